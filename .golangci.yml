@@ -1,0 +1,15 @@
+version: "2"
+linters:
+  default: standard
+  enable: [bodyclose, copyloopvar, errorlint, gocritic, gocognit, intrange, misspell, nilerr, revive, unconvert, unparam, usetesting]
+  settings:
+    errcheck:
+      # Results go through a buffered writer, whose Flush returns the first error.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    gocognit:
+      min-complexity: 35
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+formatters:
+  enable: [gofmt]

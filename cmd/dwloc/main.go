@@ -1,0 +1,8 @@
+// Command dwloc shows which bits of every variable in an ELF binary live where, at every PC.
+package main
+
+import "os"
+
+func main() {
+	os.Exit(int(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)))
+}
