@@ -1,4 +1,5 @@
-// Package arch describes a processor as DWARF sees it: the names and sizes of its registers.
+// Package arch describes a processor as DWARF sees it: the names and sizes of its registers, what
+// calls preserve, and what its instructions do.
 //
 // The packages amd64 and arm64 below it each give a full description. For any other machine, an
 // Arch with only a name, an address size and a byte order works too, with numbered registers.
@@ -31,6 +32,11 @@ type Arch struct {
 	BigEndian bool
 	// Registers is indexed by DWARF number. It is empty when the machine has no table.
 	Registers []RegisterInfo
+	// Instructions decodes the machine's code. It is nil when there is no decoder.
+	Instructions InstructionSet
+	// PlatformCalls is the calling convention of the platform's ABI, and GoCalls that of Go's
+	// ABIInternal. Both are empty when Instructions is nil.
+	PlatformCalls, GoCalls Convention
 }
 
 const numberedPrefix = "reg"

@@ -8,7 +8,34 @@ import (
 
 // Arch returns a new description of little-endian AArch64, which the caller may change.
 func Arch() *arch.Arch {
-	return &arch.Arch{Name: "arm64", AddressSize: 8, Registers: registers()}
+	return &arch.Arch{
+		Name: "arm64", AddressSize: 8, Registers: registers(),
+		Instructions: instructionSet{}, PlatformCalls: aapcs64(), GoCalls: goInternal(),
+	}
+}
+
+// DWARF numbers that the conventions and the decoder name.
+const x0, linkRegister, v0 arch.Register = 0, 30, 64
+
+// aapcs64 leaves out x18, which a platform may reserve, v8 to v15, whose low halves are preserved,
+// and the SVE registers, which follow a convention of their own.
+func aapcs64() arch.Convention {
+	vectors := regtable.Span(v0, v0+7).Union(regtable.Span(v0+16, v0+31))
+	return arch.Convention{
+		Scratch:      regtable.Span(x0, x0+17).Union(arch.SetOf(linkRegister)).Union(vectors),
+		Results:      arch.SetOf(x0, x0+1).Union(regtable.Span(v0, v0+3)),
+		FirstResults: arch.SetOf(x0, v0),
+	}
+}
+
+// goInternal follows cmd/compile/abi-internal.md. Only x18, x28 (the goroutine), x29 and sp survive a call.
+func goInternal() arch.Convention {
+	integers := regtable.Span(x0, x0+17).Union(regtable.Span(x0+19, x0+27)).Union(arch.SetOf(linkRegister))
+	return arch.Convention{
+		Scratch:      integers.Union(regtable.Span(v0, v0+31)),
+		Results:      regtable.Span(x0, x0+15).Union(regtable.Span(v0, v0+15)),
+		FirstResults: arch.SetOf(x0, v0),
+	}
 }
 
 // The longest vector that SVE allows. A predicate has one bit for each of its bytes.

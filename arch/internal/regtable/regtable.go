@@ -26,3 +26,12 @@ func (t *Table) Series(first arch.Register, bits int, prefix string, low, high i
 		t.Named(first+arch.Register(n-low), bits, prefix+strconv.Itoa(n))
 	}
 }
+
+// Span returns the set of the registers from first to last, both included.
+func Span(first, last arch.Register) arch.RegisterSet {
+	var set arch.RegisterSet
+	for r := first; r <= last; r++ {
+		set = set.Union(arch.SetOf(r))
+	}
+	return set
+}
