@@ -1,0 +1,195 @@
+package loclist
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/dwloc/dwloc/internal/wire"
+)
+
+// Format is the encoding of a section of lists.
+type Format uint8
+
+// The formats, by the section that has them.
+const (
+	DebugLoc      Format = iota // DWARF 2 to 4
+	DebugLocDWO                 // GNU split DWARF 4
+	DebugLocLists               // DWARF 5
+	DebugRanges                 // DWARF 2 to 4
+	DebugRngLists               // DWARF 5
+)
+
+// String returns the name of the section.
+func (f Format) String() string {
+	names := [...]string{".debug_loc", ".debug_loc.dwo", ".debug_loclists", ".debug_ranges", ".debug_rnglists"}
+	if int(f) < len(names) {
+		return names[f]
+	}
+	return fmt.Sprintf("format %d", uint8(f))
+}
+
+// Table is a section of lists as one unit sees it.
+type Table struct {
+	Format      Format
+	Data        []byte
+	AddressSize int
+	BigEndian   bool
+	Base        uint64                             // the unit's base address
+	Address     func(index uint64) (uint64, error) // looks in .debug_addr; may be nil
+}
+
+// Decode appends the entries of the list at offset to entries. With an error,
+// which names the section and the offset, come the entries before the fault.
+func (t *Table) Decode(entries []Entry, offset uint64) ([]Entry, error) {
+	if t.AddressSize < 1 || t.AddressSize > 8 {
+		return entries, wire.Errorf(t.Format.String(), offset, "invalid address size %d", t.AddressSize)
+	}
+	d := decoder{
+		Cursor:  wire.Cursor{Data: t.Data, Pos: offset, BigEndian: t.BigEndian},
+		table:   t,
+		base:    t.Base,
+		highest: math.MaxUint64 >> (64 - 8*t.AddressSize),
+	}
+	for {
+		entries = append(entries, Entry{Offset: d.Pos})
+		last := len(entries) - 1
+		entry := &entries[last]
+		if t.Format == DebugLoc || t.Format == DebugRanges {
+			d.addressPair(entry)
+		} else {
+			d.tagged(entry)
+		}
+		switch {
+		case d.Err != nil:
+			return entries[:last], &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
+		case entry.Kind == endOfList:
+			return entries[:last], nil
+		case entry.Kind == BaseAddress || entry.Kind == BaseAddressx:
+			d.base, entry.Range.End = entry.Range.Start, entry.Range.Start
+		default:
+			entry.Expression = d.expression()
+			if d.Err != nil {
+				return entries[:last], &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
+			}
+		}
+	}
+}
+
+// AddViews gives the bounded entries of one list the view numbers that GCC
+// stored at offset (DW_AT_GNU_locviews). After an error no entry has changed.
+func (t *Table) AddViews(entries []Entry, offset uint64) error {
+	c := wire.Cursor{Data: t.Data, Pos: offset}
+	views := make([][2]uint64, len(entries))
+	for i, entry := range entries {
+		if entry.Kind.Bounded() {
+			views[i] = [2]uint64{c.ULEB(), c.ULEB()}
+		}
+	}
+	if c.Err != nil {
+		return wire.Errorf(t.Format.String(), offset, "view list: %w", c.Err)
+	}
+	for i := range entries {
+		entries[i].Views, entries[i].HasViews = views[i], entries[i].Kind.Bounded()
+	}
+	return nil
+}
+
+type decoder struct {
+	wire.Cursor
+	table   *Table
+	base    uint64
+	highest uint64 // address
+}
+
+func (d *decoder) addressPair(entry *Entry) {
+	switch start, end := d.address(), d.address(); {
+	case start == 0 && end == 0:
+		entry.Kind = endOfList
+	case start == d.highest:
+		entry.Kind, entry.Range.Start = BaseAddress, end
+	default:
+		entry.Kind, entry.Range = OffsetPair, d.offsetFrom(d.base, start, end)
+	}
+}
+
+func (d *decoder) tagged(entry *Entry) {
+	entry.Kind = d.kind()
+	if entry.Kind == viewPair && d.table.Format == DebugLocLists {
+		entry.Views, entry.HasViews = [2]uint64{d.ULEB(), d.ULEB()}, true
+		entry.Kind = d.kind()
+	}
+	switch entry.Kind {
+	case endOfList, Default:
+	case BaseAddressx:
+		entry.Range.Start = d.indexed()
+	case BaseAddress:
+		entry.Range.Start = d.address()
+	case StartxEndx:
+		entry.Range = Range{d.indexed(), d.indexed()}
+	case StartEnd:
+		entry.Range = Range{d.address(), d.address()}
+	case StartxLength:
+		entry.Range = d.offsetFrom(d.indexed(), 0, d.length())
+	case StartLength:
+		entry.Range = d.offsetFrom(d.address(), 0, d.length())
+	case OffsetPair:
+		entry.Range = d.offsetFrom(d.base, d.ULEB(), d.ULEB())
+	default:
+		d.Fail(fmt.Errorf("unknown kind of entry %#x", uint8(entry.Kind)))
+	}
+}
+
+func (d *decoder) kind() Kind {
+	kind := Kind(d.Byte())
+	switch format := d.table.Format; {
+	case format == DebugLocDWO && kind > StartxLength, format == DebugRngLists && kind >= StartLength:
+		d.Fail(fmt.Errorf("unknown kind of entry %#x", uint8(kind)))
+	case format == DebugRngLists && kind >= Default:
+		kind++ // DW_RLE has no default, so its later codes are one lower
+	}
+	return kind
+}
+
+// offsetFrom wraps as the target does, except from the bases with which
+// linkers mark discarded code: those would wrap into live addresses.
+func (d *decoder) offsetFrom(base, start, end uint64) Range {
+	if base >= d.highest-1 {
+		return Range{base, base}
+	}
+	return Range{(base + start) & d.highest, (base + end) & d.highest}
+}
+
+func (d *decoder) address() uint64 { return d.Uint(d.table.AddressSize) }
+
+func (d *decoder) indexed() uint64 {
+	index := d.ULEB()
+	if d.table.Address == nil {
+		d.Fail(errors.New("address index without an address table"))
+	}
+	if d.Err != nil {
+		return 0
+	}
+	address, err := d.table.Address(index)
+	if err != nil {
+		d.Fail(err)
+	}
+	return address
+}
+
+func (d *decoder) length() uint64 {
+	if d.table.Format == DebugLocDWO {
+		return d.Uint(4)
+	}
+	return d.ULEB()
+}
+
+func (d *decoder) expression() []byte {
+	switch d.table.Format {
+	case DebugLocLists:
+		return d.Bytes(d.ULEB())
+	case DebugLoc, DebugLocDWO:
+		return d.Bytes(d.Uint(2))
+	}
+	return nil
+}
