@@ -1,0 +1,197 @@
+package eval
+
+import (
+	"math/big"
+
+	"github.com/dwloc/dwloc/eval/internal/sym"
+)
+
+// maxImageBytes bounds a constant, and with it the cost of each operation on one.
+const maxImageBytes = 1 << 24
+
+func (m *machine) implicitValue(image []byte) {
+	switch {
+	case len(image) > maxImageBytes:
+		m.fail(ErrLimit, "the value has more than %d bytes", maxImageBytes)
+	case len(image) == 0:
+		m.pushLocation(undefinedLocation())
+	case m.spend(len(image) / 16):
+		m.pushLocation(m.imageLocation(image))
+	}
+}
+
+func (m *machine) stackValue() {
+	top := m.popValue()
+	signed := top.typ.Class == sym.Int || top.negative
+	m.pushLocation(implicitLocation(sym.Extend(top.value, top.typ.Bits, signed), int64(top.typ.Bits), signed))
+}
+
+func (m *machine) markUninitialized() {
+	if len(m.stack) == 0 {
+		return
+	}
+	l := *m.popLocation()
+	if l.compound {
+		parts := m.flatten(l.top)
+		for i := range parts {
+			parts[i].uninitialized = true
+		}
+		l.top = &layer{parts: parts}
+	} else {
+		l.uninitialized = true
+	}
+	m.pushLocation(&l)
+}
+
+// popSpace returns an address space, or nil for the default one.
+func (m *machine) popSpace() *sym.Expr {
+	if space := m.word(m.popValue(), false); !space.IsZero() {
+		return space
+	}
+	return nil
+}
+
+func (m *machine) deref(inSpace bool, bytes uint64, t sym.Type) {
+	if bytes == 0 || bytes > uint64(t.Bits+7)/8 {
+		m.fail(ErrInvalid, "cannot read %d bytes into a value of %d bits", bytes, t.Bits)
+		return
+	}
+	var l *location
+	if !inSpace {
+		l = m.popLocation()
+	} else if m.need(2) {
+		address := m.address(m.popValue())
+		l = memoryLocation(address, m.popSpace())
+	}
+	if m.err == nil {
+		m.push(entry{value: sym.Resize(m.read(l, uint32(8*bytes)), sym.WidthFor(t.Bits), false), typ: t})
+	}
+}
+
+// read returns the first n bits at a location, extended with zeros.
+func (m *machine) read(l *location, n uint32) *sym.Expr {
+	if at := l.advanced(l.offset); at.kind == inMemory {
+		return m.readMemory(at, n)
+	}
+	if int64(n) > l.remaining() {
+		m.fail(ErrInvalid, "reads %d bits, but the storage has %d left", n, l.remaining())
+		return sym.Word(0)
+	}
+	parts := m.take(l, int64(n))
+	var cuts []span
+	for _, p := range parts {
+		cuts = append(cuts, p.span)
+	}
+	width := sym.WidthFor(n)
+	total := sym.Resize(sym.Word(0), width, false)
+	for s := (span{0, 0}); s.end < int64(n) && m.spend(len(parts)); {
+		s = span{s.end, nextEdge(cuts, s.end, int64(n))}
+		shift := s.start
+		if m.enc.BigEndian {
+			shift = int64(n) - s.end
+		}
+		bits := sym.Resize(m.readSpan(parts, s), width, false)
+		total = sym.Binary(sym.Or, total, sym.Binary(sym.Shl, bits, sym.Word(uint64(shift))))
+	}
+	return total
+}
+
+// nextEdge returns the first start or end of a span that lies after bit.
+func nextEdge(spans []span, bit, limit int64) int64 {
+	for _, s := range spans {
+		for _, edge := range [...]int64{s.start, s.end} {
+			if edge > bit {
+				limit = min(limit, edge)
+			}
+		}
+	}
+	return limit
+}
+
+// readSpan reads bits that lie wholly inside or outside each part. Of several copies it takes the first.
+func (m *machine) readSpan(parts []part, s span) *sym.Expr {
+	var value *sym.Expr
+	n := uint32(s.end - s.start)
+	for _, p := range parts {
+		switch {
+		case !p.certain() || p.within(s).empty():
+		case p.displaced:
+			m.fail(ErrUnsupported, "reads bits whose place depends on a run-time offset")
+		case p.condition == nil:
+			return m.readPart(&p, s.start, n)
+		case value == nil:
+			value = m.readPart(&p, s.start, n)
+		default:
+			value = sym.Choose(p.condition, m.readPart(&p, s.start, n), value)
+		}
+	}
+	if value == nil {
+		m.fail(ErrInvalid, "reads bits [%d, %d) of the location, which are undefined", s.start, s.end)
+		return sym.Word(0)
+	}
+	return value
+}
+
+func (m *machine) readPart(p *part, start int64, n uint32) *sym.Expr {
+	at := p.advanced(start)
+	if at.kind == inMemory {
+		return m.readMemory(at, n)
+	}
+	low := at.lowestBit(int64(n), m.enc.BigEndian)
+	if p.float != nil {
+		// Only a run-time offset into one register or value is certain, and it is never big-endian.
+		whole := m.contents(at, uint64(at.size))
+		return sym.Extract(sym.Binary(sym.Shr, whole, sym.Unary(sym.Neg, p.float.start)), low, n)
+	}
+	if at.kind == implicit && at.expr.IsConst() {
+		m.spend(int(at.expr.Width / 128))
+		return sym.Big(at.constantBits(low, uint64(n)), sym.WidthFor(n))
+	}
+	return sym.Extract(m.contents(at, low+uint64(n)), low, n)
+}
+
+// contents returns a register or value, with at least the given number of bits.
+func (m *machine) contents(at place, bits uint64) *sym.Expr {
+	const maxRegisterBits = 1 << 16
+	if bits > maxRegisterBits {
+		m.fail(ErrUnsupported, "reads beyond bit %d of a register or value", maxRegisterBits)
+		return sym.Word(0)
+	}
+	width := sym.WidthFor(uint32(bits))
+	if at.kind == inRegister {
+		return m.registerValue(at.number, width)
+	}
+	return sym.Resize(at.expr, max(width, at.expr.Width), at.signed)
+}
+
+// constantBits returns n bits of a constant, stretched if need be, from bit low up.
+func (p place) constantBits(low, n uint64) *big.Int {
+	bits := new(big.Int).Rsh(p.expr.Int(p.signed), uint(min(low, uint64(p.expr.Width))))
+	if bits.Sign() >= 0 && uint64(bits.BitLen()) <= n {
+		return bits
+	}
+	return bits.And(bits, sym.BigMask(uint32(n)))
+}
+
+func (m *machine) readMemory(at place, n uint32) *sym.Expr {
+	loaded := (uint32(at.bit) + n + 7) &^ 7
+	low := uint64(at.bit)
+	if m.enc.BigEndian {
+		low = uint64(loaded-n) - low
+	}
+	value := sym.Loaded(at.wrapped(m.generic.Bits).inSpace(), loaded)
+	if loaded == n {
+		return value
+	}
+	return sym.Extract(value, low, n)
+}
+
+// wrapped brings a displacement into the range of an address of the given size.
+func (p place) wrapped(addressBits uint32) place {
+	if p.expr == nil || p.isAddress {
+		p.number &= sym.Mask(addressBits)
+	} else {
+		p.number = uint64(sym.Signed(p.number, addressBits))
+	}
+	return p
+}

@@ -1,0 +1,222 @@
+package eval
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dwloc/dwloc/eval/internal/ops"
+	"github.com/dwloc/dwloc/eval/internal/sym"
+)
+
+func destination(op *ops.Op) int { return op.Next + int(int64(op.Operands[0])) }
+
+func (m *machine) target(expr []byte, op *ops.Op) int {
+	target := destination(op)
+	if target < 0 || target > len(expr) {
+		m.fail(ErrInvalid, "jumps to byte %d, outside the expression", target)
+		return len(expr)
+	}
+	return target
+}
+
+// branch runs DW_OP_bra and returns the next PC. If the condition is known only at run time, it
+// follows both ways until they meet, and merges their stacks.
+func (m *machine) branch(expr []byte, op *ops.Op) int {
+	top := m.popValue()
+	condition := m.known(sym.Truth(top.as(top.value.Width, false)))
+	if condition.IsZero() {
+		return op.Next
+	}
+	target := m.target(expr, op)
+	if condition.IsConst() || m.err != nil {
+		return target
+	}
+	if exit, ok := m.countingLoop(expr, op); ok {
+		return exit
+	}
+	m.spend(len(m.stack))
+	taken := arm{condition, target, slices.Clone(m.stack)}
+	other := arm{sym.Negate(condition), op.Next, m.stack}
+	stop := m.meetingPoint(expr, op)
+	m.follow(expr, &taken, stop)
+	m.follow(expr, &other, stop)
+	if taken.pc != other.pc || !m.sameShape(taken.stack, other.stack) {
+		m.follow(expr, &taken, len(expr))
+		m.follow(expr, &other, len(expr))
+	}
+	m.merge(&taken, &other)
+	return taken.pc
+}
+
+// known returns a constant for a condition that an enclosing branch has already decided.
+func (m *machine) known(condition *sym.Expr) *sym.Expr {
+	for _, assumed := range m.assumed {
+		if sym.Equal(condition, assumed) {
+			return sym.Word(1)
+		} else if sym.Equal(sym.Negate(condition), assumed) {
+			return sym.Word(0)
+		}
+	}
+	return condition
+}
+
+// arm is one way out of a run-time branch.
+type arm struct {
+	condition *sym.Expr
+	pc        int
+	stack     []entry
+}
+
+func (m *machine) follow(expr []byte, a *arm, stop int) {
+	m.stack, m.assumed = a.stack, append(m.assumed, a.condition)
+	m.nest(func() { a.pc = m.run(expr, a.pc, stop) })
+	a.stack, m.assumed = m.stack, m.assumed[:len(m.assumed)-1]
+}
+
+// meetingPoint returns the first PC after a branch that no jump from in between passes.
+func (m *machine) meetingPoint(expr []byte, branch *ops.Op) int {
+	end := max(branch.Next, destination(branch))
+	for pc := branch.Next; pc < min(end, len(expr)) && m.spend(1); {
+		op, err := ops.Decode(expr, pc, &m.enc)
+		if err != nil {
+			break
+		}
+		if op.Code == ops.Bra || op.Code == ops.Skip {
+			end = max(end, destination(&op))
+		}
+		pc = op.Next
+	}
+	return min(end, len(expr))
+}
+
+// sameShape reports whether every later operation can treat the entries of two stacks alike.
+func (m *machine) sameShape(a, b []entry) bool {
+	return slices.EqualFunc(a, b, func(x, y entry) bool {
+		_, xIsValue := m.asValue(x)
+		_, yIsValue := m.asValue(y)
+		if xIsValue && yIsValue {
+			return x.location == nil && y.location == nil && x.typ == y.typ || m.isAddress(x) && m.isAddress(y)
+		}
+		if !m.isAddress(x) && xIsValue || !m.isAddress(y) && yIsValue {
+			return false
+		}
+		l, k := m.asLocation(x), m.asLocation(y)
+		return l.open == k.open && (!l.open || l.cursor-l.offset == k.cursor-k.offset)
+	})
+}
+
+func (m *machine) isAddress(e entry) bool {
+	value, ok := m.asValue(e)
+	return ok && value.typ == m.generic
+}
+
+// merge joins the stacks of two arms from the top down. They differ in depth only at the end of an expression.
+func (m *machine) merge(yes, no *arm) {
+	for _, a := range [...]*arm{yes, no} {
+		if len(a.stack) == 0 && len(yes.stack)+len(no.stack) > 0 {
+			a.stack = []entry{{location: undefinedLocation()}}
+		}
+	}
+	depth := min(len(yes.stack), len(no.stack))
+	m.stack = no.stack[len(no.stack)-depth:][:0]
+	for i := depth; i > 0 && m.err == nil; i-- {
+		m.push(m.choose(yes.condition, yes.stack[len(yes.stack)-i], no.stack[len(no.stack)-i]))
+	}
+}
+
+func (m *machine) choose(condition *sym.Expr, yes, no entry) entry {
+	if yes == no {
+		return yes
+	}
+	a, aIsValue := m.asValue(yes)
+	b, bIsValue := m.asValue(no)
+	switch {
+	case aIsValue && bIsValue && a.typ == b.typ:
+		return entry{value: sym.Choose(condition, a.value, b.value), typ: a.typ}
+	case aIsValue && bIsValue && a.typ.IsInteger() && b.typ.IsInteger():
+		t := commonType(a.typ, b.typ)
+		return entry{value: sym.Choose(condition, a.converted(t), b.converted(t)), typ: t}
+	}
+	return entry{location: m.chooseLocation(condition, m.asLocation(yes), m.asLocation(no))}
+}
+
+func (m *machine) chooseLocation(condition *sym.Expr, yes, no *location) *location {
+	if yes.kind == implicit && no.kind == implicit && yes.whole && no.whole && yes.size == no.size &&
+		yes.size <= maxValueBits && yes.signed == no.signed && yes.uninitialized == no.uninitialized &&
+		yes.expr.Width == no.expr.Width && !isPointer(yes.expr) && !isPointer(no.expr) {
+		chosen := *yes
+		chosen.expr = sym.Choose(condition, yes.expr, no.expr)
+		return &chosen
+	}
+	a, b := yes.reach(), no.reach()
+	chosen := compoundOf(m.either(condition, m.parts(yes), m.parts(no)), span{min(a.start, b.start), max(a.end, b.end)})
+	if yes.open && no.open {
+		chosen.open, chosen.cursor = true, yes.cursor-yes.offset
+	}
+	return chosen
+}
+
+// either returns the parts of yes under a condition and those of no under its opposite. What they
+// have in common needs no condition.
+func (m *machine) either(condition *sym.Expr, yes, no []part) []part {
+	if !m.spend(4 * (len(yes) + len(no))) {
+		return nil
+	}
+	yes, no = coalesced(yes), coalesced(no)
+	common, onlyYes := m.separate(yes, no)
+	_, onlyNo := m.separate(no, yes)
+	parts := m.appendArm(common, condition, onlyYes, yes, no)
+	return m.appendArm(parts, sym.Negate(condition), onlyNo, no, yes)
+}
+
+// separate divides parts into what others has too, and the rest.
+func (m *machine) separate(parts, others []part) (common, rest []part) {
+	same := make(map[identity]spans, len(others))
+	for i := range others {
+		id := others[i].identity()
+		same[id] = append(same[id], others[i].span)
+	}
+	for _, p := range parts {
+		for piece, inside := range same[p.identity()].split(p.span) {
+			if p.span = piece; inside {
+				common = append(common, p)
+			} else {
+				rest = append(rest, p)
+			}
+		}
+	}
+	m.fits(len(common) + len(rest))
+	return common, rest
+}
+
+// appendArm appends the parts that only one arm has. They are certain where the other arm is too,
+// and where only the other arm has a location, this one says that it has none.
+func (m *machine) appendArm(parts []part, condition *sym.Expr, only, own, other []part) []part {
+	certain := covered(other, (*part).certain)
+	for _, p := range only {
+		p.condition = conjunction(condition, p.condition)
+		for piece, inside := range certain.split(p.span) {
+			q := p
+			q.span, q.doubtful = piece, p.doubtful || !inside
+			parts = append(parts, q)
+		}
+		if !m.fits(len(parts)) {
+			return nil
+		}
+	}
+	described := covered(own, isFixed)
+	for _, s := range covered(other, isFixed) {
+		parts = described.appendOutside(parts, part{span: s, condition: condition})
+	}
+	return parts
+}
+
+func isFixed(p *part) bool { return p.float == nil || p.certain() }
+
+// conjunction is "a and b", where nil is true.
+func conjunction(a, b *sym.Expr) *sym.Expr {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	return sym.Binary(sym.And, a, b)
+}

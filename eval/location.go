@@ -1,0 +1,215 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/eval/internal/sym"
+)
+
+// location is a storage and an offset into it (DWARF issue 230524.1). It is never changed once it
+// is on the stack.
+type location struct {
+	place          // of the storage's bit 0, unless it is compound
+	extent   span  // the bits that the storage has
+	offset   int64 // of the location in the storage
+	compound bool
+	open     bool  // pieces can be appended, at cursor
+	cursor   int64 // in the storage
+	top      *layer
+}
+
+// layer is one step in building compound storage. Steps are only recorded, and applied all at once
+// when the result is needed, which keeps long series of them near linear.
+type layer struct {
+	below  *layer
+	erased span // hidden in all layers below
+	parts  []part
+}
+
+func everywhere() span { return span{-unbounded, unbounded} }
+
+func undefinedLocation() *location { return &location{extent: everywhere()} }
+
+func memoryLocation(address, space *sym.Expr) *location {
+	l := &location{place: place{kind: inMemory, space: space}, extent: everywhere()}
+	l.expr, l.number, l.isAddress = sym.SplitOffset(address)
+	return l
+}
+
+func (m *machine) registerLocation(number uint64) *location {
+	size := int64(m.arch.RegisterBits(arch.Register(m.registerNumber(number))))
+	if size == 0 {
+		size = unbounded
+	}
+	return &location{place: place{kind: inRegister, whole: true, number: number, size: size}, extent: span{0, size}}
+}
+
+func implicitLocation(value *sym.Expr, size int64, signed bool) *location {
+	return &location{place: place{kind: implicit, whole: true, signed: signed, expr: value, size: size}, extent: span{0, size}}
+}
+
+func (m *machine) imageLocation(image []byte) *location {
+	return implicitLocation(sym.FromBytes(image, m.enc.BigEndian), 8*int64(len(image)), false)
+}
+
+// anchor decides where in a whole register or value an object of the given width lies: at the least
+// significant end. A value stretches to fit; a register does not.
+func (m *machine) anchor(p *place, width int64) {
+	if !p.whole {
+		return
+	}
+	if p.whole = false; !m.enc.BigEndian {
+		return
+	}
+	if p.kind == inRegister || width == unbounded {
+		width = min(width, p.size)
+	}
+	if width == unbounded {
+		width = int64(m.generic.Bits)
+	}
+	p.bit -= width
+}
+
+// parts returns all of l, with bits counted from its offset. The caller may change them.
+func (m *machine) parts(l *location) []part {
+	var parts []part
+	switch {
+	case l.compound:
+		parts = m.flatten(l.top)
+	case l.whole && l.kind == implicit:
+		parts = []part{{span: span{0, unbounded}, place: l.place}}
+	case l.kind != nowhere:
+		parts = []part{{span: l.extent, place: l.place}}
+	}
+	return shiftedParts(parts, -l.offset)
+}
+
+// take returns the parts of an object of the given width at l.
+func (m *machine) take(l *location, width int64) []part {
+	parts := m.parts(l)
+	for i := range parts {
+		p := &parts[i]
+		if width == unbounded && p.whole {
+			p.end = min(p.end, p.size)
+		}
+		m.anchor(&p.place, width)
+	}
+	return clipped(parts, span{0, width})
+}
+
+// settled returns l with every register and value in it anchored, as operations that count from
+// the start of the storage need. On a big-endian machine, an object of objectSize bits at l lies at
+// the least significant end of a larger register.
+func (m *machine) settled(l *location, objectSize int64) *location {
+	settled := *l
+	if !l.compound {
+		if l.whole && m.enc.BigEndian {
+			m.anchor(&settled.place, min(objectSize, l.size))
+			settled.extent = span{min(0, -settled.bit-l.size), -settled.bit}
+			if l.size == unbounded {
+				settled.extent.start = -unbounded
+			}
+		}
+		settled.whole = false
+		return &settled
+	}
+	if l.top == nil || l.top.below != nil || !slices.ContainsFunc(l.top.parts, func(p part) bool { return p.whole }) {
+		return l // only the single layer of a copy or a branch can hold whole parts
+	}
+	parts := m.flatten(l.top)
+	for i := range parts {
+		if p := &parts[i]; p.whole {
+			width := min(objectSize, p.size)
+			if p.end = min(p.end, p.size); m.enc.BigEndian {
+				p.end = min(p.end, width)
+			}
+			m.anchor(&p.place, width)
+		}
+	}
+	settled.top = &layer{parts: clipped(parts, everywhere())}
+	return &settled
+}
+
+// asCompound returns a copy of l that layers can be added to.
+func (m *machine) asCompound(l *location) *location {
+	c := *m.settled(l, m.size)
+	if !c.compound && c.kind != nowhere {
+		c.top = &layer{parts: []part{{span: c.extent, place: c.place}}}
+	}
+	c.place, c.compound = place{}, true
+	return &c
+}
+
+// cover adds a layer. It takes over parts, whose bits count from start.
+func (l *location) cover(parts []part, start int64, erased span) {
+	l.top = &layer{below: l.top, erased: erased, parts: shiftedParts(parts, start)}
+}
+
+// remaining is the number of bits from the offset to the end of the storage.
+func (l *location) remaining() int64 { return moved(l.extent.end, -l.offset) }
+
+// reach is the extent, counted from the offset.
+func (l *location) reach() span { return l.extent.shifted(-l.offset) }
+
+func compoundOf(parts []part, extent span) *location {
+	return &location{compound: true, extent: extent, top: &layer{parts: parts}}
+}
+
+// flatten applies the layers, and returns the parts that can still be seen.
+func (m *machine) flatten(top *layer) []part {
+	count, total, erasing := 0, 0, false
+	for l := top; l != nil; l = l.below {
+		count, total, erasing = count+1, total+len(l.parts), erasing || !l.erased.empty()
+	}
+	if !m.spend(count+total) || !m.fits(total) {
+		return nil
+	}
+	if !erasing {
+		parts := make([]part, total)
+		for l := top; l != nil; l = l.below {
+			total -= len(l.parts)
+			copy(parts[total:], l.parts)
+		}
+		return parts
+	}
+	layers := make([]*layer, count)
+	for l := top; l != nil; l = l.below {
+		count--
+		layers[count] = l
+	}
+	parts, _ := m.applyLayers(layers)
+	return parts
+}
+
+// applyLayers returns what is left of the layers, lowest first, and all that they erase.
+func (m *machine) applyLayers(layers []*layer) ([]part, spans) {
+	if len(layers) == 1 {
+		return slices.Clone(layers[0].parts), joined([]span{layers[0].erased})
+	}
+	lower, erasedBelow := m.applyLayers(layers[:len(layers)/2])
+	upper, erased := m.applyLayers(layers[len(layers)/2:])
+	parts := make([]part, 0, len(lower)+len(upper))
+	for _, p := range lower {
+		if parts = erased.appendOutside(parts, p); !m.fits(len(parts)) {
+			return nil, nil
+		}
+	}
+	m.spend(len(parts))
+	return append(parts, upper...), joined(append(erasedBelow, erased...))
+}
+
+// spend counts work on parts, and reports whether evaluation may go on.
+func (m *machine) spend(parts int) bool {
+	if m.work += parts; m.work > maxWork {
+		m.fail(ErrLimit, "more than %d mappings were copied", maxWork)
+	}
+	return m.err == nil
+}
+
+func (m *machine) fits(parts int) bool {
+	if parts > maxMappings {
+		m.fail(ErrLimit, "the location has more than %d mappings", maxMappings)
+	}
+	return m.err == nil
+}

@@ -1,0 +1,93 @@
+package eval
+
+import "github.com/dwloc/dwloc/eval/internal/sym"
+
+func (m *machine) offset(unit int64) {
+	if m.need(2) {
+		distance := m.word(m.popValue(), true)
+		m.pushLocation(m.displace(m.popLocation(), distance, unit))
+	}
+}
+
+// displace moves a location by a signed number of units of 1 or 8 bits.
+func (m *machine) displace(l *location, distance *sym.Expr, unit int64) *location {
+	switch {
+	case l.kind == inMemory:
+		return m.displaceInMemory(l, distance, unit)
+	case !l.compound && l.kind == nowhere:
+		return l
+	case !distance.IsConst():
+		return m.displaceAtRunTime(m.settled(l, unbounded), sym.Scale(distance, uint64(unit)))
+	}
+	moved := *m.settled(l, unbounded)
+	moved.offset = m.position(moved.offset + m.signedBits(distance.K, unit))
+	if moved.offset < moved.extent.start || moved.offset >= moved.extent.end {
+		m.fail(ErrInvalid, "bit %d is outside the storage%s", moved.offset, moved.extent.describe())
+	}
+	return &moved
+}
+
+// position checks the sum of two positions.
+func (m *machine) position(bit int64) int64 { return m.signedBits(uint64(bit), 1) }
+
+func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) *location {
+	moved := *l
+	variable, constant, _ := sym.SplitOffset(distance)
+	if unit == 1 {
+		moved.place = moved.advanced(int64(constant & 7))
+		constant = uint64(int64(constant) >> 3)
+	}
+	moved.number += constant
+	if variable == nil {
+		before, after := l.number&sym.Mask(m.generic.Bits), moved.number&sym.Mask(m.generic.Bits)
+		if backwards := int64(distance.K) < 0; l.expr == nil && before != after && backwards != (after < before) {
+			m.fail(ErrInvalid, "the offset leaves the address space")
+		}
+		return &moved
+	}
+	if unit == 1 {
+		var whole bool
+		if variable, whole = sym.Bytes(variable); !whole {
+			return m.displaceAtRunTime(l, distance)
+		}
+	}
+	address := sym.Narrow(sym.Binary(sym.Add, moved.address(), variable), m.generic.Bits)
+	moved.expr, moved.number, moved.isAddress = sym.SplitOffset(address)
+	return &moved
+}
+
+// displaceAtRunTime moves a location by a number of bits that is not known. Seen from the new
+// location, every part of the storage then has a run-time start.
+func (m *machine) displaceAtRunTime(l *location, distance *sym.Expr) *location {
+	parts := m.parts(l)
+	for i := range parts {
+		p := &parts[i]
+		if l.compound && p.start == -unbounded && p.float == nil {
+			m.fail(ErrUnsupported, "a run-time offset into compound storage that has no start is not supported")
+			return l
+		}
+		if p.start == -unbounded {
+			p.start = 0
+		}
+		*p = m.floated(*p, sym.Unary(sym.Neg, distance), false)
+		// A valid offset stays inside a register or value.
+		p.doubtful = l.compound || l.kind == inMemory || m.enc.BigEndian
+	}
+	return compoundOf(parts, span{0, unbounded})
+}
+
+// floated returns p moved by a distance that is known only at run time.
+func (m *machine) floated(p part, distance *sym.Expr, opaque bool) part {
+	if p.float != nil {
+		m.fail(ErrUnsupported, "a run-time offset into storage that already has one is not supported")
+		return p
+	}
+	p.place = p.advanced(p.start)
+	p.float = &float{
+		start:  sym.Binary(sym.Add, distance, sym.Word(uint64(p.start))),
+		width:  sym.Word(uint64(moved(p.end, -p.start))),
+		opaque: opaque,
+	}
+	p.span, p.doubtful = everywhere(), true
+	return p
+}

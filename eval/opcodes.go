@@ -1,0 +1,82 @@
+package eval
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/dwloc/dwloc/eval/internal/ops"
+)
+
+const (
+	usualMappingAttribute = 0x3d01
+	lastStandardAttribute = 0x8c // DW_AT_loclists_base
+	lastUserAttribute     = 0x3fff
+)
+
+// Opcodes holds a compiler's own numbers for operations that have no final ones.
+type Opcodes struct {
+	numbering        ops.Numbering
+	mappingAttribute uint16
+}
+
+// LoadOpcodes reads a YAML file that gives operations one byte, or a prefix byte and a number to
+// follow it as a ULEB. Those that it leaves out keep their usual numbers.
+//
+//	DW_OP_overlay: 0xe5
+//	DW_OP_copy: [0xe9, 0x20]
+//	DW_AT_mapping: 0x2f00
+func LoadOpcodes(path string) (*Opcodes, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(data, &document); err != nil {
+		return nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
+	}
+	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
+		return nil, fmt.Errorf(`%s: line %d: expected lines such as "DW_OP_overlay: 0xe5"`, path, max(document.Line, 1))
+	}
+	o := &Opcodes{}
+	for pairs := document.Content[0].Content; len(pairs) > 0; pairs = pairs[2:] {
+		if err := o.assign(pairs[0].Value, pairs[1]); err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", path, pairs[0].Line, err)
+		}
+	}
+	return o, nil
+}
+
+func (o *Opcodes) assign(name string, value *yaml.Node) error {
+	items := []*yaml.Node{value}
+	if value.Kind == yaml.SequenceNode {
+		items = value.Content
+	}
+	numbers := make([]uint64, len(items))
+	for i, item := range items {
+		if item.ShortTag() != "!!int" || item.Decode(&numbers[i]) != nil {
+			return fmt.Errorf("%q needs a number such as 0xe5, or a pair such as [0xe9, 0x20]", name)
+		}
+	}
+	switch {
+	case !strings.EqualFold(name, "DW_AT_mapping"):
+		return o.numbering.Assign(name, numbers)
+	case o.mappingAttribute != 0:
+		return errors.New("DW_AT_mapping is given twice")
+	case len(numbers) != 1 || numbers[0] <= lastStandardAttribute || numbers[0] > lastUserAttribute:
+		return fmt.Errorf("DW_AT_mapping needs one number from %#x to %#x", lastStandardAttribute+1, lastUserAttribute)
+	}
+	o.mappingAttribute = uint16(numbers[0])
+	return nil
+}
+
+// MappingAttribute returns the number of DW_AT_mapping: 0x3d01 if o is nil or does not change it.
+func (o *Opcodes) MappingAttribute() uint16 {
+	if o == nil || o.mappingAttribute == 0 {
+		return usualMappingAttribute
+	}
+	return o.mappingAttribute
+}

@@ -1,0 +1,193 @@
+package eval
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/dwloc/dwloc/eval/internal/ops"
+	"github.com/dwloc/dwloc/eval/internal/sym"
+)
+
+// The quantities that only a running program can supply. Exprs are immutable.
+var (
+	cfa       = sym.Named("cfa")
+	frameBase = sym.Named("fb")
+	tls       = sym.Named("tls")
+	lane      = sym.Named("lane")
+	object    = sym.Named("object")
+)
+
+// bound returns the value that the caller gave for a register or symbol, or else that leaf.
+func (m *machine) bound(leaf *sym.Expr) *sym.Expr {
+	if len(m.ctx.Values) == 0 {
+		return leaf
+	}
+	name := leaf
+	if leaf.Op == sym.Register {
+		name = sym.RegisterValue(uint32(leaf.K), sym.WordBits)
+	}
+	if m.atEntry {
+		name = sym.AtEntry(name)
+	}
+	if value, ok := m.ctx.Values[sym.Format(name, m.arch)]; ok {
+		return sym.Resize(sym.Word(value), leaf.Width, false)
+	}
+	return leaf
+}
+
+func (m *machine) registerNumber(number uint64) uint32 {
+	if number > math.MaxUint32 {
+		m.fail(ErrInvalid, "there is no register %d", number)
+	}
+	return uint32(number)
+}
+
+func (m *machine) registerValue(number uint64, width uint32) *sym.Expr {
+	return m.bound(sym.RegisterValue(m.registerNumber(number), width))
+}
+
+func (m *machine) registerPlus(number, offset uint64) *sym.Expr {
+	return sym.JoinOffset(m.registerValue(number, sym.WordBits), offset, false)
+}
+
+func (m *machine) pushIndexed(code ops.Code, index uint64) {
+	if m.resolver == nil {
+		name := "addrx"
+		if code == ops.Constx {
+			name = "constx"
+		}
+		m.pushWord(m.bound(sym.Named(fmt.Sprintf("%s(%d)", name, index))))
+		return
+	}
+	value, err := m.resolver.Address(index)
+	if err != nil {
+		m.fail(ErrInvalid, "%w", err)
+	}
+	m.pushWord(sym.JoinOffset(nil, value, code == ops.Addrx))
+}
+
+// pushEncoded pushes a pointer in one of the encodings of .eh_frame.
+func (m *machine) pushEncoded(encoding, value uint64) {
+	const indirect = 0x80
+	address := sym.Address(value)
+	switch application := encoding >> 4 & 7; {
+	case application > 4:
+		m.fail(ErrUnsupported, "pointer encoding %#x is not supported", encoding)
+	case application > 0:
+		base := [...]string{"pcrel", "textrel", "datarel", "funcrel"}[application-1]
+		address = sym.JoinOffset(m.bound(sym.Named(base)), value, false)
+	}
+	if encoding&indirect != 0 {
+		address = sym.Loaded(address, m.generic.Bits)
+	}
+	m.pushWord(address)
+}
+
+func (m *machine) reference(op sym.Op, ref Ref) *sym.Expr {
+	target := sym.Target{Offset: ref.Offset, InUnit: ref.InUnit}
+	if m.resolver != nil {
+		if name, err := m.resolver.Name(ref); err != nil {
+			target.Dangling = true
+		} else {
+			target.Name = name
+		}
+	}
+	return sym.Reference(op, target)
+}
+
+// valueOf runs an expression on a stack of its own. A register location gives its contents.
+func (m *machine) valueOf(expr []byte) entry {
+	outer := m.stack
+	m.stack = outer[len(outer):]
+	m.nest(func() { m.run(expr, 0, len(expr)) })
+	if len(m.stack) == 0 {
+		m.fail(ErrInvalid, "its expression gives no value")
+	}
+	var result entry
+	if top := m.pop(); top.location == nil || top.location.kind == inMemory {
+		m.push(top)
+		result = m.popValue()
+	} else {
+		result = entry{value: m.readWord(top.location), typ: m.generic}
+	}
+	m.stack = outer
+	return result
+}
+
+// readWord is the value of a register or implicit location that may be narrower than an address.
+func (m *machine) readWord(l *location) *sym.Expr {
+	if l.whole && l.kind == inRegister {
+		return m.registerValue(l.number, sym.WordBits)
+	}
+	return m.read(l, m.generic.Bits)
+}
+
+func (m *machine) frameBase() *sym.Expr {
+	if m.ctx.Resolver == nil {
+		return m.bound(frameBase)
+	}
+	expr, err := m.ctx.Resolver.FrameBase()
+	switch {
+	case err != nil:
+		m.fail(ErrInvalid, "%w", err)
+	case len(expr) == 0:
+		m.fail(ErrInvalid, "the function has no frame base here")
+	case m.inBase:
+		m.fail(ErrInvalid, "the frame base refers to itself")
+	case len(expr) == 1 && ops.Code(expr[0]) == ops.CallFrameCFA:
+		return m.bound(cfa) // nearly all of GCC's
+	default:
+		caller := m.resolver
+		m.inBase, m.resolver = true, m.ctx.Resolver
+		base := m.valueOf(expr)
+		m.inBase, m.resolver = false, caller
+		return m.address(base)
+	}
+	return frameBase
+}
+
+func (m *machine) entryValue(expr []byte) {
+	wasAtEntry, assumed := m.atEntry, m.assumed
+	m.atEntry, m.assumed = true, nil
+	result := m.valueOf(expr)
+	m.atEntry, m.assumed = wasAtEntry, assumed
+	result.value = sym.AtEntry(result.value)
+	m.push(result)
+}
+
+// entryRegister pushes a register's value at entry. Only call frame information could say where that is kept.
+func (m *machine) entryRegister(number uint64) {
+	size := m.registerLocation(number).size
+	if size == unbounded {
+		size = int64(m.generic.Bits)
+	}
+	wasAtEntry := m.atEntry
+	m.atEntry = true
+	value := m.registerValue(number, sym.WidthFor(uint32(size)))
+	m.atEntry = wasAtEntry
+	m.pushLocation(implicitLocation(sym.AtEntry(value), size, false))
+}
+
+func (m *machine) call(ref Ref) {
+	caller := m.resolver
+	if caller == nil {
+		m.fail(ErrUnsupported, "the entry at %#x is known only to a binary's debug information", ref.Offset)
+		return
+	}
+	expr, callee, err := caller.Location(ref)
+	if err != nil {
+		m.fail(ErrInvalid, "%w", err)
+		return
+	}
+	m.resolver = callee
+	m.nest(func() { m.run(expr, 0, len(expr)) })
+	m.resolver = caller
+}
+
+func (m *machine) pushObject() {
+	if m.ctx.Object == nil {
+		m.pushWord(m.bound(object))
+	} else {
+		m.pushLocation(m.ctx.Object.location())
+	}
+}

@@ -1,0 +1,80 @@
+package eval
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dwloc/dwloc/eval/internal/ops"
+	"github.com/dwloc/dwloc/eval/internal/sym"
+)
+
+// Step is the state after one operation. A run-time branch, a call or an entry value is reported
+// after the operations that it ran.
+type Step struct {
+	// Offset is that of the operation in its expression, in bytes.
+	Offset int
+	// Depth counts the calls, entry values and run-time branches around the operation.
+	Depth int
+	// Operation is written as by [Format].
+	Operation string
+	// Condition is what the enclosing run-time branches assume, or "".
+	Condition string
+	// Stack describes each entry, bottom first. Of a deep stack only the top is given, after "...".
+	Stack []string
+}
+
+// Traces leave out the rest, so that they stay linear in the number of steps.
+const (
+	maxTracedEntries = 16
+	maxTracedParts   = 16
+)
+
+func (m *machine) trace(op *ops.Op) {
+	step := Step{Offset: op.Offset, Depth: m.depth, Operation: ops.FormatOp(*op, &m.enc, m.arch), Stack: []string{}}
+	var condition *sym.Expr
+	for _, assumed := range m.assumed {
+		condition = conjunction(condition, assumed)
+	}
+	if condition != nil {
+		step.Condition = sym.Format(condition, m.arch)
+	}
+	entries := m.stack
+	if len(entries) > maxTracedEntries {
+		entries, step.Stack = entries[len(entries)-maxTracedEntries:], []string{"..."}
+	}
+	// Looking must not count against the limits.
+	observer := *m
+	for _, e := range entries {
+		step.Stack = append(step.Stack, observer.describe(e))
+	}
+	m.ctx.Trace(step)
+}
+
+func (m *machine) describe(e entry) string {
+	switch {
+	case e.location != nil:
+		return m.describeLocation(e.location)
+	case e.typ == m.generic:
+		return sym.Format(sym.Narrow(e.value, e.typ.Bits), m.arch)
+	}
+	return fmt.Sprintf("%s as %v", sym.FormatAs(e.as(e.value.Width, false), e.typ, m.arch), e.typ)
+}
+
+func (m *machine) describeLocation(l *location) string {
+	m.size = unbounded
+	var parts []string
+	for _, mapping := range m.finish(l) {
+		if len(parts) == maxTracedParts {
+			parts = append(parts, "...")
+			break
+		}
+		if !l.compound {
+			return mapping.describePlace()
+		}
+		parts = append(parts, mapping.String())
+	}
+	if l.compound && l.remaining() == 0 {
+		parts = nil
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
+}
