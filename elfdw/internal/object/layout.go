@@ -1,0 +1,112 @@
+package object
+
+import (
+	"cmp"
+	"debug/elf"
+	"slices"
+	"sort"
+)
+
+// In a relocatable object every section starts on its own page, so that the
+// last digits of an address are those that objdump shows.
+const sectionSpacing = 0x1000
+
+// Span is the addresses of one section.
+type Span struct {
+	Name       string
+	Start, End uint64
+}
+
+// layout is where an image's sections lie in memory.
+type layout struct {
+	addresses []uint64 // by section index
+	allocated []placed // sorted
+	code      []Span   // sorted
+}
+
+type placed struct {
+	Span
+	header *elf.Section
+}
+
+func isCode(s *elf.Section) bool {
+	return s.Flags&elf.SHF_EXECINSTR != 0 && s.Flags&elf.SHF_ALLOC != 0 && s.Size > 0
+}
+
+func (m *image) placeSections() {
+	m.addresses = make([]uint64, len(m.Sections))
+	if m.relocatable() {
+		m.assignAddresses()
+	}
+	for i, s := range m.Sections {
+		if s.Flags&elf.SHF_ALLOC == 0 || s.Flags&elf.SHF_TLS != 0 {
+			continue
+		}
+		if !m.relocatable() {
+			m.addresses[i] = s.Addr
+		}
+		if start := m.addresses[i]; start+s.Size > start {
+			m.allocated = append(m.allocated, placed{Span{s.Name, start, start + s.Size}, s})
+		}
+	}
+	slices.SortStableFunc(m.allocated, func(a, b placed) int { return cmp.Compare(a.Start, b.Start) })
+	for _, p := range m.allocated {
+		if p.header != nil && isCode(p.header) {
+			m.code = append(m.code, p.Span)
+		}
+	}
+}
+
+// assignAddresses does a linker's job for an object, whose sections all claim address 0. Code comes first.
+func (m *image) assignAddresses() {
+	var next, nextTLS uint64
+	place := func(i int) {
+		m.addresses[i] = next
+		next = alignUp(next+m.Sections[i].Size+1, sectionSpacing)
+	}
+	for i, s := range m.Sections {
+		if isCode(s) {
+			place(i)
+		}
+	}
+	next = max(next, sectionSpacing) // Data at address 0 would pass for a null pointer.
+	for i, s := range m.Sections {
+		switch {
+		case s.Flags&elf.SHF_TLS != 0:
+			m.addresses[i] = alignUp(nextTLS, max(s.Addralign, 1))
+			nextTLS = m.addresses[i] + s.Size
+		case s.Flags&elf.SHF_ALLOC != 0 && !isCode(s):
+			place(i)
+		}
+	}
+}
+
+func (l *layout) sectionAt(address uint64) (placed, bool) {
+	i := sort.Search(len(l.allocated), func(i int) bool { return l.allocated[i].Start > address }) - 1
+	if i < 0 || address >= l.allocated[i].End {
+		return placed{}, false
+	}
+	return l.allocated[i], true
+}
+
+// CodeSections returns the executable sections in address order. The caller must not change the slice.
+func (f *File) CodeSections() []Span { return f.debug.code }
+
+// SectionAt returns the allocated section, other than a thread-local one, that holds an address.
+func (f *File) SectionAt(address uint64) (Span, bool) {
+	p, ok := f.debug.sectionAt(address)
+	return p.Span, ok
+}
+
+// Code returns the bytes at [start, end), or nil unless one section of the binary holds them all.
+func (f *File) Code(start, end uint64) []byte {
+	p, ok := f.binary.sectionAt(start)
+	if !ok || p.header == nil || end < start {
+		return nil
+	}
+	data, err := f.binary.stored(p.header)
+	if err != nil || end-p.Start > uint64(len(data)) {
+		return nil
+	}
+	return data[start-p.Start : end-p.Start : end-p.Start]
+}

@@ -1,0 +1,119 @@
+// Package object is the ELF container layer. It finds the files that hold a
+// binary's debug information and hands out their sections, inflated and
+// relocated, along with code and symbols. It decodes no DWARF entries.
+package object
+
+import (
+	"debug/elf"
+	"errors"
+	"fmt"
+	"sync"
+)
+
+// Why a file cannot be used. The errors that wrap these name the file and say what to do.
+var (
+	ErrNotELF      = errors.New("not an ELF file")
+	ErrNoDebugInfo = errors.New("no debug information")
+)
+
+// Options says where to look for files that the input refers to.
+type Options struct {
+	// DebugDirs are searched before the system's directories.
+	DebugDirs []string
+}
+
+// Input is an opened binary or archive.
+type Input struct {
+	Files   []*File // one, or one for each archive member with debug information
+	Skipped []error // archive members that could not be read
+
+	loader *loader
+}
+
+// loader holds what all the files of one Input share.
+type loader struct {
+	Options
+	memory memory
+}
+
+// Open opens an ELF file or a static archive and finds its debug information.
+func Open(path string, o Options) (*Input, error) {
+	in := &Input{loader: &loader{Options: o}}
+	if err := in.read(path); err != nil {
+		return nil, errors.Join(err, in.Close())
+	}
+	return in, nil
+}
+
+func (in *Input) read(path string) error {
+	data, err := in.loader.memory.load(path)
+	if err != nil {
+		return err
+	}
+	file, err := in.loader.open(path, "", data)
+	if err != nil {
+		return err
+	}
+	in.Files = []*File{file}
+	return nil
+}
+
+// Close frees the input's memory. No byte slice that came from it may be used afterwards.
+func (in *Input) Close() error { return in.loader.memory.close() }
+
+// File is one ELF binary with its debug information. Its methods are safe for concurrent use.
+type File struct {
+	Path        string
+	DebugPath   string // the detached debug file, if one was used
+	Member      string // the name within the archive at Path
+	Machine     elf.Machine
+	AddressSize int
+	BigEndian   bool
+	Relocatable bool
+	BuildID     []byte
+
+	loader        *loader
+	binary, debug *image // the same, unless the debug information is detached
+
+	symbols     func() *symbolIndex
+	names       func() map[string][]Symbol
+	relocations func() []namedSlot
+}
+
+func (l *loader) open(path, member string, data []byte) (*File, error) {
+	name := path
+	if member != "" {
+		name = fmt.Sprintf("%s(%s)", path, member)
+	}
+	binary, err := l.parse(name, data)
+	if err != nil {
+		return nil, err
+	}
+	file := l.newFile(binary)
+	file.Path, file.Member = path, member
+	if !binary.hasDebugInfo() {
+		return nil, fmt.Errorf("%s: %w; build it with -g", name, ErrNoDebugInfo)
+	}
+	return file, nil
+}
+
+func (l *loader) newFile(m *image) *File {
+	f := &File{
+		Path: m.name, Machine: m.Machine, AddressSize: m.addressSize, BigEndian: m.bigEndian,
+		Relocatable: m.relocatable(), BuildID: m.buildID(),
+		loader: l, binary: m, debug: m,
+	}
+	f.symbols = sync.OnceValue(f.indexSymbols)
+	f.names = sync.OnceValue(f.indexNames)
+	f.relocations = sync.OnceValue(f.indexRelocations)
+	return f
+}
+
+// Section returns the section with a name such as ".debug_info" or ".eh_frame", or nil.
+// Sections that share the name are concatenated.
+func (f *File) Section(name string) *Section {
+	if s := f.debug.sections[name]; s != nil {
+		return s
+	}
+	return f.binary.sections[name]
+}

@@ -1,0 +1,96 @@
+package object
+
+import (
+	"bytes"
+	"debug/elf"
+	"slices"
+)
+
+// symbolTable reads ELF symbols in place: (*elf.File).Symbols would copy all of them and their names.
+type symbolTable struct {
+	image            *image
+	entries, strings []byte
+	extended         []byte // SHT_SYMTAB_SHNDX
+	entrySize        int
+}
+
+type rawSymbol struct {
+	name        uint32
+	value, size uint64
+	info        byte
+	special     elf.SectionIndex // SHN_ABS, SHN_COMMON and the like, or 0
+	section     uint32           // 0 if undefined or special
+}
+
+func (s rawSymbol) kind() elf.SymType { return elf.ST_TYPE(s.info) }
+
+// symbolTableOfType returns the image's SHT_SYMTAB or SHT_DYNSYM, which may be empty.
+func (m *image) symbolTableOfType(kind elf.SectionType) (*symbolTable, error) {
+	t := &symbolTable{image: m, entrySize: elf.Sym32Size}
+	if m.Class == elf.ELFCLASS64 {
+		t.entrySize = elf.Sym64Size
+	}
+	index := slices.IndexFunc(m.Sections, func(s *elf.Section) bool { return s.Type == kind })
+	if index < 0 {
+		return t, nil
+	}
+	var err error
+	if t.strings, err = m.contents(int(m.Sections[index].Link)); err != nil {
+		return t, err
+	}
+	for i, s := range m.Sections {
+		if s.Type == elf.SHT_SYMTAB_SHNDX && int(s.Link) == index {
+			if t.extended, err = m.contents(i); err != nil {
+				return t, err
+			}
+			break
+		}
+	}
+	t.entries, err = m.contents(index)
+	return t, err
+}
+
+func (t *symbolTable) len() int { return len(t.entries) / t.entrySize }
+
+func (t *symbolTable) at(i int) rawSymbol {
+	order, b := t.image.ByteOrder, t.entries[i*t.entrySize:]
+	s := rawSymbol{name: order.Uint32(b)}
+	var section elf.SectionIndex
+	if t.entrySize == elf.Sym64Size {
+		s.info, section, s.value, s.size = b[4], elf.SectionIndex(order.Uint16(b[6:])), order.Uint64(b[8:]), order.Uint64(b[16:])
+	} else {
+		s.value, s.size, s.info, section = uint64(order.Uint32(b[4:])), uint64(order.Uint32(b[8:])), b[12], elf.SectionIndex(order.Uint16(b[14:]))
+	}
+	switch {
+	case section == elf.SHN_XINDEX && 4*i+4 <= len(t.extended):
+		s.section = order.Uint32(t.extended[4*i:])
+	case section >= elf.SHN_LORESERVE:
+		s.special = section
+	default:
+		s.section = uint32(section)
+	}
+	return s
+}
+
+// name returns a symbol's name without its version, as in memcpy@@GLIBC_2.14.
+func (t *symbolTable) name(offset uint32) []byte {
+	const maxName = 1 << 16 // keeps a table with no terminators from costing quadratic time
+	name := t.strings[min(uint64(offset), uint64(len(t.strings))):]
+	name, _, _ = bytes.Cut(name[:min(len(name), maxName)], []byte{0})
+	if version := bytes.IndexByte(name, '@'); version > 0 {
+		return name[:version]
+	}
+	return name
+}
+
+// address returns where a symbol lies once the image's sections are placed.
+func (t *symbolTable) address(s rawSymbol) uint64 {
+	m := t.image
+	if m.Machine == elf.EM_ARM && s.kind() == elf.STT_FUNC {
+		s.value &^= 1 // the Thumb bit
+	}
+	if m.relocatable() && uint64(s.section) < uint64(len(m.addresses)) {
+		return m.addresses[s.section] + s.value
+	}
+	return s.value
+}
