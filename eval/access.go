@@ -1,7 +1,9 @@
 package eval
 
 import (
+	"cmp"
 	"math/big"
+	"slices"
 
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
@@ -110,11 +112,12 @@ func nextEdge(spans []span, bit, limit int64) int64 {
 
 // readSpan reads bits that lie wholly inside or outside each part. Of several copies it takes the first.
 func (m *machine) readSpan(parts []part, s span) *sym.Expr {
+	parts = slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return p.kind == nowhere || p.within(s).empty() })
 	var value *sym.Expr
 	n := uint32(s.end - s.start)
 	for _, p := range parts {
 		switch {
-		case !p.certain() || p.within(s).empty():
+		case p.doubtful && len(parts) > 1: // alone, it must apply, or the read is invalid
 		case p.displaced:
 			m.fail(ErrUnsupported, "reads bits whose place depends on a run-time offset")
 		case p.condition == nil:
@@ -125,24 +128,36 @@ func (m *machine) readSpan(parts []part, s span) *sym.Expr {
 			value = sym.Choose(p.condition, m.readPart(&p, s.start, n), value)
 		}
 	}
-	if value == nil {
+	if len(parts) == 0 {
 		m.fail(ErrInvalid, "reads bits [%d, %d) of the location, which are undefined", s.start, s.end)
+	} else if value == nil {
+		m.fail(ErrUnsupported, "reads bits whose place is known only at run time")
+	}
+	return cmp.Or(value, sym.Word(0))
+}
+
+// readFloating reads n bits that lie a run-time distance before a place in a register or value.
+func (m *machine) readFloating(at place, distance *sym.Expr, n uint32) *sym.Expr {
+	if at.kind == inMemory || at.size > maxValueBits {
+		m.fail(ErrUnsupported, "reads bits whose place depends on a run-time offset")
 		return sym.Word(0)
 	}
-	return value
+	low := sym.Binary(sym.Sub, sym.Word(uint64(at.bit)), distance)
+	if m.enc.BigEndian {
+		low = sym.Binary(sym.Sub, sym.Word(-uint64(n)), low)
+	}
+	return sym.Extract(sym.Binary(sym.Shr, m.contents(at, uint64(at.size)), low), 0, n)
 }
 
 func (m *machine) readPart(p *part, start int64, n uint32) *sym.Expr {
 	at := p.advanced(start)
+	if p.float != nil {
+		return m.readFloating(at, p.float.start, n)
+	}
 	if at.kind == inMemory {
 		return m.readMemory(at, n)
 	}
 	low := at.lowestBit(int64(n), m.enc.BigEndian)
-	if p.float != nil {
-		// Only a run-time offset into one register or value is certain, and it is never big-endian.
-		whole := m.contents(at, uint64(at.size))
-		return sym.Extract(sym.Binary(sym.Shr, whole, sym.Unary(sym.Neg, p.float.start)), low, n)
-	}
 	if at.kind == implicit && at.expr.IsConst() {
 		m.spend(int(at.expr.Width / 128))
 		return sym.Big(at.constantBits(low, uint64(n)), sym.WidthFor(n))

@@ -200,7 +200,7 @@ func (m Mapping) SymbolicStart() string {
 }
 
 // SymbolicWidth returns the number of bits from SymbolicStart on, which is most often a constant.
-// It is "" if the position is fixed, or the mapping goes on to the end of the object.
+// It is "" if the position is fixed, and for memory that goes on in both directions.
 func (m Mapping) SymbolicWidth() string {
 	if f := m.part.float; f != nil && (!f.width.IsConst() || f.width.K != unbounded) {
 		return sym.Format(f.width, m.origin.arch)

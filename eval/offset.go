@@ -59,21 +59,29 @@ func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) 
 // displaceAtRunTime moves a location by a number of bits that is not known. Seen from the new
 // location, every part of the storage then has a run-time start.
 func (m *machine) displaceAtRunTime(l *location, distance *sym.Expr) *location {
-	parts := m.parts(l)
-	for i := range parts {
-		p := &parts[i]
-		if l.compound && p.start == -unbounded && p.float == nil {
-			m.fail(ErrUnsupported, "a run-time offset into compound storage that has no start is not supported")
+	parts, back := m.parts(l), sym.Unary(sym.Neg, distance)
+	if l.kind == inMemory {
+		parts[0].start = 0
+		parts[0] = m.floated(parts[0], back, false)
+		parts[0].doubtful = false // memory goes on in both directions
+		return compoundOf(parts, everywhere())
+	}
+	for i, p := range parts {
+		if p.start == -unbounded && p.float == nil {
+			m.fail(ErrUnsupported, "a run-time offset into storage that has no start is not supported")
 			return l
 		}
-		if p.start == -unbounded {
-			p.start = 0
-		}
-		*p = m.floated(*p, sym.Unary(sym.Neg, distance), false)
-		// A valid offset stays inside a register or value.
-		p.doubtful = l.compound || l.kind == inMemory || m.enc.BigEndian
+		p.end = min(p.end, maxBits)
+		parts[i] = m.floated(p, back, false)
 	}
-	return compoundOf(parts, span{0, unbounded})
+	if !l.compound {
+		// A valid offset stays inside the register or value, so the bits up to its next possible value are there.
+		step := sym.Alignment(distance) | uint64(l.offset) | uint64(l.extent.end)
+		sure := parts[0]
+		sure.span, sure.doubtful = span{0, int64(step & -step)}, false
+		parts = spans{sure.span}.appendOutside([]part{sure}, parts[0])
+	}
+	return compoundOf(parts, everywhere())
 }
 
 // floated returns p moved by a distance that is known only at run time.

@@ -94,6 +94,7 @@ func (m *machine) overlayAtRunTime(base *location, floating []part, opaque bool)
 		base.top = &layer{parts: parts}
 	}
 	base.cover(floating, 0, span{})
+	base.extent.end, base.open = unbounded, false // it may have grown
 }
 
 // displace notes that opaque parts with a run-time position may take some of p's bits.
@@ -111,7 +112,8 @@ func (m *machine) copyObject() {
 	}
 	source, base := m.popLocation(), m.popLocation()
 	if m.size == unbounded {
-		m.pushLocation(m.both(base, source, everywhere()))
+		reach := base.reach()
+		m.pushLocation(m.both(base, source, span{reach.start, max(reach.end, source.remaining())}, 0))
 		return
 	}
 	result := m.asCompound(base)
@@ -124,19 +126,14 @@ func (m *machine) copyObject() {
 func (m *machine) multiloc() {
 	if m.need(2) {
 		second, first := m.popLocation(), m.popLocation()
-		m.pushLocation(m.both(first, second, first.reach().within(second.reach())))
+		m.pushLocation(m.both(first, second, first.reach().within(second.reach()), -unbounded))
 	}
 }
 
-// both returns first with a copy in second, within a window.
-func (m *machine) both(first, second *location, window span) *location {
-	extra := clipped(m.parts(second), second.reach())
-	extent := first.reach()
-	if window == everywhere() {
-		extra = clipped(extra, span{0, unbounded})
-		extent.end = max(extent.end, second.remaining())
-	}
+// both returns storage of the given extent, which is in first and, from one bit on, in second too.
+func (m *machine) both(first, second *location, extent span, from int64) *location {
+	extra := clipped(m.parts(second), second.reach().within(span{from, unbounded}))
 	parts := append(clipped(m.parts(first), first.reach()), extra...)
 	m.spend(len(parts))
-	return compoundOf(coalesced(clipped(parts, window)), extent.within(window))
+	return compoundOf(coalesced(clipped(parts, extent)), extent)
 }

@@ -26,33 +26,71 @@ func (m *machine) redirect(width *sym.Expr) {
 	}
 	result := m.asCompound(source)
 	var parts, added []part
+	var lost []span // where one arm of a branch may no longer have a location
 	for _, p := range m.flatten(result.top) {
+		var moved []part
 		switch start := m.positionOf(first, &p); {
-		case start == nil:
+		case start == nil, p.float != nil && p.float.misses(start, width):
 			parts = append(parts, p)
+		case p.float != nil:
+			m.fail(ErrUnsupported, "the mapped locations may overlap storage that has a run-time start")
 		case start.IsConst() && width.IsConst():
 			run := span{int64(start.K), int64(start.K + width.K)}
 			parts = spans{run}.appendOutside(parts, p)
-			added = append(added, inherit(&p, shiftedParts(m.take(target, int64(width.K)), run.start))...)
+			moved = shiftedParts(m.take(target, int64(width.K)), run.start)
+			if p.condition != nil {
+				moved = covered(moved, isFixed).appendOutside(moved, part{span: run})
+			}
+			moved = inherit(&p, moved)
 		default:
-			floating := inherit(&p, m.floatedParts(target, start, width, true))
-			displace(&p, floating)
-			parts, added = append(parts, p), append(added, floating...)
+			moved = inherit(&p, m.floatedParts(target, start, width, true))
+			displace(&p, moved)
+			parts = append(parts, p)
 		}
-		if !m.fits(len(parts) + len(added)) {
+		if p.condition != nil {
+			lost = append(lost, covered(moved, func(q *part) bool { return q.kind == nowhere })...)
+		}
+		if added = append(added, moved...); !m.fits(len(parts) + len(added)) {
 			return
 		}
 	}
 	m.spend(len(added))
-	result.top = &layer{parts: append(parts, added...)}
+	result.top = &layer{parts: m.doubted(append(parts, added...), joined(lost))}
 	result.open = source.open
 	m.pushLocation(result)
 }
 
-// positionOf returns the bit of the compound at which p would reach a place, or nil if it never does.
+// doubted marks the conditional parts within some bits as no longer certain.
+func (m *machine) doubted(parts []part, bits spans) []part {
+	if len(bits) == 0 {
+		return parts
+	}
+	var marked []part
+	for _, p := range parts {
+		for piece, inside := range bits.split(p.span) {
+			q := p
+			q.span, q.doubtful = piece, p.doubtful || inside && p.condition != nil
+			marked = append(marked, q)
+		}
+		if !m.fits(len(marked)) {
+			return nil
+		}
+	}
+	return marked
+}
+
+// misses reports whether a run of bits, counted from the first of a floating part, is surely outside it.
+func (f *float) misses(start, width *sym.Expr) bool {
+	if !start.IsConst() || !width.IsConst() || !f.width.IsConst() || f.width.K == unbounded {
+		return false
+	}
+	return span{int64(start.K), int64(start.K + width.K)}.within(span{0, int64(f.width.K)}).empty()
+}
+
+// positionOf returns how far a place lies beyond that of p, in bits, or nil if it is in other storage.
 func (m *machine) positionOf(at place, p *part) *sym.Expr {
 	switch {
-	case p.kind != at.kind || p.kind == nowhere || p.float != nil || !sym.Equal(p.space, at.space):
+	case p.kind != at.kind || p.kind == nowhere || !sym.Equal(p.space, at.space):
 		return nil
 	case p.kind != inMemory && (p.number != at.number || !sym.Equal(p.expr, at.expr)):
 		return nil

@@ -303,7 +303,12 @@ func (p *printer) rightOperand(e *Expr, op spelling, needed precedence) {
 }
 
 // startsWithSign finds the operands that would read as "--" or "&&" after an operator.
-func startsWithSign(e *Expr) bool { return e.Op == Neg || e.Op == Pointer }
+func startsWithSign(e *Expr) bool {
+	for e.Op >= Add && e.Op <= UMod {
+		e = e.X
+	}
+	return e.Op == Neg || e.Op == Pointer || e.IsConst() && int64(e.K) < 0
+}
 
 func withoutCast(e *Expr, width uint32) *Expr {
 	if e.Op == Truncate && e.Width == width {

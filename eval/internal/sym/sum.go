@@ -166,3 +166,16 @@ func Bytes(e *Expr) (*Expr, bool) {
 	}
 	return all.build(), true
 }
+
+// Alignment returns a power of two that divides the word e.
+func Alignment(e *Expr) uint64 {
+	var all terms
+	if all.collect(e, 1); all.overflowed {
+		return 1
+	}
+	multiples := all.offset | signBit
+	for _, term := range all.list[:all.count] {
+		multiples |= term.scale
+	}
+	return multiples & -multiples
+}
