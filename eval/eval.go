@@ -70,6 +70,9 @@ type Context struct {
 // If ctx.SizeBits is known, the map covers exactly that many bits. Otherwise it ends where its
 // storage does, and a mapping that has no end, such as plain memory, has an End of 0.
 func Evaluate(expr []byte, ctx *Context) (Map, error) {
+	if result := shortcut(expr, ctx); result != nil {
+		return result, nil
+	}
 	return newMachine(ctx).evaluate(expr)
 }
 

@@ -5,7 +5,7 @@ import (
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
-// execute runs any operation but a branch.
+// execute runs any operation that does not look beyond itself.
 func (m *machine) execute(op *ops.Op) {
 	a, b := op.Operands[0], op.Operands[1]
 	switch code := op.Code.Meaning(); code {
@@ -72,12 +72,6 @@ func (m *machine) executeContextual(op *ops.Op) {
 		m.pushWord(sym.JoinOffset(m.frameBase(), a, false))
 	case ops.CallFrameCFA:
 		m.pushWord(m.bound(cfa))
-	case ops.FormTLSAddress:
-		offset := m.address(m.popValue())
-		if offset.IsConst() {
-			offset = sym.Word(offset.K) // an offset, even if DW_OP_addr pushed it
-		}
-		m.pushWord(sym.Binary(sym.Add, m.bound(tls), offset))
 	case ops.PushLane:
 		m.pushWord(m.bound(lane))
 	case ops.PushObjectAddress:

@@ -28,11 +28,12 @@ type machine struct {
 	size     int64 // of the object, or unbounded
 	member   bool  // the expression locates a member of an object that is already on the stack
 
-	stack   []entry
-	assumed []*sym.Expr // the conditions of the branches being followed
-	atEntry bool        // inside an entry value
-	inBase  bool        // inside the frame base
-	pieces  []Piece
+	stack    []entry
+	assumed  []*sym.Expr // the conditions of the branches being followed
+	atEntry  bool        // inside an entry value
+	inBase   bool        // inside the frame base
+	pieces   []Piece
+	repaired bool
 
 	steps, work, depth int
 	err                error
@@ -79,6 +80,9 @@ func (m *machine) result() *location {
 	if len(m.stack) == 0 {
 		return undefinedLocation()
 	}
+	if top := &m.stack[len(m.stack)-1]; top.location == nil && !top.typ.IsInteger() && top.typ.Class != sym.Opaque {
+		m.fail(ErrInvalid, "the result is a value of type %v, which needs DW_OP_stack_value to be a location", top.typ)
+	}
 	return m.popLocation()
 }
 
@@ -97,6 +101,8 @@ func (m *machine) run(expr []byte, pc, stop int) int {
 			pc = m.branch(expr, &op)
 		case op.Code == ops.Skip:
 			pc = m.target(expr, &op)
+		case op.Code.Meaning() == ops.FormTLSAddress:
+			pc = m.threadLocal(expr, &op)
 		default:
 			m.execute(&op)
 			pc = op.Next

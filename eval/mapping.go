@@ -117,7 +117,8 @@ func (m *Mapping) value() *sym.Expr {
 func (m *Mapping) address() *sym.Expr { return m.first().wrapped(m.origin.addressBits).inSpace() }
 
 // At spells the place: a register's name, an address, or a value. It is "" if there is none. A
-// constant is in decimal, or a list of bytes if it has more than 128 bits. docs/expressions.md gives the grammar.
+// constant is in decimal; an address is in hexadecimal, and over 128 bits are a list of bytes.
+// docs/expressions.md gives the grammar.
 func (m Mapping) At() string {
 	switch m.part.kind {
 	case inRegister:
@@ -141,6 +142,9 @@ func (m *Mapping) constant() string {
 	width := m.width()
 	if width > maxDecimalBits && m.part.size > maxDecimalBits && m.Bytes() != nil {
 		return fmt.Sprintf("{% x}", m.Bytes())
+	}
+	if _, address, ok := sym.SplitOffset(m.part.expr); ok && width >= m.part.size && m.lowestBit() == 0 {
+		return "0x" + strconv.FormatUint(address, 16)
 	}
 	n := uint64(min(width, int64(max(m.part.expr.Width, maxDecimalBits))))
 	bits := m.part.constantBits(m.lowestBit(), n)
@@ -247,7 +251,10 @@ func (m *Mapping) describePlace() string {
 	}
 	add("at ", m.SymbolicStart())
 	add("for ", m.SymbolicWidth())
-	if add("if ", m.Condition()); m.Uninitialized {
+	if add("if ", m.Condition()); m.Overrides() {
+		add("", "(overrides)")
+	}
+	if m.Uninitialized {
 		add("", "(uninitialized)")
 	}
 	return strings.Join(words, " ")

@@ -66,6 +66,24 @@ func (m *machine) pushIndexed(code ops.Code, index uint64) {
 	m.pushWord(sym.JoinOffset(nil, value, code == ops.Addrx))
 }
 
+// threadLocal runs DW_OP_form_tls_address and returns the next PC. Inside a larger address GCC writes
+// the offset after the operation. Where that leaves it no operand, the intent is plain.
+func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
+	next := op.Next
+	if top := len(m.stack) - 1; (top < 0 || m.isOpen(top)) && next < len(expr) {
+		if late, err := ops.Decode(expr, next, &m.enc); err == nil && late.Code.IsRelocatable() {
+			m.execute(&late)
+			next, m.repaired = late.Next, true
+		}
+	}
+	offset := m.address(m.popValue())
+	if offset.IsConst() {
+		offset = sym.Word(offset.K) // an offset, even if DW_OP_addr pushed it
+	}
+	m.pushWord(sym.Binary(sym.Add, m.bound(tls), offset))
+	return next
+}
+
 // pushEncoded pushes a pointer in one of the encodings of .eh_frame.
 func (m *machine) pushEncoded(encoding, value uint64) {
 	const indirect = 0x80

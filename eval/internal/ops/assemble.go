@@ -69,7 +69,9 @@ func (p *parser) expression(depth int) ([]byte, error) {
 			}
 			s.labels[t.text] = len(s.out)
 		case t.text == rawName:
-			s.out, err = p.raw(s.out)
+			s.out, err = p.raw(s.out, false)
+		case t.text == "decoding" && p.accept("error"): // llvm-dwarfdump lists the bytes that are left
+			s.out, err = p.raw(s.out, true)
 		case t.isWord():
 			err = p.operation(t.text, &s, depth)
 		default:

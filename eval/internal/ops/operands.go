@@ -168,10 +168,10 @@ func (p *parser) byte(out []byte, bareHex bool) ([]byte, error) {
 	return append(out, byte(value)), err
 }
 
-func (p *parser) raw(out []byte) ([]byte, error) {
+func (p *parser) raw(out []byte, bareHex bool) ([]byte, error) {
 	var err error
-	for err == nil && p.peek().isNumber() {
-		out, err = p.byte(out, false)
+	for err == nil && (p.peek().isNumber() || bareHex && p.peek().isWord()) {
+		out, err = p.byte(out, bareHex)
 	}
 	return out, err
 }

@@ -3,11 +3,12 @@ package ops
 import (
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 var (
 	// What a dump tool prints before an expression: an attribute, or the range of a list entry.
-	preamble = regexp.MustCompile(`^\s*(?:<[0-9a-f]+>|DW_AT_|DW_LLE_|\[0x|[0-9a-f]{8}|\d+ byte block)[^\n]*?(\(?DW_OP_)`)
+	preamble = regexp.MustCompile(`^\s*(?:\w+:\s*)?(?:<[0-9a-f]+>|DW_AT_|DW_LLE_|\[0x|[0-9a-f]{8}|\d+ byte block)[^\n]*?[\s\[]*?(\(?DW_OP_|<decoding error>)`)
 	// Comments, and the remarks of readelf and llvm-dwarfdump.
 	remark = `[#!][^\n]*|\[without [^\]]*\]|\(start [=>]+ end\)|or DW_OP_HP_unknown|(?:invalid )?base_type ref:|->\s*0x[0-9a-f]+`
 	lexeme = regexp.MustCompile(`(` + remark + `)|"[^"\n]*"|[+-]?[0-9]\w*|[\pL_.][\pL\d_.]*|\S|\n`)
@@ -36,7 +37,7 @@ type scanner struct {
 }
 
 func scan(text string) scanner {
-	line := 1
+	line, text := 1, strings.Map(plain, strings.ReplaceAll(text, "\r\n", "\n"))
 	if m := preamble.FindStringSubmatchIndex(text); m != nil {
 		line += strings.Count(text[:m[2]], "\n")
 		text = text[m[2]:]
@@ -52,6 +53,23 @@ func scan(text string) scanner {
 		}
 	}
 	return scanner{tokens, 1}
+}
+
+// plain undoes what web pages, PDF files and editors do to text.
+func plain(r rune) rune {
+	switch {
+	case r == '\r' || r == '\n':
+		return '\n'
+	case unicode.IsSpace(r):
+		return ' '
+	case unicode.Is(unicode.Cf, r):
+		return -1
+	case r == '−' || unicode.Is(unicode.Pd, r):
+		return '-'
+	case r == '“' || r == '”':
+		return '"'
+	}
+	return r
 }
 
 func (s *scanner) peek() token {

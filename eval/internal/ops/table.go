@@ -11,6 +11,8 @@ type Code uint16
 const (
 	Addr              Code = 0x03
 	Deref             Code = 0x06
+	const4u           Code = 0x0c
+	const8u           Code = 0x0e
 	Constu            Code = 0x10
 	Consts            Code = 0x11
 	Dup               Code = 0x12
@@ -167,8 +169,8 @@ var table = numberedFamilies([codeCount]info{
 	Addr: {"addr", [2]form{address}, 0}, Deref: {name: "deref"},
 	0x08: {"const1u", [2]form{u8}, Constu}, 0x09: {"const1s", [2]form{s8}, Consts},
 	0x0a: {"const2u", [2]form{u16}, Constu}, 0x0b: {"const2s", [2]form{s16}, Consts},
-	0x0c: {"const4u", [2]form{u32}, Constu}, 0x0d: {"const4s", [2]form{s32}, Consts},
-	0x0e: {"const8u", [2]form{u64}, Constu}, 0x0f: {"const8s", [2]form{s64}, Consts},
+	const4u: {"const4u", [2]form{u32}, Constu}, 0x0d: {"const4s", [2]form{s32}, Consts},
+	const8u: {"const8u", [2]form{u64}, Constu}, 0x0f: {"const8s", [2]form{s64}, Consts},
 	Constu: {"constu", [2]form{uleb}, 0}, Consts: {"consts", [2]form{sleb}, 0},
 	Dup: {name: "dup"}, Drop: {name: "drop"}, Over: {name: "over"}, Pick: {"pick", [2]form{u8}, 0},
 	Swap: {name: "swap"}, Rot: {name: "rot"}, Xderef: {name: "xderef"},
@@ -262,6 +264,9 @@ func (c Code) String() string { return namePrefix + table[c].name }
 
 // impliedOperand returns the 5 of lit5, reg5 and breg5.
 func (c Code) impliedOperand() uint64 { return uint64(c-lit0) % familySize }
+
+// IsRelocatable reports whether c pushes a constant that a linker can fill in.
+func (c Code) IsRelocatable() bool { return c == const4u || c == const8u || c.Meaning() == Constx }
 
 // Meaning returns the one operation that stands for all spellings of c: Constu for lit5 and const1u,
 // Bregx for breg5, Convert for GNU_convert. Their operands decode alike.

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/machines"
+)
+
+type evalFlags struct {
+	output                      outputFlags
+	arch, opcodes               string
+	sizeBits                    uint64
+	registers                   []string
+	hex, encode, trace, dwarf64 bool
+}
+
+func newEvalCommand(a *app) *cobra.Command {
+	var f evalFlags
+	cmd := &cobra.Command{
+		Use:   "eval [EXPR]",
+		Short: "Show what one DWARF expression means",
+		Long: `Show what one DWARF expression means: which bits of the object are where.
+
+Separate operations with ";", "," or new lines. "DW_OP_" is optional, letter case is free, and
+"#" or "!" starts a comment. What readelf, llvm-dwarfdump or a DWARF 6 proposal prints can be
+pasted as it is. With no EXPR, or "-", the expression is read from standard input.`,
+		Example: `  dwloc eval 'reg5; piece 8; fbreg -24; piece 8'
+  dwloc eval --size-bits 96 --format text 'fbreg(0x40), reg1, lit4, lit4, overlay_copy'
+  dwloc eval --trace --reg rdi=-3 'breg5 0; dup; lit0; ge; bra 1; neg; stack_value'
+  dwloc eval --hex 'a3 01 55 9f'
+  dwloc eval --encode --opcodes prototype.yaml < expression.txt`,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.encode && !cmd.Flags().Changed("format") {
+				f.output.format.value = "text"
+			}
+			return a.eval(&f, args)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.arch, "arch", "amd64", "the `MACHINE`, which sets registers, address size and byte order: amd64, arm64, 386, s390x...")
+	flags.Uint64Var(&f.sizeBits, "size-bits", 0, "the object has `N` bits; without it, the map ends where its storage does")
+	flags.StringSliceVar(&f.registers, "reg", nil, "bind a run-time value, as `NAME=VALUE`: a register, entry(REGISTER), fb, cfa, tls, lane or object")
+	flags.BoolVar(&f.hex, "hex", false, "read the expression as bytes in hexadecimal")
+	flags.BoolVar(&f.encode, "encode", false, "print the expression's bytes instead of evaluating it")
+	flags.BoolVar(&f.trace, "trace", false, "show the stack after each step")
+	flags.BoolVar(&f.dwarf64, "dwarf64", false, "references to other entries take 8 bytes")
+	flags.StringVar(&f.opcodes, "opcodes", "", "take the numbers of proposed operations from a YAML `FILE`")
+	f.output.register(cmd, "yaml", "json", "text")
+	cmd.MarkFlagsMutuallyExclusive("encode", "trace")
+	completeWith(cmd, "arch", []string{"amd64", "arm64", "386", "arm", "ppc64", "riscv64", "s390x"})
+	return cmd
+}
+
+func (f *evalFlags) context() (*eval.Context, error) {
+	machine, err := machines.ByName(f.arch)
+	if err != nil {
+		return nil, err
+	}
+	ctx := &eval.Context{
+		Arch: machine, SizeBits: f.sizeBits,
+		Encoding: eval.Encoding{AddressSize: machine.AddressSize, BigEndian: machine.BigEndian},
+	}
+	if f.dwarf64 {
+		ctx.Encoding.OffsetSize = 8
+	}
+	if f.opcodes != "" {
+		if ctx.Encoding.Opcodes, err = eval.LoadOpcodes(f.opcodes); err != nil {
+			return nil, err
+		}
+	}
+	ctx.Values, err = parseBindings(f.registers, machine)
+	return ctx, err
+}
+
+func (a *app) eval(f *evalFlags, args []string) error {
+	ctx, err := f.context()
+	if err != nil {
+		return err
+	}
+	source, err := a.expressionText(args)
+	if err != nil {
+		return err
+	}
+	var assembly eval.Assembly
+	if f.hex {
+		assembly.Bytes, err = parseHex(source)
+	} else {
+		assembly, err = eval.Assemble(source, ctx.Encoding, ctx.Arch)
+	}
+	if err != nil {
+		return err
+	}
+	ctx.BaseTypes = assembly.BaseTypes
+	result := evaluation{
+		Expression: eval.Format(assembly.Bytes, ctx.Encoding, ctx.Arch),
+		Bytes:      fmt.Sprintf("% x", assembly.Bytes),
+	}
+	if !f.encode {
+		if err := result.run(assembly.Bytes, ctx, f.trace); err != nil {
+			return err
+		}
+	}
+	if defect := result.result.Defect(); defect != "" {
+		a.warn("warning: %s; GCC writes that, and debuggers reject it", defect)
+	}
+	return a.write(f.output, func(w io.Writer, style console.Style) error {
+		return result.write(w, f.output.format.value, style)
+	})
+}
+
+// run evaluates the expression. A failure carries the trace, which shows how it came about.
+func (e *evaluation) run(expr []byte, ctx *eval.Context, trace bool) error {
+	if trace {
+		ctx.Trace = func(step eval.Step) { e.Trace = append(e.Trace, tracedStep(step)) }
+	}
+	result, err := eval.Evaluate(expr, ctx)
+	if err != nil {
+		var steps strings.Builder
+		e.writeTrace(&steps)
+		return fmt.Errorf("%w%s", err, strings.TrimRight("\n"+steps.String(), "\n"))
+	}
+	e.setMap(result)
+	return nil
+}
