@@ -23,6 +23,9 @@ func (m *machine) target(expr []byte, op *ops.Op) int {
 // follows both ways until they meet, and merges their stacks.
 func (m *machine) branch(expr []byte, op *ops.Op) int {
 	top := m.popValue()
+	if m.runKnownLoop(expr, op) {
+		return destination(op)
+	}
 	condition := m.known(sym.Truth(top.as(top.value.Width, false)))
 	if condition.IsZero() {
 		return op.Next
@@ -30,9 +33,6 @@ func (m *machine) branch(expr []byte, op *ops.Op) int {
 	target := m.target(expr, op)
 	if condition.IsConst() || m.err != nil {
 		return target
-	}
-	if exit, ok := m.countingLoop(expr, op); ok {
-		return exit
 	}
 	m.spend(len(m.stack))
 	taken := arm{condition, target, slices.Clone(m.stack)}

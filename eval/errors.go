@@ -60,3 +60,23 @@ func (m *machine) fail(reason error, format string, args ...any) {
 		m.err = classified{reason, fmt.Errorf(format, args...)}
 	}
 }
+
+// defect is a known fault of GCC's that leaves no doubt about what was meant.
+type defect uint8
+
+const (
+	lateTLSOffset defect = iota + 1
+	invertedLoop
+)
+
+// Defect says what is wrong with an expression whose meaning was plain all the same, or is "". The
+// map shows what the compiler meant, but a debugger will fail on it or print a wrong value.
+func (m Map) Defect() string {
+	if len(m) == 0 || m[0].origin == nil {
+		return ""
+	}
+	return [...]string{
+		lateTLSOffset: "the offset of a thread-local comes after DW_OP_form_tls_address, not before it",
+		invertedLoop:  "the loop that counts set bits has its test the wrong way round",
+	}[m[0].origin.defect]
+}

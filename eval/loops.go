@@ -8,46 +8,75 @@ import (
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
-// countingLoop recognises the loop with which GCC counts leading or trailing zeros, since unrolling
-// it on a run-time value would never end. The stack holds a count and the value, and op is the branch in:
-//
-//	head: dup; const MASK; and; bra exit; lit1; shl or shr; swap; plus_uconst 1; swap; skip head; exit:
-func (m *machine) countingLoop(expr []byte, op *ops.Op) (exit int, ok bool) {
-	body := m.decodeRun(expr, op.Next, destination(op))
-	if len(body) != 6 || len(m.stack) < 2 {
-		return 0, false
-	}
-	shift := body[1].Code
-	head := m.decodeRun(expr, destination(&body[5]), op.Offset)
-	if !hasCodes(body, ops.Constu, shift, ops.Swap, ops.PlusUconst, ops.Swap, ops.Skip) ||
-		body[0].Operands[0] != 1 || body[3].Operands[0] != 1 || len(head) < 3 || head[0].Code != ops.Dup {
-		return 0, false
-	}
-	mask, ok := m.loopMask(expr, head)
-	if !ok || shift != ops.Shl && (shift != ops.Shr || mask != 1) {
-		return 0, false
-	}
-	value, count := m.popValue(), m.popValue()
-	x, size := m.word(value, false), uint32(bits.Len64(mask))
-	zeros := sym.Count(sym.LeadingZeros, x, size)
-	if shift == ops.Shr {
-		zeros = sym.Count(sym.TrailingZeros, x, value.typ.Bits)
-	}
-	m.push(entry{value: sym.Binary(sym.Add, count.value, sym.Resize(zeros, count.value.Width, false)), typ: count.typ})
-	m.push(entry{value: sym.Binary(operator(shift), sym.Extend(value.value, value.typ.Bits, false), zeros), typ: value.typ})
-	return destination(op), true
+// loop is "head; bra exit; body; skip head; exit:", the shape in which GCC spells the operations on
+// bits that DWARF lacks. Unrolled on a run-time value, they would be unreadable or never end.
+type loop struct {
+	expr       []byte
+	head, body []ops.Op
 }
 
-// loopMask returns the one bit that a loop's head tests. GCC may compute it, as in "lit1; const1u 63; shl".
-func (m *machine) loopMask(expr []byte, head []ops.Op) (uint64, bool) {
-	last := head[len(head)-1]
-	top := m.stack[len(m.stack)-1]
-	if last.Code != ops.And || top.location != nil || top.typ != m.generic {
+// step matches an operation by its meaning and its first operand.
+type step struct {
+	code    ops.Code
+	operand uint64
+}
+
+func matches(run []ops.Op, steps ...step) bool {
+	return slices.EqualFunc(run, steps, func(op ops.Op, s step) bool { return step{op.Code.Meaning(), op.Operands[0]} == s })
+}
+
+// runKnownLoop finishes one of GCC's loops at once, if bra is its exit. The condition has been popped.
+func (m *machine) runKnownLoop(expr []byte, bra *ops.Op) bool {
+	const shortestBody = 6
+	if destination(bra)-bra.Next < shortestBody || len(m.stack) < 2 || !m.isWord(0) || !m.isWord(1) {
+		return false
+	}
+	body := m.decodeRun(expr, bra.Next, destination(bra))
+	if len(body) == 0 || body[len(body)-1].Code != ops.Skip {
+		return false
+	}
+	l := loop{expr, m.decodeRun(expr, destination(&body[len(body)-1]), bra.Offset), body[:len(body)-1]}
+	return m.countZeros(&l) || m.countOnes(&l) || m.reverseBytes(&l)
+}
+
+// isWord reports whether the entry so far below the top is a value of the generic type.
+func (m *machine) isWord(depth int) bool {
+	e := &m.stack[len(m.stack)-1-depth]
+	return e.location == nil && e.typ == m.generic
+}
+
+// countZeros expects a count and a value, which it shifts until one bit is set.
+func (m *machine) countZeros(l *loop) bool {
+	if len(l.body) < 2 || len(l.head) < 3 || l.head[0].Code != ops.Dup || l.head[len(l.head)-1].Code != ops.And {
+		return false
+	}
+	shift := l.body[1].Code
+	if !matches(l.body, step{ops.Constu, 1}, step{shift, 0}, step{ops.Swap, 0}, step{ops.PlusUconst, 1}, step{ops.Swap, 0}) {
+		return false
+	}
+	mask, ok := m.loopMask(l)
+	if !ok || shift != ops.Shl && (shift != ops.Shr || mask != 1) {
+		return false
+	}
+	value, count := m.word(m.pop(), false), m.pop().value
+	zeros := sym.Count(sym.LeadingZeros, value, uint32(bits.Len64(mask)))
+	if shift == ops.Shr {
+		zeros = sym.Count(sym.TrailingZeros, value, m.generic.Bits)
+	}
+	m.pushWord(sym.Binary(sym.Add, count, zeros))
+	m.pushWord(sym.Binary(operator(shift), value, zeros))
+	return true
+}
+
+// loopMask returns the one bit that a loop's head tests. GCC may compute it, as in "lit16; lit27; shl".
+func (m *machine) loopMask(l *loop) (uint64, bool) {
+	compute := l.head[1 : len(l.head)-1]
+	if slices.ContainsFunc(compute, func(op ops.Op) bool { return op.Code == ops.Bra }) {
 		return 0, false
 	}
 	probe := newMachine(&Context{Encoding: m.ctx.Encoding})
-	probe.steps = len(head)
-	probe.run(expr, head[1].Offset, last.Offset)
+	probe.steps = len(compute)
+	probe.run(l.expr, compute[0].Offset, compute[len(compute)-1].Next)
 	if probe.err != nil || len(probe.stack) != 1 {
 		return 0, false
 	}
@@ -55,10 +84,56 @@ func (m *machine) loopMask(expr []byte, head []ops.Op) (uint64, bool) {
 	return mask.K, mask.IsConst() && bits.OnesCount64(mask.K) == 1
 }
 
+// countOnes expects a count and a value. GCC has the test of this loop the wrong way round: as
+// written, it gives 0 for any value but 0, on which it never ends.
+func (m *machine) countOnes(l *loop) bool {
+	const tallyAt = 4
+	if len(l.body) <= tallyAt {
+		return false
+	}
+	tally := l.body[tallyAt].Code
+	inverted := matches(l.head, step{ops.Dup, 0})
+	if tally != ops.Plus && tally != ops.Xor ||
+		!inverted && !matches(l.head, step{ops.Dup, 0}, step{ops.Constu, 0}, step{ops.Eq, 0}) ||
+		!matches(l.body, step{ops.Dup, 0}, step{ops.Rot, 0}, step{ops.Constu, 1}, step{ops.And, 0}, step{tally, 0},
+			step{ops.Swap, 0}, step{ops.Constu, 1}, step{ops.Shr, 0}) {
+		return false
+	}
+	if inverted {
+		m.defect = invertedLoop
+	}
+	ones := sym.Count(sym.OnesCount, m.pop().value, m.generic.Bits)
+	if tally == ops.Xor {
+		ones = sym.Binary(sym.And, ones, sym.Word(1))
+	}
+	m.pushWord(sym.Binary(operator(tally), m.pop().value, ones))
+	m.pushWord(sym.Word(0))
+	return true
+}
+
+// reverseBytes expects a value, its lowest byte moved to the top, and how far that was.
+func (m *machine) reverseBytes(l *loop) bool {
+	if len(m.stack) < 3 || !m.isWord(2) {
+		return false
+	}
+	top := m.stack[len(m.stack)-3:]
+	value, distance := top[0].value, top[2].value
+	if !distance.IsConst() || distance.K%8 != 0 || distance.K >= uint64(m.generic.Bits) || distance.K == 0 ||
+		!matches(l.body, step{ops.Constu, 8}, step{ops.Minus, 0}, step{ops.Swap, 0}) ||
+		!matches(l.head, step{ops.Pick, 2}, step{ops.Constu, distance.K}, step{ops.Pick, 3}, step{ops.Minus, 0}, step{ops.Shr, 0},
+			step{ops.Constu, 0xff}, step{ops.And, 0}, step{ops.Pick, 2}, step{ops.Shl, 0}, step{ops.Or, 0},
+			step{ops.Swap, 0}, step{ops.Dup, 0}, step{ops.Constu, 0}, step{ops.Eq, 0}) ||
+		!sym.Equal(top[1].value, sym.Binary(sym.Shl, sym.Binary(sym.And, value, sym.Word(0xff)), distance)) {
+		return false
+	}
+	top[1].value, top[2].value = sym.Count(sym.ReverseBytes, value, uint32(distance.K)+8), sym.Word(0)
+	return true
+}
+
 // decodeRun returns the operations that fill expr[start:end], if there are only a few.
 func (m *machine) decodeRun(expr []byte, start, end int) []ops.Op {
 	const longest = 24
-	if start < 0 || end-start > longest {
+	if start < 0 || end > len(expr) || end-start > longest {
 		return nil
 	}
 	var run []ops.Op
@@ -70,8 +145,4 @@ func (m *machine) decodeRun(expr []byte, start, end int) []ops.Op {
 		run, start = append(run, op), op.Next
 	}
 	return run
-}
-
-func hasCodes(run []ops.Op, codes ...ops.Code) bool {
-	return slices.EqualFunc(run, codes, func(op ops.Op, code ops.Code) bool { return op.Code.Meaning() == code })
 }

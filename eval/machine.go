@@ -28,12 +28,12 @@ type machine struct {
 	size     int64 // of the object, or unbounded
 	member   bool  // the expression locates a member of an object that is already on the stack
 
-	stack    []entry
-	assumed  []*sym.Expr // the conditions of the branches being followed
-	atEntry  bool        // inside an entry value
-	inBase   bool        // inside the frame base
-	pieces   []Piece
-	repaired bool
+	stack   []entry
+	assumed []*sym.Expr // the conditions of the branches being followed
+	atEntry bool        // inside an entry value
+	inBase  bool        // inside the frame base
+	pieces  []Piece
+	defect  defect
 
 	steps, work, depth int
 	err                error

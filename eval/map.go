@@ -18,13 +18,13 @@ type origin struct {
 	arch        *arch.Arch
 	addressBits uint32
 	bigEndian   bool
-	repaired    bool
+	defect      defect
 	pieces      []Piece
 }
 
 // finish returns the map of the object at l.
 func (m *machine) finish(l *location) Map {
-	o := &origin{m.arch, m.generic.Bits, m.enc.BigEndian, m.repaired, m.pieces}
+	o := &origin{m.arch, m.generic.Bits, m.enc.BigEndian, m.defect, m.pieces}
 	end := m.size
 	if end == unbounded && l.remaining() > 0 {
 		end = l.remaining()
@@ -121,17 +121,17 @@ func Union(maps ...Map) Map {
 	var parts []part
 	var pieces []Piece
 	var end int64
-	repaired := false
+	var worst defect
 	for _, m := range maps {
 		if len(m) > 0 && m[0].origin != nil {
-			o, pieces, repaired = *m[0].origin, append(pieces, m.Pieces()...), repaired || m[0].origin.repaired
+			o, pieces, worst = *m[0].origin, append(pieces, m.Pieces()...), max(worst, m[0].origin.defect)
 			parts, end = m.appendParts(parts), max(end, m.end())
 		}
 	}
 	if end == 0 {
 		return nil
 	}
-	o.pieces, o.repaired = pieces, repaired
+	o.pieces, o.defect = pieces, worst
 	return o.canonical(parts, end)
 }
 
@@ -169,15 +169,6 @@ func (m Map) Pieces() []Piece {
 		return nil
 	}
 	return m[0].origin.pieces
-}
-
-// Defect says what is wrong with an expression that was understood all the same, or is "". A
-// debugger is likely to reject such an expression.
-func (m Map) Defect() string {
-	if len(m) == 0 || m[0].origin == nil || !m[0].origin.repaired {
-		return ""
-	}
-	return "the offset of a thread-local comes after DW_OP_form_tls_address, not before it"
 }
 
 // WithCFA returns the map with "cfa" replaced by a register plus an offset.

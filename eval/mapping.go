@@ -178,6 +178,9 @@ func (m Mapping) Address() (uint64, bool) {
 	return m.first().wrapped(m.origin.addressBits).number, true
 }
 
+// ThreadLocal reports whether the mapping is memory at a fixed offset in the thread's own storage.
+func (m Mapping) ThreadLocal() bool { return m.part.kind == inMemory && sym.Equal(m.part.expr, tls) }
+
 // Register returns the register of a mapping of KindRegister.
 func (m Mapping) Register() (arch.Register, bool) {
 	if m.part.kind != inRegister {

@@ -1,8 +1,10 @@
 package eval
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -34,9 +36,15 @@ func LoadOpcodes(path string) (*Opcodes, error) {
 	if err != nil {
 		return nil, err
 	}
-	var document yaml.Node
-	if err := yaml.Unmarshal(data, &document); err != nil {
-		return nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
+	var document, second yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	for _, node := range [...]*yaml.Node{&document, &second} {
+		if err := decoder.Decode(node); err != nil && !errors.Is(err, io.EOF) {
+			return nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
+		}
+	}
+	if len(second.Content) > 0 && second.Content[0].ShortTag() != "!!null" {
+		return nil, fmt.Errorf("%s: line %d: a second document starts; keep all numbers in one", path, second.Line)
 	}
 	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
 		return nil, fmt.Errorf(`%s: line %d: expected lines such as "DW_OP_overlay: 0xe5"`, path, max(document.Line, 1))

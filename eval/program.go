@@ -73,7 +73,7 @@ func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	if top := len(m.stack) - 1; (top < 0 || m.isOpen(top)) && next < len(expr) {
 		if late, err := ops.Decode(expr, next, &m.enc); err == nil && late.Code.IsRelocatable() {
 			m.execute(&late)
-			next, m.repaired = late.Next, true
+			next, m.defect = late.Next, lateTLSOffset
 		}
 	}
 	offset := m.address(m.popValue())

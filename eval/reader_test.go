@@ -5,6 +5,7 @@ import (
 	"hash/fnv"
 	"math"
 	"math/big"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strconv"
@@ -297,6 +298,10 @@ func (r *reader) sizedFunction(name string, size int, x number) number {
 		return integer(big.NewInt(int64(size-low.BitLen())), 64)
 	case "ctz":
 		return integer(big.NewInt(int64(low.SetBit(low, size, 1).TrailingZeroBits())), 64)
+	case "popcount":
+		return integer(big.NewInt(int64(bits.OnesCount64(low.Uint64()))), 64)
+	case "bswap":
+		return integer(new(big.Int).SetUint64(bits.ReverseBytes64(low.Uint64())>>(64-size)), 64)
 	case "to_f":
 		return toFloat(x, size, x.cast != 'u')
 	case "to_s", "to_u":

@@ -134,7 +134,9 @@ func (g *formulaMaker) formula(t stackType, depth int) formula {
 		return g.unary(t, g.formula(t, depth))
 	case n < 12 && t == g.generic:
 		return g.comparison(depth)
-	case n < 14 && !t.isFloat():
+	case n == 12 && t == g.generic:
+		return g.idiom(g.formula(t, depth), g.atom(t))
+	case n < 15 && !t.isFloat():
 		return g.extension(t, g.formula(t, depth))
 	}
 	x := g.formula(t, depth)
@@ -202,6 +204,38 @@ func (g *formulaMaker) unary(t stackType, x formula) formula {
 	}
 	op := map[string]string{"neg": "-", "not": "~", "abs": "abs"}[name]
 	return t.apply(name, func() number { return unaryOperation(op, t.number(x.value)) }, x)
+}
+
+// idiom spells, as GCC does, an operation that DWARF lacks.
+func (g *formulaMaker) idiom(x, y formula) formula {
+	g.labels++
+	size, t := pick(g.Rand, 16, 32, g.addressBits), g.generic
+	label := strings.NewReplacer("@head", fmt.Sprint(".head", g.labels), "@exit", fmt.Sprint(".exit", g.labels)).Replace
+	name, operations := "ctz", "lit0; swap; @head: dup; lit1; and; bra @exit; lit1; shr; swap; plus_uconst 1; swap; skip @head; @exit: drop"
+	switch g.IntN(5) {
+	case 0:
+		return t.apply("over; over; div; mul; minus", func() number {
+			if y.value.Sign() == 0 {
+				return number{}
+			}
+			return integerOperation("%", t.number(x.value), t.number(y.value), true)
+		}, x, y)
+	case 1:
+		name, operations = "clz", fmt.Sprintf("lit0; swap; @head: dup; lit1; constu %d; shl; and; bra @exit; "+
+			"lit1; shl; swap; plus_uconst 1; swap; skip @head; @exit: drop", size-1)
+	case 2:
+		name, operations = "bswap", fmt.Sprintf("const1u %d; lit0; @head: pick 2; const1u %[1]d; pick 3; minus; shr; const1u 255; and; "+
+			"pick 2; shl; or; swap; dup; lit0; eq; bra @exit; lit8; minus; swap; skip @head; @exit: drop; swap; drop", size-8)
+	case 3:
+		name, size = "popcount", t.bits
+		operations = "lit0; swap; @head: dup; lit0; eq; bra @exit; dup; rot; lit1; and; plus; swap; lit1; shr; skip @head; @exit: drop"
+	}
+	return t.apply(label(operations), func() number {
+		if wrap(x.value, size).Sign() == 0 && name[0] == 'c' {
+			return number{} // the loop never ends
+		}
+		return (&reader{}).sizedFunction(name, size, t.number(x.value))
+	}, x)
 }
 
 // extension masks or extends a value as GCC does.

@@ -108,7 +108,7 @@ func (a *app) eval(f *evalFlags, args []string) error {
 		}
 	}
 	if defect := result.result.Defect(); defect != "" {
-		a.warn("warning: %s; GCC writes that, and debuggers reject it", defect)
+		a.warn("warning: %s; the map shows what GCC means by that", defect)
 	}
 	return a.write(f.output, func(w io.Writer, style console.Style) error {
 		return result.write(w, f.output.format.value, style)

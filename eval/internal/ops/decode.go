@@ -31,13 +31,13 @@ var (
 type cursor struct {
 	data []byte
 	at   int
-	enc  *Encoding
+	enc  Encoding
 	err  error
 }
 
 // Decode reads the operation at offset, which must lie inside expr.
 func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
-	c := cursor{data: expr, at: offset + 1, enc: enc}
+	c := cursor{data: expr, at: offset + 1, enc: *enc}
 	op := Op{Offset: offset}
 	n := number{first: expr[offset]}
 	if enc.Numbering.isPrefix(n.first) {
@@ -96,7 +96,7 @@ func (c *cursor) operand(f form, op *Op) uint64 {
 		f, c.err = pointerForm(op.Operands[0])
 	}
 	var value uint64
-	switch size := f.size(c.enc); {
+	switch size := f.size(&c.enc); {
 	case f == implied || f == impliedReg:
 		return op.Code.impliedOperand()
 	case f == sleb:

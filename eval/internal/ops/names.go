@@ -53,8 +53,8 @@ func lookup(word string) (Code, error) {
 			names = append(names, op.name)
 		}
 	}
-	if near := text.Nearest(name, names, 1); len(near) > 0 {
-		return 0, fmt.Errorf("%w %q; did you mean %s%s?", ErrUnknown, word, namePrefix, near[0])
+	if near := text.Nearest(name, names, 2); len(near) > 0 {
+		return 0, fmt.Errorf("%w %q; did you mean %s%s?", ErrUnknown, word, namePrefix, strings.Join(near, " or "+namePrefix))
 	}
 	return 0, fmt.Errorf("%w %q", ErrUnknown, word)
 }

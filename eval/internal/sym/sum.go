@@ -9,6 +9,9 @@ const (
 
 // sum adds or subtracts words. The constant goes last, where it merges with the next one.
 func sum(op Op, x, y *Expr) *Expr {
+	if divisor := remainderDivisor(x, y); op == Sub && divisor != nil {
+		return divide(Mod, x, divisor)
+	}
 	a, offset, isAddress := splitSum(x)
 	b, k, alsoAddress := splitSum(y)
 	if op == Sub {
@@ -40,6 +43,19 @@ func sum(op Op, x, y *Expr) *Expr {
 		return node(Add, base, y)
 	}
 	return node(Add, base, constant(offset, isAddress))
+}
+
+// remainderDivisor returns d if product is x/d*d, which GCC takes from x because DW_OP_mod is unsigned.
+func remainderDivisor(x, product *Expr) *Expr {
+	if product.Op != Mul {
+		return nil
+	}
+	for _, factors := range [...][2]*Expr{{product.X, product.Y}, {product.Y, product.X}} {
+		if quotient, d := factors[0], factors[1]; quotient.Op == Div && Equal(quotient.X, x) && Equal(quotient.Y, d) {
+			return d
+		}
+	}
+	return nil
 }
 
 // splitSum is SplitOffset that also reads k-x as -x+k.

@@ -104,7 +104,7 @@ func extendWide(e *Expr, n uint32, signed bool) *Expr {
 	switch {
 	case n <= WordBits:
 		return Resize(Extend(Resize(e, WordBits, false), n, signed), e.Width, signed)
-	case e.Op == Load && !signed && uint32(e.K) <= n:
+	case !signed && (e.Op == Load && uint32(e.K) <= n || e.isReal() && e.to.Bits <= n):
 		return e
 	case !signed:
 		return Binary(And, e, Big(BigMask(n), e.Width))
