@@ -14,8 +14,8 @@ import (
 // image is one parsed ELF file.
 type image struct {
 	*elf.File
-	name        string // for messages
-	data        []byte
+	name string // for messages
+	source
 	memory      *memory
 	addressSize int
 	bigEndian   bool
@@ -24,7 +24,8 @@ type image struct {
 	layout
 }
 
-func (l *loader) parse(name string, data []byte) (*image, error) {
+func (l *loader) parse(name string, src source) (*image, error) {
+	data := src.data
 	if !isELF(data) {
 		return nil, refuse(name, data)
 	}
@@ -32,7 +33,7 @@ func (l *loader) parse(name string, data []byte) (*image, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: damaged ELF file: %w", name, err)
 	}
-	m := &image{File: file, name: name, data: data, memory: &l.memory, addressSize: 4, bigEndian: file.Data == elf.ELFDATA2MSB}
+	m := &image{File: file, name: name, source: src, memory: &l.memory, addressSize: 4, bigEndian: file.Data == elf.ELFDATA2MSB}
 	if file.Class == elf.ELFCLASS64 {
 		m.addressSize = 8
 	}
@@ -58,6 +59,12 @@ func (m *image) relocatable() bool { return m.Type == elf.ET_REL }
 
 func (m *image) hasDebugInfo() bool { return m.sections[".debug_info"].Size() > 0 }
 
+// small returns a section that points to another file. If it is damaged, that file is just not found.
+func (m *image) small(name string) wire.Cursor {
+	data, _ := m.sections[name].Bytes()
+	return m.cursor(data)
+}
+
 func (m *image) cursor(data []byte) wire.Cursor {
 	return wire.Cursor{Data: data, BigEndian: m.bigEndian}
 }
@@ -76,6 +83,13 @@ func (m *image) stored(s *elf.Section) ([]byte, error) {
 // collectSections groups the sections that hold bytes by name.
 func (m *image) collectSections() {
 	m.sections = make(map[string]*Section)
+	relocations := make(map[int][]int)
+	for i, header := range m.Sections {
+		// A linked file may keep its relocations, but they have been applied.
+		if m.relocatable() && holdsRelocations(header) {
+			relocations[int(header.Info)] = append(relocations[int(header.Info)], i)
+		}
+	}
 	for i, header := range m.Sections {
 		if header.Type == elf.SHT_NOBITS || header.Type == elf.SHT_NULL {
 			continue
@@ -94,7 +108,7 @@ func (m *image) collectSections() {
 			m.addresses[i] = s.size
 		}
 		p := m.newPart(i)
-		p.start = s.size
+		p.start, p.relocations = s.size, relocations[i]
 		s.parts = append(s.parts, p)
 		s.size += p.size
 	}

@@ -31,6 +31,7 @@ type part struct {
 	start, size uint64 // in the concatenation
 	stored      []byte // without the compression header
 	compression elf.CompressionType
+	relocations []int // the sections that hold them
 	err         error // why it cannot be read
 }
 
@@ -72,8 +73,8 @@ func (p *part) setCompressed(c wire.Cursor) {
 }
 
 // inflate fills out with the part's contents, calling progress with the number of bytes done.
-func (p *part) inflate(out []byte, mem *memory, progress func(uint64)) error {
-	defer mem.release(p.stored)
+func (p *part) inflate(out []byte, m *image, progress func(uint64)) error {
+	defer m.release(p.stored)
 	if p.compression == 0 {
 		copy(out, p.stored)
 		return nil
@@ -86,7 +87,7 @@ func (p *part) inflate(out []byte, mem *memory, progress func(uint64)) error {
 	defer func() { _ = stream.Close() }() // It can only repeat what Read said.
 	released := 0
 	for done := 0; done < len(out); {
-		if mem.closed.Load() {
+		if m.memory.closed.Load() {
 			return errClosed
 		}
 		n, err := io.ReadFull(stream, out[done:min(done+inflateStep, len(out))])
@@ -96,7 +97,7 @@ func (p *part) inflate(out []byte, mem *memory, progress func(uint64)) error {
 			return fmt.Errorf("cannot inflate: %w", err)
 		}
 		if used := len(p.stored) - input.Len(); used-released > 1<<20 {
-			mem.release(p.stored[released:used])
+			m.release(p.stored[released:used])
 			released = used
 		}
 	}
@@ -129,7 +130,7 @@ func (m *image) contents(index int) ([]byte, error) {
 	data, err := p.stored, p.err
 	if err == nil && p.compression != 0 {
 		if data, err = m.memory.allocate(p.size); err == nil {
-			err = p.inflate(data, m.memory, func(uint64) {})
+			err = p.inflate(data, m, func(uint64) {})
 		}
 	}
 	if err != nil {

@@ -22,11 +22,14 @@ type layout struct {
 	addresses []uint64 // by section index
 	allocated []placed // sorted
 	code      []Span   // sorted
+
+	objectSymbols    *symbolTable // of a relocatable object, with its externals placed
+	objectSymbolsErr error
 }
 
 type placed struct {
 	Span
-	header *elf.Section
+	header *elf.Section // nil for an object's externals
 }
 
 func isCode(s *elf.Section) bool {
@@ -78,6 +81,31 @@ func (m *image) assignAddresses() {
 		case s.Flags&elf.SHF_ALLOC != 0 && !isCode(s):
 			place(i)
 		}
+	}
+	m.placeExternals(next)
+}
+
+// placeExternals gives undefined and common symbols addresses from start on. At 0
+// a pointer to one would read as null, or as the object's first function.
+func (m *image) placeExternals(start uint64) {
+	t, err := m.symbolTableOfType(elf.SHT_SYMTAB)
+	m.objectSymbols, m.objectSymbolsErr = t, err
+	assumedSize := uint64(1 << 20)
+	if m.addressSize == 4 {
+		assumedSize = sectionSpacing
+	}
+	externals := make(map[int]extent)
+	next := start
+	for i := 1; i < t.len(); i++ {
+		s := t.at(i)
+		if s.section != 0 || s.special == elf.SHN_ABS || s.kind() == elf.STT_TLS {
+			continue
+		}
+		e := extent{next + assumedSize, cmp.Or(s.size, assumedSize)} // with room before it for negative addends
+		externals[i], next = e, alignUp(e.start+e.size, sectionSpacing)
+	}
+	if t.externals = externals; next > start {
+		m.allocated = append(m.allocated, placed{Span: Span{"*UND*", start, next}})
 	}
 }
 

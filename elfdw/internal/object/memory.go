@@ -16,40 +16,79 @@ const (
 	minMappedBuffer = 256 << 10
 	// A pipe cannot be mapped, so all of it has to be held in memory.
 	maxStreamSize = 4 << 30
+	// Linux allows a process 65,530 mappings, and a large program has about as many .dwo files.
+	maxMappings = 30_000
 )
 
 var errClosed = errors.New("the file has been closed")
 
 // memory owns an Input's mappings and the goroutines that fill them.
 type memory struct {
-	mu      sync.Mutex
-	files   [][]byte
-	buffers [][]byte
-	closed  atomic.Bool
-	workers sync.WaitGroup
+	mu       sync.Mutex
+	mappings [][]byte
+	closed   atomic.Bool
+	workers  sync.WaitGroup
+}
+
+// source is the contents of a file or of an archive member.
+type source struct {
+	data   []byte
+	mapped bool
+}
+
+// release drops part of a mapped file from resident memory. It leaves other memory alone.
+func (s source) release(part []byte) {
+	if s.mapped && len(part) >= os.Getpagesize() {
+		dropPages(s.data, part)
+	}
+}
+
+// track makes and records a mapping, unless there are so many that the Go runtime might be refused its own.
+func (m *memory) track(create func() ([]byte, error)) ([]byte, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if len(m.mappings) >= maxMappings {
+		return nil, errors.ErrUnsupported
+	}
+	data, err := create()
+	if err == nil {
+		m.mappings = append(m.mappings, data)
+	}
+	return data, err
 }
 
 // load returns the contents of a file, mapped if the system allows it.
-func (m *memory) load(path string) ([]byte, error) {
+func (m *memory) load(path string) (source, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, plainPathError(err)
+		return source{}, plainPathError(err)
 	}
 	defer func() { _ = file.Close() }() // It was only read.
 	info, err := file.Stat()
 	if err != nil {
-		return nil, plainPathError(err)
+		return source{}, plainPathError(err)
 	}
 	if info.Mode().IsRegular() && info.Size() > 0 && info.Size() <= math.MaxInt {
-		if data, err := mapFile(file, int(info.Size())); err == nil {
-			m.mu.Lock()
-			defer m.mu.Unlock()
-			m.files = append(m.files, data)
-			return data, nil
+		if data, err := m.track(func() ([]byte, error) { return mapFile(file, int(info.Size())) }); err == nil {
+			return source{data, true}, nil
 		}
 	}
 	data, err := readStream(file, max(info.Size(), maxStreamSize))
-	return data, plainPathError(err)
+	return source{data: data}, plainPathError(err)
+}
+
+// loadNamed is load for a path that came out of a file: a device or a pipe there could block for ever.
+func (m *memory) loadNamed(path string) (source, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return source{}, plainPathError(err)
+	case !info.Mode().IsRegular():
+		return source{}, fmt.Errorf("%s: not a regular file", path)
+	case info.Size() == 0: // as files in /proc claim to be
+		return source{}, nil
+	}
+	return m.load(path)
 }
 
 // readStream reads a whole file, or just its start if that shows it to be of no use, as with /dev/zero.
@@ -82,29 +121,13 @@ func (m *memory) allocate(size uint64) ([]byte, error) {
 	if size > math.MaxInt {
 		return nil, fmt.Errorf("%d bytes do not fit in this system's address space", size)
 	}
-	data, err := mapBuffer(int(size))
-	if err != nil {
+	data, err := m.track(func() ([]byte, error) { return mapBuffer(int(size)) })
+	if errors.Is(err, errors.ErrUnsupported) {
+		return make([]byte, size), nil
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot allocate %d bytes: %w", size, err)
 	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.buffers = append(m.buffers, data)
 	return data, nil
-}
-
-// release drops part of a mapped file from resident memory. It leaves other memory alone.
-func (m *memory) release(data []byte) {
-	if len(data) < os.Getpagesize() {
-		return
-	}
-	m.mu.Lock()
-	files := m.files
-	m.mu.Unlock()
-	for _, file := range files {
-		if dropPages(file, data) {
-			return
-		}
-	}
 }
 
 func (m *memory) close() error {
@@ -113,9 +136,9 @@ func (m *memory) close() error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	var err error
-	for _, data := range append(m.files, m.buffers...) {
+	for _, data := range m.mappings {
 		err = errors.Join(err, unmap(data))
 	}
-	m.files, m.buffers = nil, nil
+	m.mappings = nil
 	return err
 }

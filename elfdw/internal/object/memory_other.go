@@ -10,6 +10,6 @@ import (
 // Without mmap, files are read whole and buffers live on the heap.
 
 func mapFile(*os.File, int) ([]byte, error) { return nil, errors.ErrUnsupported }
-func mapBuffer(size int) ([]byte, error)    { return make([]byte, size), nil }
+func mapBuffer(int) ([]byte, error)         { return nil, errors.ErrUnsupported }
 func unmap([]byte) error                    { return nil }
-func dropPages(_, _ []byte) bool            { return false }
+func dropPages(_, _ []byte)                 {}

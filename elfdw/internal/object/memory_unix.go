@@ -19,15 +19,13 @@ func mapBuffer(size int) ([]byte, error) {
 
 func unmap(data []byte) error { return unix.Munmap(data) }
 
-// dropPages evicts the whole pages of part, and reports whether part lies in the mapped file.
-func dropPages(file, part []byte) bool {
-	offset := uintptr(unsafe.Pointer(&part[0])) - uintptr(unsafe.Pointer(&file[0]))
-	if offset >= uintptr(len(file)) {
-		return false
+// dropPages evicts the whole pages of part, if it lies in the mapped file.
+func dropPages(file, part []byte) {
+	address := uintptr(unsafe.Pointer(&part[0]))
+	if address-uintptr(unsafe.Pointer(&file[0])) >= uintptr(len(file)) {
+		return
 	}
-	mask := uintptr(os.Getpagesize() - 1)
-	if start, end := (offset+mask)&^mask, (offset+uintptr(len(part)))&^mask; start < end {
-		_ = unix.Madvise(file[start:end], unix.MADV_DONTNEED) // Only a hint.
-	}
-	return true
+	mask := os.Getpagesize() - 1
+	part = part[int(-address)&mask:]
+	_ = unix.Madvise(part[:len(part)&^mask], unix.MADV_DONTNEED) // Only a hint.
 }

@@ -6,7 +6,6 @@ package object
 import (
 	"debug/elf"
 	"errors"
-	"fmt"
 	"sync"
 )
 
@@ -34,11 +33,14 @@ type Input struct {
 type loader struct {
 	Options
 	memory memory
+
+	mu     sync.Mutex
+	images map[string]func() (*image, error) // files that others refer to, by path
 }
 
 // Open opens an ELF file or a static archive and finds its debug information.
 func Open(path string, o Options) (*Input, error) {
-	in := &Input{loader: &loader{Options: o}}
+	in := &Input{loader: &loader{Options: o, images: map[string]func() (*image, error){}}}
 	if err := in.read(path); err != nil {
 		return nil, errors.Join(err, in.Close())
 	}
@@ -46,11 +48,14 @@ func Open(path string, o Options) (*Input, error) {
 }
 
 func (in *Input) read(path string) error {
-	data, err := in.loader.memory.load(path)
+	src, err := in.loader.memory.load(path)
 	if err != nil {
 		return err
 	}
-	file, err := in.loader.open(path, "", data)
+	if isArchive(src.data) {
+		return in.readArchive(path, src)
+	}
+	file, err := in.loader.open(path, path, src)
 	if err != nil {
 		return err
 	}
@@ -73,27 +78,31 @@ type File struct {
 	BuildID     []byte
 
 	loader        *loader
+	location      string // where searches start: Path, or a thin archive's member
 	binary, debug *image // the same, unless the debug information is detached
 
+	supplement  func() (*File, error)
+	packages    func() packages
 	symbols     func() *symbolIndex
 	names       func() map[string][]Symbol
 	relocations func() []namedSlot
 }
 
-func (l *loader) open(path, member string, data []byte) (*File, error) {
-	name := path
-	if member != "" {
-		name = fmt.Sprintf("%s(%s)", path, member)
-	}
-	binary, err := l.parse(name, data)
+// open reads the ELF file that messages call name, and finds its debug information.
+func (l *loader) open(name, location string, src source) (*File, error) {
+	binary, err := l.parse(name, src)
 	if err != nil {
 		return nil, err
 	}
 	file := l.newFile(binary)
-	file.Path, file.Member = path, member
-	if !binary.hasDebugInfo() {
-		return nil, fmt.Errorf("%s: %w; build it with -g", name, ErrNoDebugInfo)
+	file.location = location
+	if binary.hasDebugInfo() {
+		return file, nil
 	}
+	if file.debug, err = file.findDebugFile(); err != nil {
+		return nil, err
+	}
+	file.DebugPath = file.debug.name
 	return file, nil
 }
 
@@ -101,8 +110,10 @@ func (l *loader) newFile(m *image) *File {
 	f := &File{
 		Path: m.name, Machine: m.Machine, AddressSize: m.addressSize, BigEndian: m.bigEndian,
 		Relocatable: m.relocatable(), BuildID: m.buildID(),
-		loader: l, binary: m, debug: m,
+		loader: l, location: m.name, binary: m, debug: m,
 	}
+	f.supplement = sync.OnceValues(f.findSupplement)
+	f.packages = sync.OnceValue(f.findPackages)
 	f.symbols = sync.OnceValue(f.indexSymbols)
 	f.names = sync.OnceValue(f.indexNames)
 	f.relocations = sync.OnceValue(f.indexRelocations)

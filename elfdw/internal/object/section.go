@@ -84,7 +84,7 @@ func (s *Section) Release(start, end uint64) {
 		return
 	}
 	if end = min(end, s.ready.Load()); start < end {
-		s.image.memory.release(s.data[start:end])
+		s.image.release(s.data[start:end])
 	}
 }
 
@@ -105,7 +105,7 @@ func (s *Section) begin() {
 			return
 		}
 	}
-	if p := s.parts[0]; len(s.parts) == 1 && p.compression == 0 {
+	if p := s.parts[0]; len(s.parts) == 1 && p.compression == 0 && len(p.relocations) == 0 {
 		s.data = p.stored
 		s.finish(nil)
 		return
@@ -125,14 +125,19 @@ func (s *Section) begin() {
 
 func (s *Section) fill() error {
 	for _, p := range s.parts {
+		out := s.data[p.start : p.start+p.size]
 		var filled uint64
-		err := p.inflate(s.data[p.start:p.start+p.size], s.image.memory, func(n uint64) {
-			filled = n
-			// The last byte waits for the checksum, so that whoever reads to the end hears of a fault.
-			s.publish(min(p.start+n, s.size-1))
+		err := p.inflate(out, s.image, func(n uint64) {
+			if filled = n; len(p.relocations) == 0 {
+				// The last byte waits for the checksum, so that whoever reads to the end hears of a fault.
+				s.publish(min(p.start+n, s.size-1))
+			}
 		})
 		if err != nil {
 			return &wire.Error{Section: s.name, Offset: filled, Err: err}
+		}
+		if err := s.image.relocate(s.name, p, out); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -77,17 +77,20 @@ func (f *File) indexSymbols() *symbolIndex {
 		}
 		entries[i].enclosing = outer
 	}
-	t.image.memory.release(t.entries)
+	t.image.release(t.entries)
 	return &symbolIndex{t, entries}
 }
 
 // namesAddress reports whether a symbol is a name that a person would give to an address.
 func (t *symbolTable) namesAddress(s rawSymbol) bool {
 	sections := t.image.Sections
+	name := t.name(s.name)
+	if s.external {
+		return len(name) > 0
+	}
 	if s.section == 0 || uint64(s.section) >= uint64(len(sections)) || sections[s.section].Flags&elf.SHF_ALLOC == 0 {
 		return false
 	}
-	name := t.name(s.name)
 	switch s.kind() {
 	case elf.STT_FUNC, elf.STT_GNU_IFUNC, elf.STT_OBJECT:
 		return len(name) > 0

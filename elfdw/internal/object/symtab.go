@@ -12,7 +12,10 @@ type symbolTable struct {
 	entries, strings []byte
 	extended         []byte // SHT_SYMTAB_SHNDX
 	entrySize        int
+	externals        map[int]extent // by symbol index
 }
+
+type extent struct{ start, size uint64 }
 
 type rawSymbol struct {
 	name        uint32
@@ -20,12 +23,16 @@ type rawSymbol struct {
 	info        byte
 	special     elf.SectionIndex // SHN_ABS, SHN_COMMON and the like, or 0
 	section     uint32           // 0 if undefined or special
+	external    bool             // undefined or common, but given a value and a size by placeExternals
 }
 
 func (s rawSymbol) kind() elf.SymType { return elf.ST_TYPE(s.info) }
 
 // symbolTableOfType returns the image's SHT_SYMTAB or SHT_DYNSYM, which may be empty.
 func (m *image) symbolTableOfType(kind elf.SectionType) (*symbolTable, error) {
+	if m.objectSymbols != nil && kind == elf.SHT_SYMTAB {
+		return m.objectSymbols, m.objectSymbolsErr
+	}
 	t := &symbolTable{image: m, entrySize: elf.Sym32Size}
 	if m.Class == elf.ELFCLASS64 {
 		t.entrySize = elf.Sym64Size
@@ -68,6 +75,11 @@ func (t *symbolTable) at(i int) rawSymbol {
 		s.special = section
 	default:
 		s.section = uint32(section)
+	}
+	if s.section == 0 && t.externals != nil {
+		if e, ok := t.externals[i]; ok {
+			s.value, s.size, s.external = e.start, e.size, true
+		}
 	}
 	return s
 }
