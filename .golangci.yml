@@ -6,6 +6,8 @@ linters:
     errcheck:
       # Results go through a buffered writer, whose Flush returns the first error.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    misspell:
+      ignore-rules: [rela]
     gocognit:
       min-complexity: 35
 issues:

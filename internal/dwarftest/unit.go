@@ -21,7 +21,7 @@ type Format struct {
 
 func (f Format) addTo(e *Entry) { e.format = &f }
 
-// InUnit, as the argument of an expression, is an entry's offset in its unit.
+// InUnit is an argument for an expression: an entry's offset in its unit.
 type InUnit struct{ *Entry }
 
 // pass is one attempt to write the debug sections. It uses the offsets that the one before found.

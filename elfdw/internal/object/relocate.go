@@ -126,7 +126,8 @@ func (g *pairGuard) mend(data []byte, bigEndian bool) {
 	for _, pair := range g.pairs {
 		before := wire.Cursor{Data: data, Pos: pair - g.size}
 		selectsBase := before.Int(size) == -1 // so the first of the two is the end of another entry
-		if c := (wire.Cursor{Data: data, Pos: pair}); c.Uint(size)|c.Uint(size) == 0 && c.Err == nil && !selectsBase {
+		c := wire.Cursor{Data: data, Pos: pair}
+		if start, end := c.Uint(size), c.Uint(size); start == 0 && end == 0 && c.Err == nil && !selectsBase {
 			field{data[pair:], 8 * size, bigEndian}.put(1)
 			field{data[pair+g.size:], 8 * size, bigEndian}.put(1)
 		}

@@ -56,7 +56,7 @@ func (m *image) eachPlain(c *wire.Cursor, hasAddend bool, visit func(relocation)
 			r.addend = c.Int(m.addressSize)
 		}
 		if c.Err != nil {
-			break
+			return c.Err
 		}
 		if err := visit(r); err != nil {
 			return err
@@ -93,7 +93,7 @@ func (m *image) eachCompact(c *wire.Cursor, visit func(relocation) error) error 
 			r.addend += c.SLEB()
 		}
 		if c.Err != nil {
-			break
+			return c.Err
 		}
 		if err := visit(r); err != nil {
 			return err
