@@ -1,0 +1,127 @@
+package elfdw
+
+import (
+	"debug/dwarf"
+	"fmt"
+
+	"github.com/dwloc/dwloc/internal/wire"
+)
+
+// spec is one attribute of an abbreviation.
+type spec struct {
+	attr     dwarf.Attr
+	form     form
+	size     int16 // or variableSize
+	implicit int64
+}
+
+// abbrev is the shape that many entries share (DWARF 5, 7.5.3).
+type abbrev struct {
+	tag      dwarf.Tag
+	children bool
+	present  [3]uint64 // a bit for each standard attribute
+	specs    []spec
+	// The attributes take fixedSize bytes, then come those in variable.
+	fixedSize uint64
+	variable  []spec
+}
+
+func (a *abbrev) mayHave(attr dwarf.Attr) bool {
+	return attr >= 64*dwarf.Attr(len(a.present)) || a.present[attr/64]>>(attr%64)&1 != 0
+}
+
+// abbrevKey is all that a parsed table depends on.
+type abbrevKey struct {
+	store                            *store
+	offset                           uint64
+	version, addressSize, offsetSize int
+}
+
+func (u *Unit) abbrevKey() abbrevKey {
+	return abbrevKey{u.store, u.abbrevOffset, u.Version, u.AddressSize, u.OffsetSize}
+}
+
+// abbrevTable is parsed as far as the codes asked for, since most readers of a unit want only its root.
+type abbrevTable struct {
+	unit     *Unit // any with this key
+	cursor   wire.Cursor
+	ended    bool
+	numbered []*abbrev // while the codes count up from 1, as they nearly always do
+	others   map[uint64]*abbrev
+	slab     []abbrev
+	specs    []spec
+	scratch  []spec
+}
+
+// lookup returns the abbreviation with a code other than 0.
+func (t *abbrevTable) lookup(code uint64) (*abbrev, error) {
+	for {
+		if code <= uint64(len(t.numbered)) {
+			return t.numbered[code-1], nil
+		}
+		if a := t.others[code]; a != nil {
+			return a, nil
+		}
+		if s := t.unit.store; t.cursor.Err != nil {
+			return nil, s.errorAt(&s.abbrev, t.cursor.Pos, "%w", t.cursor.Err)
+		}
+		if t.ended {
+			return nil, fmt.Errorf("unknown abbreviation code %d", code)
+		}
+		t.parseNext()
+	}
+}
+
+func (t *abbrevTable) parseNext() {
+	const slabSize = 32
+	c := &t.cursor
+	code := c.ULEB()
+	if t.ended = code == 0; t.ended {
+		return
+	}
+	if len(t.slab) == 0 {
+		t.slab = make([]abbrev, slabSize)
+	}
+	a := &t.slab[0]
+	t.slab = t.slab[1:]
+	a.tag, a.children = dwarf.Tag(c.ULEB()), c.Byte() != 0
+	t.parseSpecs(a)
+	switch {
+	case c.Err != nil:
+	case code == uint64(len(t.numbered))+1:
+		t.numbered = append(t.numbered, a)
+	case t.others == nil:
+		t.others = map[uint64]*abbrev{code: a}
+	default:
+		t.others[code] = a
+	}
+}
+
+func (t *abbrevTable) parseSpecs(a *abbrev) {
+	const slabSize = 192
+	c, specs := &t.cursor, t.scratch[:0]
+	for {
+		attr, code := c.ULEB(), c.ULEB()
+		if attr == 0 && code == 0 {
+			break
+		}
+		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code)}
+		if s.size = s.form.size(t.unit); s.form == formImplicitConst {
+			s.implicit = c.SLEB()
+		}
+		if attr < 64*uint64(len(a.present)) {
+			a.present[attr/64] |= 1 << (attr % 64)
+		}
+		if specs = append(specs, s); len(specs) > maxAttributes {
+			c.Fail(fmt.Errorf("more than %d attributes, which is the limit", maxAttributes))
+		}
+	}
+	if t.scratch = specs; len(t.specs) < len(specs) {
+		t.specs = make([]spec, max(slabSize, len(specs)))
+	}
+	n := copy(t.specs, specs)
+	a.specs, t.specs = t.specs[:n:n], t.specs[n:]
+	for a.variable = a.specs; len(a.variable) > 0 && a.variable[0].size != variableSize; a.variable = a.variable[1:] {
+		a.fixedSize += uint64(a.variable[0].size)
+	}
+}

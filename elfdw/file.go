@@ -1,0 +1,149 @@
+package elfdw
+
+import (
+	"debug/elf"
+	"iter"
+	"sync"
+
+	"github.com/dwloc/dwloc/elfdw/internal/object"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// Errors from [Open], to be tested with [errors.Is].
+var (
+	ErrNotELF      = object.ErrNotELF
+	ErrNoDebugInfo = object.ErrNoDebugInfo
+)
+
+// Options says where to look for debug information.
+type Options struct {
+	// DebugDirs are searched for detached, supplementary and split debug files, before the usual places.
+	DebugDirs []string
+}
+
+// Input is an executable, a shared object, a relocatable object or an archive of those.
+type Input struct {
+	// Files has one element, or one for each member of an archive that has debug information.
+	Files []*File
+	// Skipped has an error for each member of an archive that could not be read.
+	Skipped []error
+
+	input *object.Input
+}
+
+// File is one ELF file with its debug information.
+type File struct {
+	// Path was given to Open, and DebugPath is where the debug information is if it is detached.
+	Path, DebugPath string
+	// Member is the name in the archive, if the file is in one.
+	Member      string
+	Machine     elf.Machine
+	AddressSize int
+	BigEndian   bool
+	// Relocatable is set for an object file. Its sections are given addresses that do not overlap.
+	Relocatable bool
+	BuildID     []byte
+
+	object     *object.File
+	code       []object.Span
+	store      *store
+	supplement func() (*store, error)
+	claimed    map[loclist.Range]bool // by the units read so far; guarded by the lock of their index
+}
+
+// Open opens a file and finds its debug information.
+func Open(path string, options Options) (*Input, error) {
+	input, err := object.Open(path, object.Options{DebugDirs: options.DebugDirs})
+	if err != nil {
+		return nil, err
+	}
+	in := &Input{Skipped: input.Skipped, input: input}
+	for _, o := range input.Files {
+		in.Files = append(in.Files, newFile(o))
+	}
+	return in, nil
+}
+
+// Close releases the files. Byte slices that came from them are no longer valid; strings are.
+func (in *Input) Close() error { return in.input.Close() }
+
+func newFile(o *object.File) *File {
+	f := &File{
+		Path: o.Path, DebugPath: o.DebugPath, Member: o.Member, Machine: o.Machine,
+		AddressSize: o.AddressSize, BigEndian: o.BigEndian, Relocatable: o.Relocatable, BuildID: o.BuildID,
+		object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{},
+	}
+	f.store = newStore(f, o, "")
+	f.supplement = sync.OnceValues(func() (*store, error) {
+		other, err := o.Supplement()
+		if other == nil {
+			return nil, err
+		}
+		return newStore(f, other, other.Path), nil
+	})
+	return f
+}
+
+// Units yields the compilation units in file order, damaged ones included. It yields the first
+// while later ones are still being decompressed.
+func (f *File) Units() iter.Seq[*Unit] {
+	return func(yield func(*Unit) bool) {
+		f.store.startInflating()
+		for u := range f.store.info.all() {
+			if (u.kind == compileUnit || u.Err != nil) && !yield(u) {
+				return
+			}
+		}
+	}
+}
+
+// Section is a part of the address space.
+type Section struct {
+	Name  string
+	Range loclist.Range
+}
+
+// CodeSections returns the executable sections, sorted by address.
+func (f *File) CodeSections() []Section {
+	sections := make([]Section, len(f.code))
+	for i, span := range f.code {
+		sections[i] = sectionOf(span)
+	}
+	return sections
+}
+
+// SectionAt returns the section of code or data that holds an address.
+func (f *File) SectionAt(address uint64) (Section, bool) {
+	span, ok := f.object.SectionAt(address)
+	return sectionOf(span), ok
+}
+
+func sectionOf(span object.Span) Section {
+	return Section{span.Name, loclist.Range{Start: span.Start, End: span.End}}
+}
+
+// Symbol is an entry of the symbol table.
+type Symbol struct {
+	Name             string
+	Address, Size    uint64
+	Function, Global bool
+}
+
+// SymbolAt returns the symbol that covers an address.
+func (f *File) SymbolAt(address uint64) (Symbol, bool) {
+	symbol, ok := f.object.SymbolAt(address)
+	return symbolOf(symbol), ok
+}
+
+// LookupSymbol returns the defined symbols with a name.
+func (f *File) LookupSymbol(name string) []Symbol {
+	var symbols []Symbol
+	for _, symbol := range f.object.LookupSymbol(name) {
+		symbols = append(symbols, symbolOf(symbol))
+	}
+	return symbols
+}
+
+func symbolOf(s object.Symbol) Symbol {
+	return Symbol{s.Name, s.Address, s.Size, s.Function, s.Global}
+}

@@ -1,0 +1,101 @@
+package elfdw
+
+import "debug/dwarf"
+
+// origin returns the entry that this one is an instance or the definition of, if there is one.
+func (e Entry) origin() Entry {
+	if link := e.attr(dwarf.AttrAbstractOrigin); link.ok() {
+		return link.entry()
+	}
+	if link := e.attr(dwarf.AttrSpecification); link.ok() {
+		return link.entry()
+	}
+	return Entry{}
+}
+
+// holder returns the first entry that has an attribute, on the chain of origins from this one.
+func (e Entry) holder(attr dwarf.Attr) Entry {
+	for range maxChain {
+		if !e.ok() || e.has(attr) {
+			return e
+		}
+		e = e.origin()
+	}
+	e.failChain()
+	return Entry{}
+}
+
+// inherited returns an attribute of the entry or of its origins.
+func (e Entry) inherited(attr dwarf.Attr) value { return e.holder(attr).attr(attr) }
+
+// last follows links as far as they go.
+func (e Entry) last(link func(Entry) Entry) Entry {
+	for range maxChain {
+		next := link(e)
+		if !next.ok() {
+			return e
+		}
+		e = next
+	}
+	e.failChain()
+	return e
+}
+
+// abstract returns the entry that all instances and clones of this one come from, which may be itself.
+func (e Entry) abstract() Entry {
+	return e.last(func(e Entry) Entry { return e.attr(dwarf.AttrAbstractOrigin).entry() })
+}
+
+func (e Entry) failChain() {
+	if e.ok() {
+		e.fail("a chain of references is circular, or longer than the limit of %d", maxChain)
+	}
+}
+
+// Errorf returns an error that names the entry's section and offset.
+func (e Entry) Errorf(format string, args ...any) error {
+	return e.view.errorAt(e.offset, format, args...)
+}
+
+// IsObject reports whether the entry is one that an expression may point to: a variable, a
+// parameter, or a procedure that stands for a constant.
+func (e Entry) IsObject() bool {
+	tag := e.tag()
+	return tag == dwarf.TagVariable || tag == dwarf.TagFormalParameter || tag == dwarf.TagConstant || tag == dwarf.TagDwarfProcedure
+}
+
+// Offset returns the entry's offset in its .debug_info section, as readelf shows it.
+func (e Entry) Offset() uint64 { return e.view.index.section.shown(e.view.offset) + e.offset }
+
+// Unit returns the unit that holds the entry.
+func (e Entry) Unit() *Unit { return e.view.Unit }
+
+// Name returns the entry's plain name, or "".
+func (e Entry) Name() string { return e.inherited(dwarf.AttrName).string() }
+
+// Artificial reports whether the compiler made the entry up, as it does for "this".
+func (e Entry) Artificial() bool { return e.inherited(dwarf.AttrArtificial).flag() }
+
+// External reports whether other units can see the entry.
+func (e Entry) External() bool { return e.inherited(dwarf.AttrExternal).flag() }
+
+// Position is a place in the source.
+type Position struct {
+	// Path is as complete as the debug information makes it, and "" if it is not known.
+	Path string
+	// Line and Column count from 1, and are 0 if they are not known.
+	Line, Column int
+}
+
+// Declaration returns where the entry is declared.
+func (e Entry) Declaration() Position {
+	return position(e.inherited(dwarf.AttrDeclFile), e.inherited(dwarf.AttrDeclLine), e.inherited(dwarf.AttrDeclColumn))
+}
+
+func position(file, line, column value) Position {
+	p := Position{Line: int(uint32(line.number)), Column: int(uint32(column.number))}
+	if file.ok() {
+		p.Path = file.view.lineHeader().path(file.number)
+	}
+	return p
+}

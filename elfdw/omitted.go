@@ -1,0 +1,149 @@
+package elfdw
+
+import (
+	"cmp"
+	"debug/dwarf"
+	"slices"
+)
+
+// template is what an abstract function declares. Both lists are in file order.
+type template struct {
+	view      *view
+	blocks    []declared // the first is the function itself
+	variables []declared
+}
+
+type declared struct {
+	entry Entry
+	block int // the enclosing one, as an index into blocks
+}
+
+func readTemplate(function Entry) *template {
+	t := &template{view: function.view, blocks: []declared{{entry: function}}}
+	if !function.attr(dwarf.AttrDeclaration).flag() {
+		t.read(function, 0, 0)
+	}
+	return t
+}
+
+func (t *template) read(e Entry, block, depth int) uint64 {
+	return e.descend(depth, func(child Entry) uint64 {
+		switch child.abbrev.tag {
+		case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
+			if !child.attr(dwarf.AttrDeclaration).flag() && !child.has(dwarf.AttrAbstractOrigin) {
+				t.variables = append(t.variables, declared{child, block})
+			}
+		case dwarf.TagLexDwarfBlock, dwarf.TagTryDwarfBlock, dwarf.TagCatchDwarfBlock, dwarf.TagWithStmt:
+			t.blocks = append(t.blocks, declared{child, block})
+			return t.read(child, len(t.blocks)-1, depth+1)
+		case tagGNUParameterPack:
+			return t.read(child, block, depth+1)
+		}
+		return child.after()
+	})
+}
+
+func (t *template) find(list []declared, e Entry) (int, bool) {
+	if e.view != t.view {
+		return 0, false
+	}
+	return slices.BinarySearchFunc(list, e.offset, func(d declared, offset uint64) int { return cmp.Compare(d.entry.offset, offset) })
+}
+
+// correspondence matches an instance to its abstract function, to find what the instance leaves out.
+type correspondence struct {
+	template *template // nil if the instance has no abstract function
+	seen     []bool    // for each variable of the template
+	unseen   int
+	blocks   []*block // for each block of the template; nil until one other than the outermost is matched
+}
+
+func (c *correspondence) start(outermost *block) {
+	e := outermost.instance.Entry
+	if abstract := e.abstract(); abstract != e {
+		c.template = cached(&abstract.view.templates, abstract, readTemplate)
+		c.unseen = len(c.template.variables)
+		c.seen = make([]bool, c.unseen)
+	}
+}
+
+func (c *correspondence) pair(index int, b *block) {
+	if index == 0 {
+		return
+	}
+	if c.blocks == nil {
+		c.blocks = make([]*block, len(c.template.blocks))
+	}
+	if c.blocks[index] == nil {
+		c.blocks[index], b.matched = b, true
+	}
+}
+
+func (c *correspondence) matchBlock(e Entry, b *block) {
+	if c.template == nil || !e.has(dwarf.AttrAbstractOrigin) {
+		return
+	}
+	if i, ok := c.template.find(c.template.blocks, e.abstract()); ok {
+		c.pair(i, b)
+	}
+}
+
+// matchVariable notes a variable that the instance has, and reports whether its function declares
+// it. The variable also shows which block it is in, for producers whose blocks have no origin.
+func (c *correspondence) matchVariable(origin Entry, b *block) bool {
+	if c.template == nil {
+		return false
+	}
+	i, ok := c.template.find(c.template.variables, origin)
+	if ok && !c.seen[i] {
+		c.seen[i] = true
+		c.unseen--
+		c.pair(c.template.variables[i].block, b)
+	}
+	return ok
+}
+
+// matchAncestors places the blocks that are only known to have code because one inside them has.
+func (c *correspondence) matchAncestors() {
+	for i := len(c.blocks) - 1; i > 0; i-- {
+		if b, parent := c.blocks[i], c.template.blocks[i].block; b != nil && c.blocks[parent] == nil {
+			if outer := b.parent; outer != nil && outer.parent != nil && !outer.matched {
+				b = outer
+			}
+			c.pair(parent, b)
+		}
+	}
+}
+
+// addOmitted adds the variables that an instance leaves out, over the scope that they would have had.
+func (w *walker) addOmitted(in *Instance) {
+	c := in.correspondence
+	in.correspondence = correspondence{}
+	if c.unseen == 0 {
+		return
+	}
+	if w.omittedLeft -= c.unseen; w.omittedLeft < 0 {
+		in.Entry.fail("the unit's instances leave out more than %d variables, which is the limit",
+			maxOmitted+maxOmittedPerByte*len(w.unit.data))
+		w.reportFault()
+		w.stopped = true
+		return
+	}
+	c.matchAncestors()
+	for i, d := range c.template.variables {
+		if c.seen[i] {
+			continue
+		}
+		v := Variable{
+			Entry: d.entry, Instance: in, Omitted: true, function: in.Entry,
+			Parameter: d.entry.abbrev.tag == dwarf.TagFormalParameter,
+		}
+		if d.block == 0 {
+			v.Scope = in.Ranges
+		} else if c.blocks != nil && c.blocks[d.block] != nil {
+			v.Scope = c.blocks[d.block].ranges
+		}
+		w.noteShown(d.entry, v.Scope)
+		w.pending = append(w.pending, v)
+	}
+}

@@ -1,0 +1,139 @@
+package elfdw
+
+import (
+	"github.com/dwloc/dwloc/internal/wire"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// Reader decodes entries for one goroutine, and caches what it has worked out.
+//
+// Methods of the entries, types and instances that it yields return no errors. After a fault they
+// return zero values, and the Reader remembers the first fault until [Reader.Err] is called.
+type Reader struct {
+	err       error
+	language  Language // of the unit being walked
+	views     map[viewKey]*view
+	tables    map[abbrevKey]*abbrevTable
+	demangled map[string]string
+	entries   []loclist.Entry // scratch, for range lists
+	typeDepth int
+}
+
+// NewReader returns a Reader, which serves any number of files.
+func NewReader() *Reader {
+	return &Reader{views: map[viewKey]*view{}, tables: map[abbrevKey]*abbrevTable{}, demangled: map[string]string{}}
+}
+
+// Err returns the first fault since the last call, and forgets it.
+func (r *Reader) Err() error {
+	err := r.err
+	r.err = nil
+	return err
+}
+
+func (r *Reader) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+// view is a unit as one Reader sees it. Since nothing here is shared, nothing needs a lock.
+type view struct {
+	*Unit
+	reader    *Reader
+	language  Language
+	bigEndian bool
+	abbrevs   *abbrevTable
+
+	types      map[uint64]*Type
+	functions  map[uint64]*Function
+	templates  map[uint64]*template
+	containers []container
+	lineTable  *lineTable
+	addressFor func(index uint64) (uint64, error)
+	lastTarget *view // of a reference to another unit
+}
+
+// viewKey has the language because a partial unit takes that of the unit that uses it.
+type viewKey struct {
+	unit     *Unit
+	language Language
+}
+
+func (r *Reader) viewOf(u *Unit) *view {
+	key := viewKey{u, u.Language}
+	if u.Language == LanguageUnknown {
+		key.language = r.language
+	}
+	v := r.views[key]
+	if v == nil {
+		v = r.newView(u)
+		v.language, r.views[key] = key.language, v
+	}
+	return v
+}
+
+func (r *Reader) newView(u *Unit) *view {
+	table := r.tables[u.abbrevKey()]
+	if table == nil {
+		table = &abbrevTable{unit: u}
+		data, err := u.store.abbrev.prefix(u.store.abbrev.size())
+		table.cursor = wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}
+		r.tables[u.abbrevKey()] = table
+	}
+	v := &view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}
+	v.addressFor = u.indexedAddress
+	return v
+}
+
+// rootOf returns the root entry of a unit that is being indexed.
+func (r *Reader) rootOf(u *Unit) Entry {
+	const tablesKept = 8 // dwz and Go share a few between many units
+	if len(r.tables) > tablesKept {
+		clear(r.tables)
+	}
+	return r.newView(u).entry(u.root)
+}
+
+// forget drops what was cached for a unit that has been walked. What was cached for the units
+// that it referred to is likely to serve again, and stays until there is much of it.
+func (r *Reader) forget(v *view) {
+	const viewsKept, namesKept, smallTable = 8192, 1 << 16, 1 << 14
+	delete(r.views, viewKey{v.Unit, v.language})
+	if v.abbrevs.cursor.Pos-v.abbrevOffset < smallTable || len(r.tables) > len(r.views)+1 {
+		delete(r.tables, v.abbrevKey())
+	}
+	if len(r.views) > viewsKept {
+		clear(r.views)
+		clear(r.tables)
+	}
+	if len(r.demangled) > namesKept {
+		clear(r.demangled)
+	}
+}
+
+// bytesOf returns a whole section, or nothing after a fault.
+func (r *Reader) bytesOf(s *section) []byte {
+	data, err := s.prefix(s.size())
+	if err != nil {
+		r.fail(err)
+		return nil
+	}
+	return data
+}
+
+// cached returns the value kept for an entry, or works it out and keeps it. A value that met a
+// fault is not kept, so that everything which depends on it reports the fault.
+func cached[V any](cache *map[uint64]*V, e Entry, compute func(Entry) *V) *V {
+	if known := (*cache)[e.offset]; known != nil {
+		return known
+	}
+	computed := compute(e)
+	if e.view.reader.err == nil {
+		if *cache == nil {
+			*cache = map[uint64]*V{}
+		}
+		(*cache)[e.offset] = computed
+	}
+	return computed
+}

@@ -1,0 +1,128 @@
+package elfdw
+
+import (
+	"debug/dwarf"
+	"slices"
+
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// Instance is code of a function: an out-of-line body, a clone, or an inlined call.
+type Instance struct {
+	Entry Entry
+	// Caller is the instance that this one is inlined into, or nil.
+	Caller *Instance
+	// Body is the out-of-line instance at the end of the chain of callers, which may be this one.
+	Body   *Instance
+	Ranges loclist.Ranges
+
+	discarded      bool
+	firstCall      *Instance // of those inlined into this one, in reverse order
+	nextCall       *Instance
+	statements     []Statement
+	hasStatements  bool
+	correspondence correspondence
+	outermost      block
+}
+
+// block is a lexical block of an instance, or the instance's own outermost one.
+type block struct {
+	instance *Instance
+	parent   *block
+	ranges   loclist.Ranges
+	matched  bool // to a block of the abstract function
+}
+
+// CallPosition returns where the caller calls an inlined instance.
+func (in *Instance) CallPosition() Position {
+	e := in.Entry
+	return position(e.attr(dwarf.AttrCallFile), e.attr(dwarf.AttrCallLine), e.attr(dwarf.AttrCallColumn))
+}
+
+// instance reads a function's body, or a call that is inlined in the block caller.
+func (w *walker) instance(e Entry, at place, caller *block) uint64 {
+	in := &Instance{Entry: e}
+	if caller == nil {
+		in.Body = in
+		in.Ranges, in.discarded = w.keptRanges(e)
+	} else {
+		in.Caller, in.Body, in.discarded = caller.instance, caller.instance.Body, caller.instance.discarded
+		in.Ranges = w.innerRanges(e, caller)
+		in.nextCall, in.Caller.firstCall = in.Caller.firstCall, in
+	}
+	in.outermost = block{instance: in, ranges: in.Ranges}
+	if !in.discarded {
+		in.correspondence.start(&in.outermost)
+	}
+	if w.reportFault() {
+		return e.after()
+	}
+	end := w.children(e, place{block: &in.outermost, depth: at.depth})
+	if end < lost {
+		w.addOmitted(in)
+	}
+	return end
+}
+
+func (w *walker) block(e Entry, at place) uint64 {
+	b := &block{instance: at.block.instance, parent: at.block, ranges: w.innerRanges(e, at.block)}
+	b.instance.correspondence.matchBlock(e, b)
+	if w.reportFault() {
+		b.instance.correspondence = correspondence{} // the block's variables are lost, not omitted
+		return e.after()
+	}
+	at.block = b
+	return w.children(e, at)
+}
+
+func (w *walker) local(v Variable, b *block) {
+	in := b.instance
+	v.Instance, v.Scope, v.Discarded, v.function = in, b.ranges, in.discarded, in.Entry
+	if !in.discarded && v.has(dwarf.AttrAbstractOrigin) {
+		origin := v.abstract()
+		if !v.has(dwarf.AttrLocation) && origin.attr(dwarf.AttrDeclaration).flag() {
+			return
+		}
+		v.stray = !in.correspondence.matchVariable(origin, b)
+		w.noteShown(origin, b.ranges)
+	}
+	if w.reader.err == nil {
+		w.pending = append(w.pending, v)
+	}
+}
+
+func (w *walker) noteShown(abstract Entry, scope loclist.Ranges) {
+	if len(scope) == 0 || !abstract.has(dwarf.AttrLocation) {
+		return
+	}
+	if w.shown == nil {
+		w.shown = map[Entry]bool{}
+	}
+	w.shown[abstract] = true
+}
+
+// keptRanges returns the code of a function, and whether the linker discarded it.
+func (w *walker) keptRanges(e Entry) (ranges loclist.Ranges, discarded bool) {
+	w.ranges = e.appendRanges(w.ranges[:0])
+	kept := slices.DeleteFunc(w.ranges, func(r loclist.Range) bool { return !w.unit.keeps(r) })
+	if len(kept) == 0 {
+		return nil, len(w.ranges) > 0
+	}
+	return slices.Clone(loclist.Merge(kept)), false
+}
+
+// innerRanges returns the code of a block or an inlined call.
+func (w *walker) innerRanges(e Entry, parent *block) loclist.Ranges {
+	if parent.instance.discarded || !e.hasRanges() {
+		return parent.ranges
+	}
+	body := parent.instance.Body.Ranges
+	w.ranges = slices.DeleteFunc(e.appendRanges(w.ranges[:0]), func(r loclist.Range) bool {
+		return !body.Contains(r.Start) && !w.unit.keeps(r)
+	})
+	ranges := loclist.Merge(w.ranges)
+	if slices.Equal(ranges, parent.ranges) {
+		return parent.ranges
+	}
+	return slices.Clone(ranges)
+}

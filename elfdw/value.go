@@ -1,0 +1,200 @@
+package elfdw
+
+import (
+	"errors"
+
+	"github.com/dwloc/dwloc/internal/wire"
+)
+
+// value is the value of an attribute. The zero value is that of an absent one, and reads as zero
+// in every way.
+type value struct {
+	view   *view
+	form   form
+	number uint64 // for a block or an inline string, the length
+	start  uint64 // of its bytes in the unit
+}
+
+func (a value) ok() bool { return a.form != 0 }
+
+func (a value) or(other value) value {
+	if a.ok() {
+		return a
+	}
+	return other
+}
+
+func (a value) fail(format string, args ...any) {
+	Entry{view: a.view, offset: a.start}.fail(format, args...)
+}
+
+func (a value) unexpected(wanted string) {
+	if a.ok() {
+		a.fail("form %#x is not %s", uint16(a.form), wanted)
+	}
+}
+
+func (a value) flag() bool { return a.number != 0 }
+
+func (a value) isConstant() bool {
+	switch a.form {
+	case formData1, formData2, formData4, formData8, formUdata, formSdata, formImplicitConst:
+		return true
+	}
+	return false
+}
+
+func (a value) isSigned() bool { return a.form == formSdata || a.form == formImplicitConst }
+
+func (a value) isBlock() bool {
+	switch a.form {
+	case formExprloc, formBlock, formBlock1, formBlock2, formBlock4, formData16:
+		return true
+	}
+	return false
+}
+
+func (a value) block() []byte { return a.view.data[a.start : a.start+a.number : a.start+a.number] }
+
+func (a value) string() string { return string(a.text()) }
+
+// text returns a string without copying it.
+func (a value) text() []byte {
+	if !a.ok() {
+		return nil
+	}
+	s, offset := a.view.store, a.number
+	table := &s.str
+	switch a.form {
+	case formString:
+		return a.block()
+	case formStrp:
+	case formLineStrp:
+		table = &s.lineStr
+	case formStrx, formStrx1, formStrx2, formStrx3, formStrx4, formGNUStrIndex:
+		offset = a.indexInto(&s.strOffsets, a.view.bases.strOffsets)
+	case formStrpSup, formGNUStrpAlt:
+		if s = a.supplement(); s == nil {
+			return nil
+		}
+		table = &s.str
+	default:
+		a.unexpected("a string")
+		return nil
+	}
+	c := wire.Cursor{Data: a.view.reader.bytesOf(table), Pos: offset}
+	text := c.CString()
+	if c.Err != nil {
+		a.fail("string at %s+%#x: %w", table.name, offset, c.Err)
+	}
+	return text
+}
+
+// indexInto takes the value as an index into a table of offsets.
+func (a value) indexInto(table *section, base uint64) uint64 {
+	offset, err := a.view.tableEntry(table, base, a.number, a.view.OffsetSize)
+	if err != nil {
+		a.fail("%w", err)
+	}
+	return offset
+}
+
+func (u *Unit) tableEntry(table *section, base, index uint64, size int) (uint64, error) {
+	data, err := table.prefix(table.size())
+	if err != nil {
+		return 0, err
+	}
+	if length := uint64(len(data)); base > length || index >= (length-base)/uint64(size) {
+		return 0, wire.Errorf(table.name, base, "index %d is past the end of the section", index)
+	}
+	return wire.Uint(data[base+index*uint64(size):][:size], u.File().BigEndian), nil
+}
+
+func (u *Unit) indexedAddress(index uint64) (uint64, error) {
+	return u.tableEntry(&u.store.addr, u.bases.addr, index, u.AddressSize)
+}
+
+func (a value) address() uint64 {
+	switch a.form {
+	case formAddr:
+		return a.number
+	case formAddrx, formAddrx1, formAddrx2, formAddrx3, formAddrx4, formGNUAddrIndex:
+		address, err := a.view.indexedAddress(a.number)
+		if err != nil {
+			a.fail("%w", err)
+		}
+		return address
+	}
+	a.unexpected("an address")
+	return 0
+}
+
+func (a value) supplement() *store {
+	s, err := a.view.File().supplement()
+	if s == nil {
+		if err == nil {
+			err = errors.New("it needs a supplementary file, but the file names none")
+		}
+		a.view.reader.fail(&supplementError{a.view.errorAt(a.start, "%w", err)})
+	}
+	return s
+}
+
+// supplementError ends the walk of a unit, since nearly every entry in it would meet the same.
+type supplementError struct{ error }
+
+func (e *supplementError) Unwrap() error { return e.error }
+
+// entry follows a reference.
+func (a value) entry() Entry {
+	switch a.form {
+	case formRef1, formRef2, formRef4, formRef8, formRefUdata:
+		return a.target(a.view, a.number)
+	case formRefAddr:
+		return a.targetIn(a.view.store)
+	case formRefSup4, formRefSup8, formGNURefAlt:
+		if s := a.supplement(); s != nil {
+			return a.targetIn(s)
+		}
+	case formRefSig8:
+		if u := a.view.store.typeUnit(a.number); u != nil {
+			return a.target(a.view.reader.viewOf(u), u.typeOffset)
+		}
+		a.fail("no type unit has the signature %#x", a.number)
+	default:
+		a.unexpected("a reference")
+	}
+	return Entry{}
+}
+
+func (a value) targetIn(s *store) Entry {
+	holds := func(v *view) bool { return v != nil && v.index == s.info && a.number-v.offset < uint64(len(v.data)) }
+	v := a.view
+	if !holds(v) {
+		if v = v.lastTarget; !holds(v) || v.Language == LanguageUnknown && v.language != v.reader.language {
+			u := s.info.containing(a.number)
+			if u == nil {
+				a.fail("reference to %#x, which is in no unit", a.number)
+				return Entry{}
+			}
+			v = a.view.reader.viewOf(u)
+			a.view.lastTarget = v
+		}
+	}
+	return a.target(v, a.number-v.offset)
+}
+
+func (a value) target(v *view, offset uint64) Entry {
+	if v.Err != nil {
+		a.fail("reference into a damaged unit: %w", v.Err)
+		return Entry{}
+	}
+	var e Entry
+	if offset >= v.root && offset < uint64(len(v.data)) {
+		e = v.entry(offset)
+	}
+	if !e.ok() {
+		a.fail("reference to %#x, where there is no entry", v.index.section.shown(v.offset)+offset)
+	}
+	return e
+}

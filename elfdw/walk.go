@@ -1,0 +1,216 @@
+package elfdw
+
+import (
+	"debug/dwarf"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/dwloc/dwloc/loclist"
+)
+
+const tagGNUParameterPack dwarf.Tag = 0x4108
+
+// Variable is a variable or a parameter, in one instance of its function.
+type Variable struct {
+	// Entry is the abstract entry if the variable is omitted.
+	Entry
+	// Instance is nil for a variable outside any function, and for a static one whose function has no code.
+	Instance *Instance
+	// Scope is the code of the nearest enclosing function, inlined call or block that has ranges.
+	Scope     loclist.Ranges
+	Parameter bool
+	// Omitted tells that the abstract function declares the variable, and the instance leaves it out.
+	Omitted bool
+	// Discarded tells that the linker dropped the function's code.
+	Discarded bool
+
+	function Entry // the one that declares it; none outside functions
+	stray    bool  // declared in another function than that of its instance
+}
+
+// Variables yields the variables of a unit, each valid until the next. In place of a variable it
+// may yield a fault, after which it goes on with whatever can still be found.
+func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
+	return func(yield func(*Variable, error) bool) {
+		if u.Err != nil {
+			yield(nil, u.Err)
+			return
+		}
+		r.err, r.language = nil, u.Language
+		v := r.viewOf(u)
+		defer r.forget(v)
+		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
+		w.walkUnit(v, 0)
+		w.flushUnusedStatics()
+	}
+}
+
+// walker visits the entries of one unit. Each of its methods that takes an entry returns the
+// offset after it, or lost.
+type walker struct {
+	reader  *Reader
+	unit    *Unit
+	yield   func(*Variable, error) bool
+	stopped bool
+
+	pending     []Variable // of the function being read, whose inlined calls are not all known yet
+	found       int        // variables so far, and faults
+	imported    map[*Unit]bool
+	imports     []*Unit // of the unit being read
+	statics     []Variable
+	shown       map[Entry]bool // the statics that some instance has reported
+	omittedLeft int
+	ranges      []loclist.Range // scratch
+}
+
+// place is where in the tree the walker is.
+type place struct {
+	block    *block // nil outside functions that have code
+	codeless Entry  // the enclosing function, if it has no code
+	depth    int
+}
+
+// reportFault yields the reader's fault, if there is one, and tells whether there was.
+func (w *walker) reportFault() bool {
+	if w.reader.err == nil {
+		return false
+	}
+	err := w.reader.Err()
+	var fatal *supplementError
+	w.found++
+	w.stopped = w.stopped || !w.yield(nil, err) || errors.As(err, &fatal)
+	return true
+}
+
+func (w *walker) flush() {
+	for i := range w.pending {
+		w.found++
+		w.stopped = w.stopped || !w.yield(&w.pending[i], nil)
+		w.reportFault()
+	}
+	w.pending = w.pending[:0]
+}
+
+func (w *walker) walkUnit(v *view, depth int) {
+	found, outerImports := w.found, w.imports
+	w.imports = nil
+	if root := v.entry(v.root); root.ok() {
+		end := w.children(root, place{depth: depth})
+		if end < uint64(len(v.data)) && slices.ContainsFunc(v.data[end:], func(b byte) bool { return b != 0 }) {
+			Entry{view: v, offset: end}.fail("entries go on after the end of the unit's tree")
+		}
+	}
+	w.reportFault()
+	imports := w.imports
+	if w.imports = outerImports; v.kind == partialUnit && w.found == found && !w.stopped {
+		v.barrenImports.Store(&imports)
+	}
+	w.walkImports(imports, depth)
+}
+
+// walkImports reads the partial units into which dwz moved what several units had in common.
+func (w *walker) walkImports(imports []*Unit, depth int) {
+	for _, u := range imports {
+		if w.imported[u] || w.stopped {
+			continue
+		}
+		if w.imported == nil {
+			w.imported = map[*Unit]bool{}
+		}
+		w.imported[u] = true
+		if further := u.barrenImports.Load(); further != nil && depth < maxNesting {
+			w.walkImports(*further, depth+1)
+		} else {
+			w.walkUnit(w.reader.viewOf(u), depth+1)
+		}
+	}
+}
+
+func (w *walker) children(e Entry, at place) uint64 {
+	at.depth++
+	return e.descend(at.depth, func(child Entry) uint64 {
+		end := w.visit(child, at)
+		if end < lost {
+			w.reportFault()
+		}
+		if w.stopped {
+			return lost
+		}
+		return end
+	})
+}
+
+func (w *walker) visit(e Entry, at place) uint64 {
+	switch e.abbrev.tag {
+	case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
+		w.variable(e, at)
+	case dwarf.TagSubprogram:
+		if !e.attr(dwarf.AttrDeclaration).flag() || e.hasRanges() {
+			return w.function(e, at)
+		}
+	case dwarf.TagInlinedSubroutine:
+		if at.block != nil {
+			return w.instance(e, at, at.block)
+		}
+	case dwarf.TagLexDwarfBlock, dwarf.TagTryDwarfBlock, dwarf.TagCatchDwarfBlock, dwarf.TagWithStmt:
+		if at.block != nil {
+			return w.block(e, at)
+		}
+		return w.children(e, at)
+	case dwarf.TagNamespace, dwarf.TagModule, dwarf.TagCommonDwarfBlock, tagGNUParameterPack:
+		return w.children(e, at)
+	case dwarf.TagStructType, dwarf.TagClassType, dwarf.TagUnionType, dwarf.TagEnumerationType:
+		// Methods of local classes, lambdas and Rust's methods are defined inside their types.
+		if !e.view.language.flat() && (e.abbrev.tag != dwarf.TagEnumerationType || e.view.language == LanguageRust) {
+			return w.children(e, place{depth: at.depth})
+		}
+	case dwarf.TagImportedUnit:
+		if target := e.attr(dwarf.AttrImport).entry(); target.tag() == dwarf.TagPartialUnit {
+			w.imports = append(w.imports, target.view.Unit)
+		}
+	}
+	return e.after()
+}
+
+func (w *walker) variable(e Entry, at place) {
+	v := Variable{Entry: e, Parameter: e.abbrev.tag == dwarf.TagFormalParameter}
+	located := e.has(dwarf.AttrLocation)
+	if !located && !e.has(dwarf.AttrConstValue) && w.unit.earlyDebug || !located && e.attr(dwarf.AttrDeclaration).flag() {
+		return
+	}
+	switch {
+	case at.block != nil:
+		w.local(v, at.block)
+	case v.Parameter:
+	case !at.codeless.ok():
+		if w.pending = append(w.pending, v); len(w.pending) == 1 {
+			w.flush()
+		}
+	case located:
+		w.found++
+		v.function = at.codeless
+		w.statics = append(w.statics, v)
+	}
+}
+
+// flushUnusedStatics yields the static variables of functions that have no code.
+func (w *walker) flushUnusedStatics() {
+	w.pending = slices.DeleteFunc(w.statics, func(v Variable) bool { return w.shown[v.Entry] })
+	w.flush()
+}
+
+func (w *walker) function(e Entry, at place) uint64 {
+	if !e.hasRanges() {
+		return w.children(e, place{codeless: e, depth: at.depth})
+	}
+	outermost := len(w.pending) == 0 && at.block == nil
+	end := w.instance(e, at, nil)
+	if end >= lost {
+		w.pending = w.pending[:0] // it would be wrong about what is omitted and inlined
+	} else if outermost {
+		w.reportFault()
+		w.flush()
+	}
+	return end
+}
