@@ -48,3 +48,9 @@ func (p *Progress) Clear() {
 		p.drawn = false
 	}
 }
+
+// Disable stops all later updates.
+func (p *Progress) Disable() {
+	p.Clear()
+	p.style.Terminal = false
+}

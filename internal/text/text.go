@@ -100,3 +100,21 @@ func Nearest(word string, candidates []string, limit int) []string {
 	}
 	return names
 }
+
+// Valid spells the bytes of s that are not UTF-8 as \xNN, so that every output format can hold it.
+func Valid(s string) string {
+	if utf8.ValidString(s) {
+		return s
+	}
+	var out strings.Builder
+	for len(s) > 0 {
+		r, size := utf8.DecodeRuneInString(s)
+		if r == utf8.RuneError && size == 1 {
+			fmt.Fprintf(&out, `\x%02x`, s[0])
+		} else {
+			out.WriteString(s[:size])
+		}
+		s = s[size:]
+	}
+	return out.String()
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report"
+)
+
+// inputFlags are the flags of every command that reads a binary. A command sets what else it needs in options.
+type inputFlags struct {
+	options report.Options
+	overlap choice
+	opcodes string
+}
+
+var (
+	variableKinds = []string{string(report.Parameter), string(report.Local), string(report.Static), string(report.Global)}
+	overlapRules  = []string{"all", "first", "error", "incremental"} // in the order of loclist.Overlap
+)
+
+func (in *inputFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &in.options
+	flags.Var(pattern{&o.Function}, "function", "only variables of functions that match `RE`")
+	flags.Var(pattern{&o.Variable}, "variable", "only variables whose names match `RE`")
+	flags.Var(pattern{&o.Unit}, "unit", "only compilation units that match `RE`")
+	flags.Var(pattern{&o.File}, "file", "only variables declared in files that match `RE`")
+	flags.Var(kindList{&o.Kinds}, "kind", "only these `KINDS`, with commas between: "+strings.Join(variableKinds, ", "))
+	completeWith(cmd, "kind", variableKinds)
+	in.overlap.register(cmd, "overlap", "what overlapping list entries mean", overlapRules...)
+	flags.StringVar(&in.opcodes, "opcodes", "", "read the numbers of DWARF 6 operations from a YAML `FILE`")
+	flags.StringArrayVar(&o.DebugDirs, "debug-dir", nil, "look for debug, .dwo and supplementary files in `DIR` too (repeatable)")
+	flags.IntVarP(&o.Jobs, "jobs", "j", 0, "read `N` units at once (default: one for each processor)")
+}
+
+// pattern is a flag that takes a regular expression.
+type pattern struct{ re **regexp.Regexp }
+
+func (p pattern) Type() string { return "RE" }
+
+func (p pattern) String() string {
+	if *p.re == nil {
+		return ""
+	}
+	return (*p.re).String()
+}
+
+func (p pattern) Set(value string) (err error) {
+	if *p.re, err = regexp.Compile(value); err != nil {
+		return fmt.Errorf("%w; to match the text itself, write '%s'", err, regexp.QuoteMeta(value))
+	}
+	return nil
+}
+
+// kindList is a flag that takes kinds of variable.
+type kindList struct{ kinds *[]report.Kind }
+
+func (k kindList) Type() string   { return "KINDS" }
+func (k kindList) String() string { return "" }
+
+func (k kindList) Set(value string) error {
+	for word := range strings.SplitSeq(strings.ToLower(value), ",") {
+		word = strings.TrimSuffix(strings.TrimSpace(word), "s")
+		if !slices.Contains(variableKinds, word) {
+			return fmt.Errorf("choose from %s", strings.Join(variableKinds, ", "))
+		}
+		*k.kinds = append(*k.kinds, report.Kind(word))
+	}
+	return nil
+}
+
+// open starts the report of one input, with progress on a terminal.
+func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
+	options := in.options
+	if options.Jobs < 0 {
+		return nil, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
+	}
+	options.Overlap = loclist.Overlap(slices.Index(overlapRules, in.overlap.value))
+	options.Progress = func(share float64) { a.progress.Update(path, share) }
+	if in.opcodes != "" {
+		var err error
+		if options.Opcodes, err = eval.LoadOpcodes(in.opcodes); err != nil {
+			return nil, err
+		}
+	}
+	return report.Open(path, options)
+}
+
+// conclude says what a pass over an input could not read or did not find, and sets the exit code.
+func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
+	const shown = 5
+	for _, p := range summary.Problems[:min(shown, len(summary.Problems))] {
+		if p.Name != "" {
+			p.Message += fmt.Sprintf(" (variable %s)", p.Name)
+		}
+		a.warn("%s", p.Message)
+	}
+	o := &in.options
+	switch filtered := o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0; {
+	case !summary.Complete:
+		problems := uint64(len(summary.Problems)) + summary.MoreProblems
+		a.warn("%s: the result is incomplete: %s", path, text.Count(problems, "problem"))
+		a.outcome = exitIncomplete
+	case summary.Variables > 0:
+	case o.PC != "" && !filtered:
+		a.warn("%s: no variable matches: none is in scope at %s", path, o.PC)
+	case filtered:
+		a.warn("%s: no variable matches the filters", path)
+	default:
+		a.warn("%s: the debug information describes no variable; build with -g, not -g1 or -gline-tables-only", path)
+	}
+}

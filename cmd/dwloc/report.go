@@ -1,0 +1,54 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/report"
+)
+
+func newReportCommand(a *app) *cobra.Command {
+	var in inputFlags
+	var out outputFlags
+	cmd := &cobra.Command{
+		Use:   "report BINARY",
+		Short: "Show where each variable's bits are, at every PC",
+		Long: `Show where each variable's bits are, at every PC, and how much of its scope that covers.
+
+BINARY is an executable, a shared object, a debug file, an object file, a kernel module or
+an archive. "dwloc BINARY" is short for this command.`,
+		Example: `  dwloc a.out                                  # everything, as YAML
+  dwloc report a.out --function '^parse_header$'
+  dwloc report vmlinux --pc tcp_sendmsg+0x10   # what is in scope there, and where
+  dwloc report a.out --pc parser.c:120
+  dwloc report a.out --lines --format jsonl -o baseline.jsonl`,
+		Args: arguments("BINARY"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			r, err := a.open(args[0], &in)
+			if err != nil {
+				return err
+			}
+			defer r.Close()
+			err = a.write(out, func(w io.Writer, style console.Style) error {
+				if style.Terminal {
+					a.progress.Disable() // it would be drawn among the results
+				}
+				return r.Write(w, report.Format(out.format.value))
+			})
+			if err == nil {
+				a.conclude(args[0], &in, r.Summary())
+			}
+			return err
+		},
+	}
+	in.register(cmd)
+	out.register(cmd, "yaml", "json", "jsonl")
+	flags, o := cmd.Flags(), &in.options
+	flags.StringVar(&o.PC, "pc", "", "only what is in scope at `PLACE`: ADDRESS, SYMBOL+OFFSET or FILE:LINE")
+	flags.BoolVar(&o.Raw, "raw", false, "add each list entry as it is encoded")
+	flags.BoolVar(&o.Lines, "lines", false, "add coverage by source line")
+	flags.BoolVar(&o.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
+	return cmd
+}

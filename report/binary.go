@@ -1,0 +1,106 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"sync"
+
+	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/machines"
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// binarySource works the variables out from debug information.
+type binarySource struct {
+	path    string
+	input   *elfdw.Input
+	options *Options
+	pc      *pcFilter // nil without Options.PC
+	// binary needs every unit's root, so a pass that wants no file names never waits for it.
+	binary func() *Binary
+}
+
+func openBinary(path string, options *Options) (*binarySource, error) {
+	input, err := elfdw.Open(path, elfdw.Options{DebugDirs: options.DebugDirs})
+	if err != nil {
+		return nil, err
+	}
+	s := &binarySource{path: path, input: input, options: options}
+	s.binary = sync.OnceValue(func() *Binary { return new(survey(path, input)) })
+	if err = s.checkReadable(); err == nil && options.PC != "" {
+		s.pc, err = newPCFilter(options.PC, input)
+	}
+	if err != nil {
+		_ = input.Close() // the other error says more
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+func (s *binarySource) checkReadable() error {
+	var first error
+	for _, f := range s.input.Files {
+		for u := range f.Units() {
+			if u.Err == nil {
+				return nil
+			}
+			first = cmp.Or(first, u.Err)
+		}
+	}
+	if first != nil {
+		return fmt.Errorf("no unit can be read: %w", first)
+	}
+	return fmt.Errorf("%w: .debug_info has no compilation unit; build with -g", elfdw.ErrNoDebugInfo)
+}
+
+func machineOf(f *elfdw.File) *arch.Arch {
+	return machines.ByELF(f.Machine, f.AddressSize, f.BigEndian)
+}
+
+func (s *binarySource) header() Header {
+	return Header{Schema: Schema, Binary: *s.binary(), Options: s.options.settings()}
+}
+
+func (s *binarySource) close() error { return s.input.Close() }
+
+func (s *binarySource) tasks() iter.Seq[task] {
+	return func(yield func(task) bool) {
+		for i, f := range s.input.Files {
+			for u := range f.Units() {
+				if !yield(func(w *worker, b *batch) error {
+					b.progress = (float64(i) + u.Progress()) / float64(len(s.input.Files))
+					s.readUnit(u, w, b)
+					return nil
+				}) {
+					return
+				}
+			}
+		}
+		yield(func(_ *worker, b *batch) error {
+			b.progress = 1
+			for _, err := range s.input.Skipped {
+				b.account.LeftOut.UnreadableUnits++
+				b.account.note(Problem{Message: text.Valid(err.Error())})
+			}
+			return nil
+		})
+	}
+}
+
+func (s *binarySource) readUnit(u *elfdw.Unit, w *worker, b *batch) {
+	if w.builder == nil {
+		w.builder = newBuilder(s)
+	}
+	defer func() {
+		// A mistake of dwloc's own costs one unit, and is reported as loudly as damage.
+		if cause := recover(); cause != nil {
+			w.builder.unitProblem(fmt.Errorf("%s: %v", internalError, cause))
+			w.builder = nil
+		}
+	}()
+	w.builder.build(u, b)
+}
+
+const internalError = "internal error in dwloc; please report it"

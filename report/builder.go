@@ -1,0 +1,190 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// builder turns the variables of one unit at a time into the model.
+type builder struct {
+	source  *binarySource
+	options *Options
+	reader  *elfdw.Reader
+	locator *locator
+	lines   lineScorer
+
+	unit     *elfdw.Unit
+	unitPath string // once it is needed
+	batch    *batch
+	damaged  bool     // the unit
+	pcs      []uint64 // of Options.PC, in the unit
+
+	paths     map[string]string // shortened
+	functions map[*elfdw.Function]*functionNames
+	chains    map[*elfdw.Instance][]Call
+}
+
+func newBuilder(s *binarySource) *builder {
+	b := &builder{
+		source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{},
+		functions: map[*elfdw.Function]*functionNames{}, chains: map[*elfdw.Instance][]Call{},
+	}
+	b.locator = newLocator(b.reader, s.options)
+	return b
+}
+
+func (b *builder) build(u *elfdw.Unit, into *batch) {
+	b.unit, b.unitPath, b.batch, b.damaged = u, "", into, false
+	clear(b.functions)
+	clear(b.chains)
+	b.lines.forget()
+	if !b.wantsUnit() {
+		return
+	}
+	b.locator.enter(u)
+	for v, err := range b.reader.Variables(u) {
+		if err != nil {
+			b.unitProblem(err)
+		} else if b.wants(v) {
+			b.add(v)
+		}
+	}
+}
+
+func (b *builder) wantsUnit() bool {
+	if b.unit.Err != nil {
+		return true // it may hold anything
+	}
+	if re := b.options.Unit; re != nil && !re.MatchString(b.path(b.unit.Path())) {
+		return false
+	}
+	if b.source.pc == nil {
+		return true
+	}
+	b.pcs = b.source.pc.in(b.unit, b.reader)
+	if err := b.reader.Err(); err != nil {
+		b.unitProblem(err)
+	}
+	return len(b.pcs) > 0
+}
+
+// wants applies the filters that need no evaluation.
+func (b *builder) wants(v *elfdw.Variable) bool {
+	o := b.options
+	if b.source.pc != nil && !holdsAny(v.Scope, b.pcs) || o.Function != nil && !b.function(v.Function()).wanted {
+		return false
+	}
+	return (o.Variable == nil || o.Variable.MatchString(b.name(v))) &&
+		(o.File == nil || o.File.MatchString(b.path(v.Declaration().Path)))
+}
+
+func (b *builder) add(v *elfdw.Variable) {
+	leftOut := &b.batch.account.LeftOut
+	switch {
+	case v.Discarded:
+		leftOut.Discarded += b.countIfWanted(v)
+		return
+	case v.Instance != nil && len(v.Scope) == 0 && (v.Omitted || v.Parameter):
+		leftOut.NoScope += b.countIfWanted(v)
+		return
+	}
+	l := b.locator
+	l.load(v)
+	kind := l.kind()
+	switch {
+	case len(b.options.Kinds) > 0 && !slices.Contains(b.options.Kinds, kind):
+	case l.discarded():
+		leftOut.Discarded++
+	case len(v.Scope) == 0 && kind == Local:
+		leftOut.NoScope++
+	default:
+		b.batch.variables = append(b.batch.variables, Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()})
+		out := &b.batch.variables[len(b.batch.variables)-1]
+		b.fill(out, v)
+		b.batch.account.count(out)
+	}
+}
+
+func (b *builder) countIfWanted(v *elfdw.Variable) uint64 {
+	kind := Local
+	if v.Parameter {
+		kind = Parameter
+	}
+	if len(b.options.Kinds) > 0 && !slices.Contains(b.options.Kinds, kind) {
+		return 0
+	}
+	return 1
+}
+
+func (b *builder) fill(out *Variable, v *elfdw.Variable) {
+	l := b.locator
+	l.trace(v.Scope)
+	out.Coverage = l.coverage()
+	if b.options.Detail != CoverageOnly {
+		b.describe(out, v)
+	}
+	if b.options.Lines && len(v.Scope) > 0 {
+		b.scoreLines(out, v)
+	}
+	if b.options.Detail == Everything {
+		b.detail(out, v)
+	}
+	count, fault := l.unknowns()
+	b.batch.account.UnknownMappings += count
+	if err := b.reader.Err(); err != nil {
+		fault = err
+	}
+	if fault != nil {
+		p := b.problem(fault)
+		p.Name, p.DIE = b.name(v), out.DIE
+		b.batch.account.note(p)
+		_ = b.reader.Err() // the name may be what is damaged
+	}
+}
+
+func (b *builder) detail(out *Variable, v *elfdw.Variable) {
+	l := b.locator
+	out.Type = text.Valid(l.typ.Name())
+	if bits, known := l.typ.Bits(); known {
+		out.SizeBits = &bits
+	}
+	if len(v.Scope) > 0 {
+		out.Scope = make([]Span, len(v.Scope))
+		for i, r := range v.Scope {
+			out.Scope[i] = spanOf(r)
+		}
+	}
+	if out.Ranges = l.ranges(); b.source.pc != nil {
+		out.Ranges = slices.DeleteFunc(out.Ranges, func(r Range) bool {
+			i, _ := slices.BinarySearch(b.pcs, uint64(r.PC[0]))
+			return i == len(b.pcs) || b.pcs[i] >= uint64(r.PC[1])
+		})
+	}
+	if b.options.Raw {
+		out.Raw = l.raw()
+	}
+}
+
+func (b *builder) unitProblem(err error) {
+	if !b.damaged {
+		b.batch.account.LeftOut.UnreadableUnits++
+	}
+	b.damaged = true
+	b.batch.account.note(b.problem(err))
+}
+
+func (b *builder) problem(err error) Problem {
+	f := b.unit.File()
+	file := f.Path
+	if f.DebugPath != "" {
+		file = f.DebugPath
+	}
+	if f.Member != "" && !strings.HasSuffix(file, "("+f.Member+")") {
+		file += "(" + f.Member + ")"
+	}
+	return Problem{Message: text.Valid(fmt.Sprintf("%s: %v", file, err)), Unit: b.path(b.unit.Path())}
+}

@@ -1,0 +1,137 @@
+package report
+
+import "math"
+
+// Coverage says how much of a variable has a location. Percentages have four decimals, and are 0
+// or 100 only if that is exact.
+type Coverage struct {
+	ScopeBytes uint64 `json:"scope_bytes" yaml:"scope_bytes"`
+	// CoveredBytes have a location for some data bit, and CompleteBytes for all of them.
+	CoveredBytes  uint64 `json:"covered_bytes" yaml:"covered_bytes"`
+	CompleteBytes uint64 `json:"complete_bytes" yaml:"complete_bytes"`
+	// EntryValueBytes are the covered bytes at which some data bit is known only through an entry value.
+	EntryValueBytes uint64 `json:"entry_value_bytes" yaml:"entry_value_bytes"`
+	// BitPercent is the share of data bits with a location, averaged over scope bytes.
+	BitPercent float64 `json:"bit_percent" yaml:"bit_percent"`
+	// ByKind divides CoveredBytes by the kind of place that holds most of the data bits.
+	ByKind KindBytes `json:"by_kind,omitzero" yaml:"by_kind,omitempty"`
+	// UnknownBytes have a location that could not be evaluated, and are not covered.
+	UnknownBytes uint64 `json:"unknown_bytes,omitempty" yaml:"unknown_bytes,omitempty"`
+	// OutsideScopeBytes are in the location list but not in scope, and count for nothing.
+	OutsideScopeBytes uint64 `json:"outside_scope_bytes,omitempty" yaml:"outside_scope_bytes,omitempty"`
+	// ScopeLines and LinePercent need Options.Lines.
+	ScopeLines  uint64  `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
+	LinePercent float64 `json:"line_percent,omitempty" yaml:"line_percent,omitempty"`
+}
+
+// KindBytes counts bytes of code by the kind of place that a variable is in.
+type KindBytes struct {
+	Register uint64 `json:"register" yaml:"register"`
+	Memory   uint64 `json:"memory" yaml:"memory"`
+	Value    uint64 `json:"value" yaml:"value"`
+	Constant uint64 `json:"constant" yaml:"constant"`
+	Pointer  uint64 `json:"pointer" yaml:"pointer"`
+}
+
+func (k *KindBytes) add(other KindBytes) {
+	k.Register += other.Register
+	k.Memory += other.Memory
+	k.Value += other.Value
+	k.Constant += other.Constant
+	k.Pointer += other.Pointer
+}
+
+// Totals are the figures for a set of parameters and locals. A percentage of nothing is 0.
+type Totals struct {
+	Variables uint64 `json:"variables" yaml:"variables"`
+	// OmittedVariables are among Variables.
+	OmittedVariables uint64 `json:"omitted_variables" yaml:"omitted_variables"`
+	ScopeBytes       uint64 `json:"scope_bytes" yaml:"scope_bytes"`
+	CoveredBytes     uint64 `json:"covered_bytes" yaml:"covered_bytes"`
+	CompleteBytes    uint64 `json:"complete_bytes" yaml:"complete_bytes"`
+	EntryValueBytes  uint64 `json:"entry_value_bytes" yaml:"entry_value_bytes"`
+	UnknownBytes     uint64 `json:"unknown_bytes" yaml:"unknown_bytes"`
+	// BytePercent is CoveredBytes over ScopeBytes. BitPercent weighs each variable by its scope,
+	// MeanPercent weighs all alike, and LinePercent weighs each by its lines.
+	BytePercent float64   `json:"byte_percent" yaml:"byte_percent"`
+	BitPercent  float64   `json:"bit_percent" yaml:"bit_percent"`
+	MeanPercent float64   `json:"mean_percent" yaml:"mean_percent"`
+	ScopeLines  uint64    `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
+	LinePercent *float64  `json:"line_percent,omitempty" yaml:"line_percent,omitempty"` // nil without lines
+	ByKind      KindBytes `json:"by_kind" yaml:"by_kind,flow"`
+}
+
+// Tally adds variables up. The zero value is empty.
+type Tally struct {
+	counts Totals
+	// Sums of percentages in whole millionths, so that the order of adding does not matter, and a
+	// saved report gives the same totals as its binary.
+	overBytes, overVariables, overLines float64
+}
+
+const millionthsPerPercent = 1e4
+
+// Add counts a variable, unless it is a static or a global.
+func (t *Tally) Add(v *Variable) {
+	if !v.Counts() {
+		return
+	}
+	c, sum := &v.Coverage, &t.counts
+	if sum.Variables++; v.Omitted {
+		sum.OmittedVariables++
+	}
+	sum.ScopeBytes += c.ScopeBytes
+	sum.CoveredBytes += c.CoveredBytes
+	sum.CompleteBytes += c.CompleteBytes
+	sum.EntryValueBytes += c.EntryValueBytes
+	sum.UnknownBytes += c.UnknownBytes
+	sum.ScopeLines += c.ScopeLines
+	sum.ByKind.add(c.ByKind)
+	millionths := math.Round(c.BitPercent * millionthsPerPercent)
+	t.overBytes += float64(millionths * float64(c.ScopeBytes))
+	t.overVariables += millionths
+	t.overLines += float64(math.Round(c.LinePercent*millionthsPerPercent) * float64(c.ScopeLines))
+}
+
+// Merge counts the variables of another tally.
+func (t *Tally) Merge(other *Tally) {
+	c, sum := &other.counts, &t.counts
+	sum.Variables += c.Variables
+	sum.OmittedVariables += c.OmittedVariables
+	sum.ScopeBytes += c.ScopeBytes
+	sum.CoveredBytes += c.CoveredBytes
+	sum.CompleteBytes += c.CompleteBytes
+	sum.EntryValueBytes += c.EntryValueBytes
+	sum.UnknownBytes += c.UnknownBytes
+	sum.ScopeLines += c.ScopeLines
+	sum.ByKind.add(c.ByKind)
+	t.overBytes += other.overBytes
+	t.overVariables += other.overVariables
+	t.overLines += other.overLines
+}
+
+// Totals returns the figures so far.
+func (t *Tally) Totals() Totals {
+	const whole = 100 * millionthsPerPercent
+	totals := t.counts
+	totals.BytePercent = Percent(float64(totals.CoveredBytes), float64(totals.ScopeBytes))
+	totals.BitPercent = Percent(t.overBytes, whole*float64(totals.ScopeBytes))
+	totals.MeanPercent = Percent(t.overVariables, whole*float64(totals.Variables))
+	if totals.ScopeLines > 0 {
+		totals.LinePercent = new(Percent(t.overLines, whole*float64(totals.ScopeLines)))
+	}
+	return totals
+}
+
+// Percent returns part over whole as every percentage here is given: with four decimals, and never
+// rounded to 0 or to 100. It is 0 if whole is.
+func Percent(part, whole float64) float64 {
+	const all = 100 * millionthsPerPercent
+	switch {
+	case part <= 0 || whole <= 0:
+		return 0
+	case part >= whole:
+		return 100
+	}
+	return min(max(math.Round(part/whole*all), 1), all-1) / millionthsPerPercent
+}

@@ -1,0 +1,140 @@
+package report
+
+// item writes one variable of the stream. It is written directly because yaml.v3 and
+// encoding/json are too slow for that; tests show that they read it back.
+func (e *encoder) item(v *Variable, format Format) {
+	switch format {
+	case YAML:
+		e.openItem(1)
+	case JSON:
+		e.out = append(e.out, ",\n"...)
+		fallthrough
+	default:
+		e.open('{')
+	}
+	e.identity(v)
+	e.places(v)
+	if e.closeItem(); format == JSONLines {
+		e.out = append(e.out, '\n')
+	}
+}
+
+func (e *encoder) identity(v *Variable) {
+	e.key("name").string(v.Name)
+	e.key("kind").string(string(v.Kind))
+	e.optionalString("type", v.Type)
+	if v.SizeBits != nil {
+		e.key("size_bits").number(*v.SizeBits)
+	}
+	e.optionalString("function", v.Function)
+	e.optionalString("linkage_name", v.LinkageName)
+	e.position("function_decl", v.FunctionDecl)
+	flowList(e, "inlined_into", v.InlinedInto, func(c *Call) {
+		e.open('{')
+		e.key("function").string(c.Function)
+		e.optionalString("file", c.File)
+		e.optionalNumber("line", uint64(c.Line))
+		e.close('}')
+	})
+	e.position("decl", v.Decl)
+	e.optionalString("unit", v.Unit)
+	e.optionalString("member", v.Member)
+	e.key("die").address(v.DIE)
+	e.optionalFlag("omitted", v.Omitted)
+	e.optionalFlag("artificial", v.Artificial)
+	e.optionalFlag("heap", v.Heap)
+}
+
+func (e *encoder) position(key string, p Position) {
+	if p == (Position{}) {
+		return
+	}
+	e.key(key).open('{')
+	e.optionalString("file", p.File)
+	e.optionalNumber("line", uint64(p.Line))
+	e.optionalNumber("column", uint64(p.Column))
+	e.close('}')
+}
+
+func (e *encoder) places(v *Variable) {
+	flowList(e, "scope", v.Scope, e.span)
+	if v.Coverage != (Coverage{}) {
+		e.key("coverage").coverage(&v.Coverage)
+	}
+	if len(v.Ranges) == 0 {
+		e.key("ranges").open('[')
+		e.close(']')
+	}
+	blockList(e, "ranges", v.Ranges, false, func(r *Range) {
+		if r.PC != (Span{}) {
+			e.key("pc").span(&r.PC)
+		}
+		if r.Section != "" {
+			e.key("section").string(r.Section)
+			e.key("section_pc").span(&r.SectionPC)
+		}
+		blockList(e, "map", r.Map, true, e.mapping)
+	})
+	blockList(e, "lines", v.Lines, true, func(l *Line) {
+		e.optionalString("file", l.File)
+		e.key("line").number(uint64(l.Line))
+		e.key("percent").percent(l.Percent)
+		flowList(e, "pcs", l.PCs, func(pc *Address) { e.address(*pc) })
+	})
+	blockList(e, "raw", v.Raw, true, e.rawEntry)
+}
+
+func (e *encoder) coverage(c *Coverage) {
+	e.open('{')
+	e.key("scope_bytes").number(c.ScopeBytes)
+	e.key("covered_bytes").number(c.CoveredBytes)
+	e.key("complete_bytes").number(c.CompleteBytes)
+	e.key("entry_value_bytes").number(c.EntryValueBytes)
+	e.key("bit_percent").percent(c.BitPercent)
+	if k := &c.ByKind; *k != (KindBytes{}) {
+		e.key("by_kind").open('{')
+		e.optionalNumber("register", k.Register)
+		e.optionalNumber("memory", k.Memory)
+		e.optionalNumber("value", k.Value)
+		e.optionalNumber("constant", k.Constant)
+		e.optionalNumber("pointer", k.Pointer)
+		e.close('}')
+	}
+	e.optionalNumber("unknown_bytes", c.UnknownBytes)
+	e.optionalNumber("outside_scope_bytes", c.OutsideScopeBytes)
+	if c.ScopeLines > 0 {
+		e.key("scope_lines").number(c.ScopeLines)
+		e.key("line_percent").percent(c.LinePercent)
+	}
+	e.close('}')
+}
+
+func (e *encoder) mapping(m *Mapping) {
+	e.key("bits").pair(&m.Bits)
+	e.optionalString("field", m.Field)
+	e.key("kind").string(string(m.Kind))
+	e.optionalString("at", m.At)
+	e.optionalNumber("bit_offset", m.BitOffset)
+	e.optionalString("symbol", m.Symbol)
+	e.optionalFlag("padding", m.Padding)
+	e.optionalFlag("entry_value", m.EntryValue)
+	e.optionalFlag("uninitialized", m.Uninitialized)
+	e.optionalString("condition", m.Condition)
+	e.optionalString("start", m.Start)
+	e.optionalString("width", m.Width)
+	e.optionalFlag("overrides", m.Overrides)
+	e.optionalFlag("uncertain", m.Uncertain)
+	e.optionalString("reason", m.Reason)
+}
+
+func (e *encoder) rawEntry(r *RawEntry) {
+	e.key("kind").string(r.Kind)
+	e.optionalFlag("mapping", r.Mapping)
+	if r.PC != nil {
+		e.key("pc").span(r.PC)
+	}
+	if r.Views != nil {
+		e.key("views").pair(r.Views)
+	}
+	e.optionalString("expression", r.Expression)
+}

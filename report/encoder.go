@@ -1,0 +1,161 @@
+package report
+
+import "strconv"
+
+// encoder writes JSON, or YAML whose outer levels are in block style.
+type encoder struct {
+	out    []byte
+	json   bool
+	fresh  bool // nothing is in the innermost collection yet
+	flow   int  // the number of open brackets
+	indent int  // of the keys of the innermost block mapping, in steps of two
+}
+
+func (e *encoder) open(bracket byte) {
+	e.out, e.fresh = append(e.out, bracket), true
+	e.flow++
+}
+
+func (e *encoder) close(bracket byte) {
+	e.out, e.fresh = append(e.out, bracket), false
+	e.flow--
+}
+
+// separate starts the next element of a collection.
+func (e *encoder) separate() {
+	switch {
+	case e.fresh:
+		e.fresh = false
+	case e.json:
+		e.out = append(e.out, ',')
+	case e.flow > 0:
+		e.out = append(e.out, ',', ' ')
+	default:
+		e.newLine(e.indent)
+	}
+}
+
+func (e *encoder) newLine(indent int) {
+	e.out = append(e.out, "\n                "[:1+2*indent]...)
+}
+
+// openItem starts an item of a YAML block sequence whose dashes have the given indent.
+func (e *encoder) openItem(indent int) {
+	e.newLine(indent)
+	e.out, e.fresh, e.indent = append(e.out, '-', ' '), true, indent+1
+}
+
+func (e *encoder) closeItem() {
+	if e.flow > 0 {
+		e.close('}')
+	}
+}
+
+func (e *encoder) key(name string) *encoder {
+	if e.separate(); e.json {
+		e.out = append(append(append(e.out, '"'), name...), '"', ':')
+	} else {
+		e.out = append(append(e.out, name...), ':', ' ')
+	}
+	return e
+}
+
+// flowList writes a list on one line, unless it is empty.
+func flowList[T any](e *encoder, key string, items []T, write func(*T)) {
+	if len(items) == 0 {
+		return
+	}
+	e.key(key).open('[')
+	for i := range items {
+		e.separate()
+		write(&items[i])
+	}
+	e.close(']')
+}
+
+// blockList writes a list of mappings, unless it is empty. In YAML each starts a line, and stays
+// on that line if inline is set.
+func blockList[T any](e *encoder, key string, items []T, inline bool, writeKeys func(*T)) {
+	if e.json || len(items) == 0 {
+		flowList(e, key, items, func(item *T) {
+			e.open('{')
+			writeKeys(item)
+			e.close('}')
+		})
+		return
+	}
+	e.key(key)
+	e.out = e.out[:len(e.out)-1]
+	outer := e.indent
+	for i := range items {
+		if e.openItem(outer + 1); inline {
+			e.open('{')
+		}
+		writeKeys(&items[i])
+		e.closeItem()
+	}
+	e.indent, e.fresh = outer, false
+}
+
+func (e *encoder) string(s string) {
+	if !e.json && isPlainYAML(s, e.flow > 0) {
+		e.out = append(e.out, s...)
+	} else {
+		e.out = appendQuoted(e.out, s)
+	}
+}
+
+func (e *encoder) number(n uint64) { e.out = strconv.AppendUint(e.out, n, 10) }
+
+func (e *encoder) percent(p float64) {
+	if whole := uint64(p); float64(whole) == p {
+		e.number(whole)
+	} else {
+		e.out = strconv.AppendFloat(e.out, p, 'f', -1, 64)
+	}
+}
+
+func (e *encoder) address(a Address) {
+	if e.json {
+		e.out = append(a.appendTo(append(e.out, '"')), '"')
+	} else {
+		e.out = a.appendTo(e.out)
+	}
+}
+
+func (e *encoder) span(s *Span) {
+	e.open('[')
+	for _, a := range s {
+		e.separate()
+		e.address(a)
+	}
+	e.close(']')
+}
+
+func (e *encoder) pair(numbers *[2]uint64) {
+	e.open('[')
+	for _, n := range numbers {
+		e.separate()
+		e.number(n)
+	}
+	e.close(']')
+}
+
+func (e *encoder) optionalString(key, s string) {
+	if s != "" {
+		e.key(key).string(s)
+	}
+}
+
+func (e *encoder) optionalNumber(key string, n uint64) {
+	if n != 0 {
+		e.key(key).number(n)
+	}
+}
+
+func (e *encoder) optionalFlag(key string, set bool) {
+	if set {
+		e.key(key)
+		e.out = append(e.out, "true"...)
+	}
+}

@@ -1,0 +1,128 @@
+package report
+
+import (
+	"encoding/hex"
+	"maps"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// Schema names the version of the saved form.
+const Schema = "dwloc.report/1"
+
+// Header is the start of a report.
+type Header struct {
+	Schema  string   `json:"schema" yaml:"schema"`
+	Binary  Binary   `json:"binary" yaml:"binary"`
+	Options Settings `json:"options,omitzero" yaml:"options,omitempty"`
+}
+
+// Binary describes the file that a report is about.
+type Binary struct {
+	Path string `json:"path" yaml:"path"`
+	// DebugPath is set if the debug information is in another file.
+	DebugPath string   `json:"debug_path,omitempty" yaml:"debug_path,omitempty"`
+	Arch      string   `json:"arch" yaml:"arch"`
+	BigEndian bool     `json:"big_endian,omitempty" yaml:"big_endian,omitempty"`
+	BuildID   string   `json:"build_id,omitempty" yaml:"build_id,omitempty"`
+	Producers []string `json:"producers" yaml:"producers"`
+	// Directories are where the binary was built. File names inside one are relative to it.
+	Directories []string `json:"directories,omitempty" yaml:"directories,omitempty"`
+}
+
+// Settings records the options that change what a report holds.
+type Settings struct {
+	Function      string `json:"function,omitempty" yaml:"function,omitempty"`
+	Variable      string `json:"variable,omitempty" yaml:"variable,omitempty"`
+	Unit          string `json:"unit,omitempty" yaml:"unit,omitempty"`
+	File          string `json:"file,omitempty" yaml:"file,omitempty"`
+	Kind          string `json:"kind,omitempty" yaml:"kind,omitempty"` // sorted, with commas between
+	PC            string `json:"pc,omitempty" yaml:"pc,omitempty"`
+	Overlap       string `json:"overlap,omitempty" yaml:"overlap,omitempty"`
+	NoEntryValues bool   `json:"no_entry_values,omitempty" yaml:"no_entry_values,omitempty"`
+	Lines         bool   `json:"lines,omitempty" yaml:"lines,omitempty"`
+	Raw           bool   `json:"raw,omitempty" yaml:"raw,omitempty"`
+}
+
+func (o *Options) settings() Settings {
+	pattern := func(re *regexp.Regexp) string {
+		if re == nil {
+			return ""
+		}
+		return re.String()
+	}
+	var kinds []string
+	for _, kind := range o.Kinds {
+		kinds = append(kinds, string(kind))
+	}
+	slices.Sort(kinds)
+	s := Settings{
+		Function: pattern(o.Function), Variable: pattern(o.Variable), Unit: pattern(o.Unit), File: pattern(o.File),
+		Kind: strings.Join(slices.Compact(kinds), ","), PC: text.Valid(o.PC),
+		NoEntryValues: o.NoEntryValues, Lines: o.Lines, Raw: o.Raw,
+	}
+	if o.Overlap != loclist.OverlapAll {
+		s.Overlap = o.Overlap.String()
+	}
+	return s
+}
+
+// survey reads what the units say about the build.
+func survey(path string, input *elfdw.Input) Binary {
+	first := input.Files[0]
+	b := Binary{Path: text.Valid(path), Arch: machineOf(first).Name, BigEndian: first.BigEndian, Producers: []string{}}
+	if first.Member == "" {
+		b.BuildID = hex.EncodeToString(first.BuildID)
+		if first.DebugPath != path {
+			b.DebugPath = text.Valid(first.DebugPath)
+		}
+	}
+	producers, trees := map[string]bool{"": true}, buildTrees{}
+	for _, f := range input.Files {
+		for u := range f.Units() {
+			if trees.add(text.Valid(u.Directory)); !producers[u.Producer] {
+				producers[u.Producer] = true
+				b.Producers = append(b.Producers, text.Valid(u.Producer))
+			}
+		}
+	}
+	b.Directories = slices.Sorted(maps.Values(trees))
+	return b
+}
+
+// buildTrees holds the deepest directory above all those that units were compiled in. Directories
+// that differ in their first two parts are separate trees, as those of a program and its libc are.
+type buildTrees map[string]string
+
+func (t buildTrees) add(directory string) {
+	if directory = path.Clean(directory); !path.IsAbs(directory) || directory == "/" {
+		return
+	}
+	parts := strings.SplitN(directory, "/", 4)
+	key := strings.Join(parts[:min(3, len(parts))], "/")
+	common, known := t[key]
+	if !known {
+		common = directory
+	}
+	for directory != common && !strings.HasPrefix(directory, common+"/") {
+		common = path.Dir(common)
+	}
+	t[key] = common
+}
+
+// shorten makes a path relative to the directory that it is in.
+func (b *Binary) shorten(path string) string {
+	path = text.Valid(path)
+	for _, directory := range slices.Backward(b.Directories) {
+		if rest, ok := strings.CutPrefix(path, directory+"/"); ok {
+			return rest
+		}
+	}
+	return path
+}

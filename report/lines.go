@@ -1,0 +1,131 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/dwloc/dwloc/elfdw"
+)
+
+// lineScorer averages a variable's score over source lines.
+type lineScorer struct {
+	indexes map[*elfdw.Instance]*lineIndex
+	sums    []lineSum // by line number in the index; all zero between variables
+	touched []int32
+	visits  []lineVisit
+}
+
+// lineIndex numbers the lines of an instance in source order.
+type lineIndex struct {
+	statements []elfdw.Statement
+	numbers    []int32 // for each statement
+	firsts     []int32 // for each number, a statement that has it
+}
+
+type lineSum struct {
+	share      float64
+	statements int
+	out        int // index in the variable's lines
+}
+
+type lineVisit struct {
+	number int32
+	pc     Address
+}
+
+func (s *lineScorer) forget() { clear(s.indexes) }
+
+func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
+	if x := s.indexes[in]; x != nil {
+		return x
+	}
+	x := &lineIndex{statements: in.Statements()}
+	order := make([]int32, 2*len(x.statements))
+	order, x.numbers = order[:len(x.statements)], order[len(x.statements):]
+	for i := range order {
+		order[i] = int32(i)
+	}
+	compare := func(i, j int32) int {
+		a, b := &x.statements[i], &x.statements[j]
+		if a.Path != b.Path {
+			return cmp.Compare(a.Path, b.Path)
+		}
+		return a.Line - b.Line
+	}
+	slices.SortFunc(order, compare)
+	x.firsts = order[:0]
+	for _, statement := range order {
+		if n := len(x.firsts); n == 0 || compare(x.firsts[n-1], statement) != 0 {
+			x.firsts = append(x.firsts, statement)
+		}
+		x.numbers[statement] = int32(len(x.firsts) - 1)
+	}
+	if len(s.sums) < len(x.firsts) {
+		s.sums = make([]lineSum, 2*len(x.firsts))
+	}
+	if s.indexes == nil {
+		s.indexes = map[*elfdw.Instance]*lineIndex{}
+	}
+	s.indexes[in] = x
+	return x
+}
+
+// visit adds up the scores at the statements in a variable's scope.
+func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
+	s.touched, s.visits = s.touched[:0], s.visits[:0]
+	for _, r := range v.Scope {
+		i := sort.Search(len(x.statements), func(i int) bool { return x.statements[i].PC >= r.Start })
+		for ; i < len(x.statements) && x.statements[i].PC < r.End; i++ {
+			pc, number := x.statements[i].PC, x.numbers[i]
+			for len(steps) > 0 && steps[0].End <= pc {
+				steps = steps[1:]
+			}
+			sum := &s.sums[number]
+			if sum.statements++; sum.statements == 1 {
+				s.touched = append(s.touched, number)
+			}
+			if len(steps) > 0 && steps[0].Start <= pc {
+				sum.share += steps[0].score.share
+			}
+			s.visits = append(s.visits, lineVisit{number, Address(pc)})
+		}
+	}
+	slices.Sort(s.touched)
+}
+
+func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
+	s := &b.lines
+	x := s.index(v.Instance)
+	if s.visit(x, v, b.locator.steps); len(s.touched) > 0 && b.options.Detail == Everything {
+		out.Lines = b.listLines(x, out.Decl.File)
+	}
+	var total float64
+	for _, number := range s.touched {
+		sum := &s.sums[number]
+		total += sum.share / float64(sum.statements)
+		*sum = lineSum{}
+	}
+	out.Coverage.ScopeLines, out.Coverage.LinePercent = uint64(len(s.touched)), Percent(total, float64(len(s.touched)))
+}
+
+func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
+	s := &b.lines
+	lines, pcs := make([]Line, len(s.touched)), make([]Address, len(s.visits))
+	var path, file string
+	for i, number := range s.touched {
+		sum, statement := &s.sums[number], &x.statements[x.firsts[number]]
+		if i == 0 || statement.Path != path {
+			if path, file = statement.Path, b.path(statement.Path); file == declaredIn {
+				file = ""
+			}
+		}
+		lines[i] = Line{File: file, Line: statement.Line, Percent: Percent(sum.share, float64(sum.statements)), PCs: pcs[:0:sum.statements]}
+		sum.out, pcs = i, pcs[sum.statements:]
+	}
+	for _, visit := range s.visits {
+		line := &lines[s.sums[visit.number].out]
+		line.PCs = append(line.PCs, visit.pc)
+	}
+	return lines
+}

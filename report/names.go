@@ -1,0 +1,84 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// functionNames is what all the variables of a function say about it.
+type functionNames struct {
+	name, linkageName string
+	decl              Position
+	hasDecl           bool
+	wanted            bool // by Options.Function
+}
+
+func (b *builder) function(f *elfdw.Function) *functionNames {
+	names := b.functions[f]
+	if names == nil {
+		names = &functionNames{hasDecl: f == nil}
+		if f != nil {
+			names.name, names.linkageName = text.Valid(f.Name), text.Valid(f.LinkageName)
+			names.wanted = b.options.Function == nil || b.options.Function.MatchString(names.name)
+		}
+		b.functions[f] = names
+	}
+	return names
+}
+
+// describe says which variable of the source this is.
+func (b *builder) describe(out *Variable, v *elfdw.Variable) {
+	f := v.Function()
+	names := b.function(f)
+	if !names.hasDecl {
+		names.decl, names.hasDecl = b.position(f.Declaration()), true
+		names.decl.Column = 0
+	}
+	out.Name, out.Artificial, out.Heap = b.name(v), v.Artificial(), b.locator.heap
+	out.Function, out.LinkageName, out.FunctionDecl = names.name, names.linkageName, names.decl
+	out.Decl, out.InlinedInto = b.position(v.Declaration()), b.chain(v.Instance)
+	if b.unitPath == "" {
+		b.unitPath = b.path(b.unit.Path())
+	}
+	out.Unit, out.Member = b.unitPath, text.Valid(b.unit.File().Member)
+}
+
+func (b *builder) name(v *elfdw.Variable) string {
+	if v.Instance == nil && v.Function() == nil {
+		return text.Valid(v.QualifiedName())
+	}
+	if b.unit.Language == elfdw.LanguageGo {
+		return text.Valid(strings.TrimPrefix(v.Name(), "&"))
+	}
+	return text.Valid(v.Name())
+}
+
+func (b *builder) chain(in *elfdw.Instance) []Call {
+	if in == nil || in.Caller == nil {
+		return nil
+	}
+	chain, known := b.chains[in]
+	if !known {
+		outer, at := b.chain(in.Caller), b.position(in.CallPosition())
+		chain = make([]Call, 1, 1+len(outer))
+		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
+		chain = append(chain, outer...)
+		b.chains[in] = chain
+	}
+	return chain
+}
+
+func (b *builder) position(p elfdw.Position) Position {
+	return Position{File: b.path(p.Path), Line: p.Line, Column: p.Column}
+}
+
+func (b *builder) path(full string) string {
+	short, known := b.paths[full]
+	if !known {
+		short = b.source.binary().shorten(full)
+		b.paths[full] = short
+	}
+	return short
+}

@@ -1,0 +1,50 @@
+package report
+
+import (
+	"regexp"
+
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// Detail says which fields of a [Variable] are wanted. Less is faster, and the figures are the same.
+type Detail uint8
+
+// The levels of detail.
+const (
+	// Everything fills in all fields.
+	Everything Detail = iota
+	// NamesAndCoverage leaves out Type, SizeBits, Scope, Ranges, Lines and Raw.
+	NamesAndCoverage
+	// CoverageOnly fills in only Kind, DIE, Omitted and Coverage.
+	CoverageOnly
+)
+
+// Options says what goes into a report. The zero value reports every variable.
+type Options struct {
+	// DebugDirs are searched for detached, supplementary and split debug files.
+	DebugDirs []string
+	// Jobs is the number of units that are read at once; 0 means one for each processor. It does not change the result.
+	Jobs int
+	// Progress, if set, is told the share of the work that is done, from 0 to 1.
+	Progress func(share float64)
+
+	// A variable must pass every filter that is set. The patterns may match anywhere in its
+	// Function, Name, Unit and Decl.File.
+	Function, Variable, Unit, File *regexp.Regexp
+	Kinds                          []Kind
+	// PC is an address in hexadecimal, SYMBOL+OFFSET, SECTION+OFFSET or FILE:LINE. It keeps the
+	// variables in scope there, and of their ranges those that hold there.
+	PC string
+
+	// Overlap says what overlapping entries of a location list mean.
+	Overlap loclist.Overlap
+	// Opcodes gives a compiler's own numbers for the DWARF 6 operations.
+	Opcodes *eval.Opcodes
+	// NoEntryValues makes coverage leave out the locations that depend on an entry value.
+	NoEntryValues bool
+
+	Detail Detail
+	// Lines adds coverage by source line, and Raw the entries as they are encoded.
+	Lines, Raw bool
+}

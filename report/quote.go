@@ -1,0 +1,93 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// What a byte rules out.
+const (
+	notPlain     = 1 << iota // an unquoted YAML string
+	notPlainFlow             // one inside brackets
+	notVerbatim              // standing as itself inside double quotes
+)
+
+var byteClasses = func() (classes [256]uint8) {
+	for b := range classes {
+		switch {
+		case b < ' ' || b > '~' || b == '"' || b == '\\':
+			classes[b] = notPlain | notPlainFlow | notVerbatim
+		case b == '#':
+			classes[b] = notPlain | notPlainFlow
+		case strings.ContainsRune(",[]{}?", rune(b)):
+			classes[b] = notPlainFlow
+		}
+	}
+	return classes
+}()
+
+// isPlainYAML reports whether every reader of YAML 1.1 or 1.2 takes s, unquoted, as that string.
+func isPlainYAML(s string, inFlow bool) bool {
+	if s == "" || !startsLikeName(s) || s[len(s)-1] == ' ' || s[len(s)-1] == ':' || isYAMLWord(s) {
+		return false
+	}
+	forbidden := uint8(notPlain)
+	if inFlow {
+		forbidden = notPlainFlow
+	}
+	for i := range len(s) {
+		if byteClasses[s[i]]&forbidden != 0 || s[i] == ':' && (s[i+1] == ' ' || inFlow) {
+			return false
+		}
+	}
+	return true
+}
+
+func startsLikeName(s string) bool {
+	first := s[0] | 0x20
+	// To YAML 1.1, "_1" and "e5" are not numbers, but some readers disagree.
+	return 'a' <= first && first <= 'z' && !(first == 'e' && len(s) > 1 && s[1] <= '9') ||
+		s[0] == '/' || s[0] == '(' || s[0] == '_' && strings.Trim(s, "_0123456789.") != ""
+}
+
+func isYAMLWord(s string) bool {
+	if len(s) > len("false") {
+		return false
+	}
+	var lower [5]byte
+	for i := range len(s) {
+		lower[i] = s[i] | 0x20
+	}
+	switch string(lower[:len(s)]) {
+	case "y", "n", "yes", "no", "on", "off", "true", "false", "null":
+		return true
+	}
+	return false
+}
+
+// appendQuoted writes a string that is valid in both JSON and YAML, and safe on a terminal.
+func appendQuoted(out []byte, s string) []byte {
+	out = append(out, '"')
+	for len(s) > 0 {
+		plain := 0
+		for plain < len(s) && byteClasses[s[plain]]&notVerbatim == 0 {
+			plain++
+		}
+		if out, s = append(out, s[:plain]...), s[plain:]; s == "" {
+			break
+		}
+		r, size := utf8.DecodeRuneInString(s)
+		switch {
+		case r == '"' || r == '\\':
+			out = append(out, '\\', byte(r))
+		case r <= 0xffff && (!unicode.IsPrint(r) || r == utf8.RuneError):
+			out = fmt.Appendf(out, `\u%04x`, r)
+		default:
+			out = append(out, s[:size]...)
+		}
+		s = s[size:]
+	}
+	return append(out, '"')
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"errors"
+	"iter"
+	"runtime"
+	"slices"
+	"sync"
+)
+
+// Report is a stream of variables. It is not for concurrent use.
+type Report struct {
+	source  source
+	options Options
+	account account
+}
+
+// source is where the variables of a report come from.
+type source interface {
+	header() Header
+	// tasks yields, in order, the parts of the input that can be worked on independently.
+	tasks() iter.Seq[task]
+	close() error
+}
+
+// task fills a batch. The worker is its own while it runs. An error ends the report.
+type task func(w *worker, b *batch) error
+
+// worker holds what one goroutine keeps from task to task.
+type worker struct {
+	builder *builder
+}
+
+// batch is the result of a task.
+type batch struct {
+	variables []Variable
+	account   account
+	progress  float64
+}
+
+// Open starts the report of a binary: an executable, a shared object, a debug file, an object file
+// or an archive. It fails if nothing can be read. What cannot be read later is in the [Summary].
+func Open(path string, options Options) (*Report, error) {
+	r := &Report{options: options}
+	source, err := openBinary(path, &r.options)
+	if err != nil {
+		return nil, err
+	}
+	r.source = source
+	return r, nil
+}
+
+// Close releases the input. What the report has yielded stays valid.
+func (r *Report) Close() error { return r.source.close() }
+
+// Header describes the input.
+func (r *Report) Header() Header { return r.source.header() }
+
+// Summary sums up the last pass over the variables.
+func (r *Report) Summary() Summary { return r.account.summary() }
+
+// Variables yields the variables in file order. An error comes last, and means that the rest cannot be had.
+func (r *Report) Variables() iter.Seq2[*Variable, error] {
+	return func(yield func(*Variable, error) bool) {
+		stop := errors.New("stop")
+		err := Each(r, slices.Clone, func(variables []Variable) error {
+			for i := range variables {
+				if !yield(&variables[i], nil) {
+					return stop
+				}
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, stop) {
+			yield(nil, err)
+		}
+	}
+}
+
+// Each passes over the variables in batches, using every processor. It calls work for several
+// batches at once, and then use for each result, one at a time and in file order. The slice that
+// work gets is reused when it returns. A batch from a binary is one compilation unit. The first
+// error from use ends the pass.
+func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
+	jobs := r.options.Jobs
+	if jobs <= 0 {
+		jobs = runtime.GOMAXPROCS(0)
+	}
+	jobs = min(jobs, maxJobs)
+	// The capacity of inOrder bounds the results that wait for an earlier, slower one.
+	inOrder, toDo := make(chan *job[T], jobsInFlight*jobs), make(chan *job[T], jobsInFlight*jobs)
+	stopped := make(chan struct{})
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer close(stopped)
+	running.Go(func() { dispatch(r.source, inOrder, toDo, stopped) })
+	for range jobs {
+		running.Go(func() { serve(toDo, work, stopped) })
+	}
+	r.account = account{}
+	for j := range inOrder {
+		if <-j.done; j.err != nil {
+			return j.err
+		}
+		r.account.merge(&j.account)
+		if err := use(j.result); err != nil {
+			return err
+		}
+		if r.options.Progress != nil {
+			r.options.Progress(j.progress)
+		}
+	}
+	return nil
+}
+
+const maxJobs, jobsInFlight = 256, 8
+
+type job[T any] struct {
+	batch
+	task   task
+	done   chan struct{}
+	result T
+	err    error
+}
+
+func dispatch[T any](from source, inOrder, toDo chan<- *job[T], stopped <-chan struct{}) {
+	defer close(inOrder)
+	defer close(toDo)
+	for t := range from.tasks() {
+		j := &job[T]{task: t, done: make(chan struct{})}
+		select {
+		case inOrder <- j:
+			toDo <- j
+		case <-stopped:
+			return
+		}
+	}
+}
+
+func serve[T any](toDo <-chan *job[T], work func([]Variable) T, stopped <-chan struct{}) {
+	var w worker
+	var spare []Variable
+	for j := range toDo {
+		select {
+		case <-stopped:
+			continue
+		default:
+		}
+		j.variables = spare[:0]
+		if j.err = j.task(&w, &j.batch); j.err == nil {
+			j.result = work(j.variables)
+		}
+		clear(j.variables)
+		spare, j.variables = j.variables, nil
+		close(j.done)
+	}
+}

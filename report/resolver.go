@@ -1,0 +1,102 @@
+package report
+
+import (
+	"debug/dwarf"
+	"errors"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// errNoFrameBaseHere is no fault: the frame base is a list with a gap, and so the variable has one too.
+var errNoFrameBaseHere = errors.New("no frame base at this PC")
+
+// frame is the function and the PC that an expression is evaluated at.
+type frame struct {
+	reader   *elfdw.Reader
+	instance *elfdw.Instance
+	pc       uint64
+	until    uint64 // lowered to where an answer about the PC would change
+
+	base     timeline
+	baseOf   *elfdw.Instance
+	usedBase []byte
+	usedUnit bool // the result depends on more than the expression and the frame base
+}
+
+// resolver answers for the expressions of one entry.
+type resolver struct {
+	*frame
+	holder elfdw.Entry
+}
+
+func (r *resolver) Address(index uint64) (uint64, error) {
+	r.usedUnit = true
+	return r.holder.Address(index)
+}
+
+func (r *resolver) follow(ref eval.Ref) (elfdw.Entry, error) {
+	r.usedUnit = true
+	return r.holder.Follow(ref.Offset, ref.InUnit)
+}
+
+func (r *resolver) BaseType(ref eval.Ref) (eval.BaseType, error) {
+	e, err := r.follow(ref)
+	if err != nil {
+		return eval.BaseType{}, err
+	}
+	bits, encoding, ok := e.BaseType()
+	if !ok {
+		return eval.BaseType{}, e.Errorf("not a base type")
+	}
+	return eval.BaseType{Bits: bits, Encoding: encoding}, nil
+}
+
+func (r *resolver) Name(ref eval.Ref) (string, error) {
+	e, err := r.follow(ref)
+	if err != nil {
+		return "", err
+	}
+	if !e.IsObject() {
+		return "", e.Errorf("not a variable")
+	}
+	return e.Name(), r.reader.Err()
+}
+
+func (r *resolver) Location(ref eval.Ref) ([]byte, eval.Resolver, error) {
+	e, err := r.follow(ref)
+	if err != nil {
+		return nil, nil, err
+	}
+	var called timeline
+	called.load(e.LocationAttribute(dwarf.AttrLocation), loclist.OverlapFirst, r.reader)
+	return r.current(&called), &resolver{r.frame, e}, called.err
+}
+
+func (r *resolver) FrameBase() ([]byte, error) {
+	if r.instance == nil {
+		return nil, errors.New("the variable is in no function's code")
+	}
+	if body := r.instance.Body; body != r.baseOf {
+		r.baseOf = body
+		r.base.load(body.Entry.LocationAttribute(dwarf.AttrFrameBase), loclist.OverlapFirst, r.reader)
+	}
+	switch r.usedBase = r.current(&r.base); {
+	case r.base.err != nil:
+		return nil, r.base.err
+	case r.base.location.Kind == elfdw.NoLocation:
+		return nil, errors.New("the function has no frame base")
+	case len(r.usedBase) == 0:
+		return nil, errNoFrameBaseHere
+	}
+	return r.usedBase, nil
+}
+
+func (f *frame) current(t *timeline) []byte {
+	expressions, until := t.at(f.pc)
+	if f.until = min(f.until, until); len(expressions) == 0 {
+		return nil
+	}
+	return expressions[0]
+}

@@ -1,0 +1,92 @@
+package report
+
+// maxProblems is the number of problems that a summary lists.
+const maxProblems = 1000
+
+// Summary is the end of a report.
+type Summary struct {
+	// Complete tells that all of the input was read, and every expression evaluated.
+	Complete bool `json:"complete" yaml:"complete"`
+	// Variables counts those in the report, of every kind.
+	Variables       uint64  `json:"variables" yaml:"variables"`
+	UnknownMappings uint64  `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Totals          Totals  `json:"totals" yaml:"totals"`
+	LeftOut         LeftOut `json:"left_out" yaml:"left_out"`
+	// Problems lists the first thousand, and MoreProblems counts the rest.
+	Problems     []Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems uint64    `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+}
+
+// LeftOut counts what is not in the totals.
+type LeftOut struct {
+	// Statics and Globals are in the report.
+	Statics uint64 `json:"statics" yaml:"statics"`
+	Globals uint64 `json:"globals" yaml:"globals"`
+	// Discarded variables belong to code or data that the linker dropped. They are not in the report.
+	Discarded uint64 `json:"discarded" yaml:"discarded"`
+	// NoScope variables belong to a block that has no code. They are not in the report.
+	NoScope uint64 `json:"no_scope" yaml:"no_scope"`
+	// UnreadableUnits could not be read, or only in part.
+	UnreadableUnits uint64 `json:"unreadable_units" yaml:"unreadable_units"`
+}
+
+// Add adds the counts of another report.
+func (l *LeftOut) Add(other LeftOut) {
+	l.Statics += other.Statics
+	l.Globals += other.Globals
+	l.Discarded += other.Discarded
+	l.NoScope += other.NoScope
+	l.UnreadableUnits += other.UnreadableUnits
+}
+
+// Problem is a part of the input that could not be read or evaluated.
+type Problem struct {
+	// Message names the file, the section and the offset.
+	Message string `json:"message" yaml:"message"`
+	Unit    string `json:"unit,omitempty" yaml:"unit,omitempty"`
+	// Name and DIE are set if the problem is confined to one variable.
+	Name string  `json:"name,omitempty" yaml:"name,omitempty"`
+	DIE  Address `json:"die,omitempty" yaml:"die,omitempty"`
+}
+
+// account is a summary in the making.
+type account struct {
+	Summary
+	tally Tally
+}
+
+func (a *account) count(v *Variable) {
+	a.Variables++
+	switch a.tally.Add(v); v.Kind {
+	case Static:
+		a.LeftOut.Statics++
+	case Global:
+		a.LeftOut.Globals++
+	}
+}
+
+// note records a problem. One fault that many variables in a row share is listed once.
+func (a *account) note(p Problem) {
+	if n := len(a.Problems); n == maxProblems || n > 0 && a.Problems[n-1].Message == p.Message {
+		a.MoreProblems++
+	} else {
+		a.Problems = append(a.Problems, p)
+	}
+}
+
+func (a *account) merge(other *account) {
+	a.Variables += other.Variables
+	a.UnknownMappings += other.UnknownMappings
+	a.MoreProblems += other.MoreProblems
+	a.LeftOut.Add(other.LeftOut)
+	a.tally.Merge(&other.tally)
+	for _, p := range other.Problems {
+		a.note(p)
+	}
+}
+
+func (a *account) summary() Summary {
+	s := a.Summary
+	s.Complete, s.Totals = len(s.Problems) == 0 && s.UnknownMappings == 0, a.tally.Totals()
+	return s
+}
