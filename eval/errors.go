@@ -15,16 +15,21 @@ var (
 	ErrLimit = errors.New("expression over a limit")
 )
 
-// Limits, far above what compilers emit. docs/expressions.md lists them.
+// Limits, far above what compilers emit. docs/expressions.md lists them. Those on time grow with the
+// expression, so that many short ones cannot cost more than one long one.
 const (
-	maxExtraSteps = 1 << 17 // operations run, beyond one for each byte of the expressions given
+	maxExtraSteps = 1 << 14 // operations run, beyond one for each byte of the expressions given
 	maxStack      = 1 << 18
 	maxNesting    = 64 // calls, entry values and run-time branches inside one another
 	maxValueDepth = 2000
 	maxValueBits  = 1024
 	maxMappings   = 1 << 19
-	maxWork       = 1 << 24 // mappings copied
 	maxBits       = 1 << 60 // of any size or offset
+
+	// Work is counted in mappings copied, and in terms of the result.
+	baseWork    = 1 << 16
+	workPerByte = 1 << 9
+	maxWork     = 1 << 24
 )
 
 // Error says which operation failed, and why.

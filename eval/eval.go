@@ -78,9 +78,14 @@ func Evaluate(expr []byte, ctx *Context) (Map, error) {
 
 // EvaluateSequence runs expressions one after another on one stack, and returns the map of the
 // last location. That applies a DW_AT_mapping expression to a DW_AT_location (DWARF issue
-// 250408.1), or builds a location from the entries of an incremental list (251017.2).
+// 250408.1), or builds a location from the entries of an incremental list (251017.2). If the first
+// is empty, the others start from an undefined location.
 func EvaluateSequence(exprs [][]byte, ctx *Context) (Map, error) {
-	return newMachine(ctx).evaluate(exprs...)
+	m := newMachine(ctx)
+	if len(exprs) > 0 && len(exprs[0]) == 0 {
+		m.pushLocation(undefinedLocation())
+	}
+	return m.evaluate(exprs...)
 }
 
 // EvaluateMember evaluates a DW_AT_data_member_location expression against ctx.Object, which may

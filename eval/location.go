@@ -201,8 +201,8 @@ func (m *machine) applyLayers(layers []*layer) ([]part, spans) {
 
 // spend counts work on parts, and reports whether evaluation may go on.
 func (m *machine) spend(parts int) bool {
-	if m.work += parts; m.work > maxWork {
-		m.fail(ErrLimit, "more than %d mappings were copied", maxWork)
+	if m.work -= parts; m.work < 0 {
+		m.fail(ErrLimit, "it makes far more mappings or terms than an expression of its length needs")
 	}
 	return m.err == nil
 }

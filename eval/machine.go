@@ -35,14 +35,15 @@ type machine struct {
 	pieces  []Piece
 	defect  defect
 
-	steps, work, depth int
-	err                error
+	steps, work   int // what is left of each
+	depth, traced int
+	err           error
 
 	firstEntries [3]entry
 }
 
 func newMachine(ctx *Context) *machine {
-	m := &machine{ctx: ctx, arch: ctx.Arch, enc: ctx.Encoding.resolved(), resolver: ctx.Resolver, size: unbounded}
+	m := &machine{ctx: ctx, arch: ctx.Arch, enc: ctx.Encoding.resolved(), resolver: ctx.Resolver, size: unbounded, work: baseWork}
 	m.stack = m.firstEntries[:0]
 	m.generic = sym.Type{Bits: uint32(8 * m.enc.AddressSize)}
 	if m.arch == nil {
@@ -58,14 +59,18 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 	if m.ctx.SizeBits > maxBits {
 		m.fail(ErrLimit, "the object has more than 2^60 bits")
 	}
-	m.steps = maxExtraSteps
+	length := 0
 	for _, expr := range exprs {
-		m.steps += len(expr)
+		length += len(expr)
+	}
+	m.steps, m.work = maxExtraSteps+length, baseWork+min(length, maxWork/workPerByte)*workPerByte
+	for _, expr := range exprs {
 		m.run(expr, 0, len(expr))
 	}
 	var result Map
 	if m.err == nil {
 		result = m.finish(m.result())
+		m.spendOnText(result, maxExtraSteps+length-m.steps)
 	}
 	if m.err == nil {
 		return result, nil
@@ -74,6 +79,19 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 		return nil, &Error{Offset: len(exprs[len(exprs)-1]), Err: m.err}
 	}
 	return nil, m.err
+}
+
+// spendOnText counts the terms that spelling a map will take. A part that is used twice is spelled
+// once, so a value has no more terms than there were steps.
+func (m *machine) spendOnText(result Map, steps int) {
+	for i := range result {
+		p := &result[i].part
+		terms := p.expr.Size() + p.space.Size() + p.condition.Size()
+		if p.float != nil {
+			terms += p.float.start.Size() + p.float.width.Size()
+		}
+		m.spend(min(terms, steps))
+	}
 }
 
 func (m *machine) result() *location {
@@ -109,7 +127,7 @@ func (m *machine) run(expr []byte, pc, stop int) int {
 		}
 		if m.err != nil {
 			m.blame(&op)
-		} else if m.ctx.Trace != nil {
+		} else if m.ctx.Trace != nil && m.traced <= maxTraced {
 			m.trace(&op)
 		}
 	}

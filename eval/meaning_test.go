@@ -119,7 +119,6 @@ func TestDefectsOfGCC(t *testing.T) {
 }
 
 func TestFailures(t *testing.T) {
-	doubling := "composite; reg0; piece 1; reg1; piece 1; piece_end" + strings.Repeat("; extend 4096 2", 3) + "; extend 16384 500000"
 	for _, c := range []struct {
 		text   string
 		reason error
@@ -144,7 +143,8 @@ func TestFailures(t *testing.T) {
 		{"breg0 0; .again: deref; dup; bra .again", eval.ErrLimit, "nested more than 64 deep"},
 		{"breg0 0; .again: deref; skip .again", eval.ErrLimit, "operations deep"},
 		{"reg0; piece 0xffffffffffffffff", eval.ErrLimit, "too large"},
-		{doubling, eval.ErrLimit, "mappings"},
+		{"reg0; extend 1 500000", eval.ErrLimit, "far more mappings"},
+		{"breg0 0" + strings.Repeat("; deref", 200) + "; stack_value; extend 64 2000", eval.ErrLimit, "terms"},
 	} {
 		_, err := evaluate(t, c.text, inFunction(t, 0))
 		if _, located := errors.AsType[*eval.Error](err); !located || !errors.Is(err, c.reason) || !strings.Contains(err.Error(), c.want) {
@@ -229,5 +229,16 @@ func TestShortcutAgreesWithTheStackMachine(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestTraceOfAnEndlessLoopIsBounded(t *testing.T) {
+	size, last := 0, ""
+	_, err := evaluate(t, "breg0 0; .again: dup; plus_uconst 1; and; skip .again", eval.Context{Trace: func(step eval.Step) {
+		last = strings.Join(step.Stack, "")
+		size += len(last)
+	}})
+	if !errors.Is(err, eval.ErrLimit) || size > 2<<20 || !strings.Contains(last, "stops here") {
+		t.Errorf("%v after %d bytes of trace", err, size)
 	}
 }

@@ -55,7 +55,7 @@ func TestBadText(t *testing.T) {
 		"implicit_value 2 1":               "its length is 2, but 1 bytes follow",
 		"entry_value(reg5":                 "closing parenthesis is missing",
 		"skip .nowhere":                    "label .nowhere is not defined",
-		"reg0; peice 4":                     "DW_OP_piece",
+		"reg0; peice 4":                    "DW_OP_piece",
 		"constu 1e3":                       `found "1e3" where a number should be`,
 		strings.Repeat("entry_value(", 99): "nested more than",
 	} {

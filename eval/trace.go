@@ -27,6 +27,7 @@ type Step struct {
 const (
 	maxTracedEntries = 16
 	maxTracedParts   = 16
+	maxTraced        = 1 << 20 // bytes of text and mappings copied, in all
 )
 
 func (m *machine) trace(op *ops.Op) {
@@ -44,8 +45,13 @@ func (m *machine) trace(op *ops.Op) {
 	}
 	// Looking must not count against the limits.
 	observer := *m
+	observer.work = maxWork
 	for _, e := range entries {
-		step.Stack = append(step.Stack, observer.describe(e))
+		text := observer.describe(e)
+		step.Stack, m.traced = append(step.Stack, text), m.traced+len(text)
+	}
+	if m.traced += len(step.Operation) + len(step.Condition) + maxWork - observer.work; m.traced > maxTraced {
+		step.Stack = []string{"(the trace is too long, and stops here)"}
 	}
 	m.ctx.Trace(step)
 }

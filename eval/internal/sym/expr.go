@@ -127,6 +127,14 @@ func (e *Expr) UsesEntry() bool { return e != nil && e.entry }
 // Depth returns the length of the longest chain of operands.
 func (e *Expr) Depth() int { return int(e.depth) }
 
+// Size returns the number of operators and leaves in e written as a tree, up to 2^28. It is 0 for nil.
+func (e *Expr) Size() int {
+	if e == nil {
+		return 0
+	}
+	return int(e.size)
+}
+
 // Target returns the entry that a Parameter, Variable or Pointer names.
 func (e *Expr) Target() Target { return e.target }
 
