@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
 
@@ -40,7 +42,7 @@ func LoadOpcodes(path string) (*Opcodes, error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	for _, node := range [...]*yaml.Node{&document, &second} {
 		if err := decoder.Decode(node); err != nil && !errors.Is(err, io.EOF) {
-			return nil, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, fmt.Errorf("%s: %s", path, withLine(strings.TrimPrefix(err.Error(), "yaml: "), data))
 		}
 	}
 	if len(second.Content) > 0 && second.Content[0].ShortTag() != "!!null" {
@@ -56,6 +58,18 @@ func LoadOpcodes(path string) (*Opcodes, error) {
 		}
 	}
 	return o, nil
+}
+
+// withLine adds the line that yaml.v3 leaves out if it is the first, or if the fault is a character.
+func withLine(message string, data []byte) string {
+	if strings.HasPrefix(message, "line ") {
+		return message
+	}
+	bad := bytes.IndexFunc(data, func(r rune) bool { return r == utf8.RuneError || unicode.IsControl(r) && !unicode.IsSpace(r) })
+	if bad < 0 {
+		return "line 1: " + message
+	}
+	return fmt.Sprintf("line %d: %s; save the file as UTF-8 text", 1+bytes.Count(data[:bad], []byte("\n")), message)
 }
 
 func (o *Opcodes) assign(name string, value *yaml.Node) error {

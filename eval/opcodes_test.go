@@ -43,6 +43,8 @@ func TestOwnOpcodes(t *testing.T) {
 func TestBadOpcodes(t *testing.T) {
 	for content, want := range map[string]string{
 		"":                             "line 1: expected lines such as",
+		"copy: 0xe5\n# caf\xe9 x":      "line 2: invalid trailing UTF-8 octet; save the file as UTF-8",
+		"```yaml":                      "line 1: found character",
 		"- overlay":                    "line 1: expected lines such as",
 		"copy: 0xe5\n  map: [":         "line 2",
 		"copy: 0xe5\noverlya: 0xe6":    "line 2: unknown operation \"overlya\"; did you mean DW_OP_overlay",

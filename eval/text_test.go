@@ -55,7 +55,7 @@ func TestBadText(t *testing.T) {
 		"implicit_value 2 1":               "its length is 2, but 1 bytes follow",
 		"entry_value(reg5":                 "closing parenthesis is missing",
 		"skip .nowhere":                    "label .nowhere is not defined",
-		"reg0; peice 4":                    "DW_OP_piece",
+		"reg0; pice 4":                     "DW_OP_piece",
 		"constu 1e3":                       `found "1e3" where a number should be`,
 		strings.Repeat("entry_value(", 99): "nested more than",
 	} {
@@ -142,7 +142,7 @@ func objectWith(t *testing.T, exprs [][]byte) string {
 	source := ".section .debug_abbrev\n.byte 1,0x11,1,0,0, 2,0x34,0,2,0x18,0,0, 0\n" +
 		".section .debug_info\n.long 2f-1f\n1: .short 5\n.byte 1,8\n.long 0\n.byte 1\n"
 	for _, expr := range exprs {
-		source += fmt.Sprintf(".byte 2,%d,%s\n", len(expr), strings.ReplaceAll(strings.Trim(fmt.Sprint(expr), "[]"), " ", ","))
+		source += fmt.Sprintf(".byte 2,%d,%s\n", len(expr), strings.ReplaceAll(fmt.Sprintf("% #x", expr), " ", ","))
 	}
 	path := filepath.Join(t.TempDir(), "all.s")
 	if err := os.WriteFile(path, []byte(source+".byte 0\n2:\n"), 0o600); err != nil {

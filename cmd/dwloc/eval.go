@@ -10,6 +10,7 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/machines"
+	"github.com/dwloc/dwloc/report"
 )
 
 type evalFlags struct {
@@ -126,6 +127,6 @@ func (e *evaluation) run(expr []byte, ctx *eval.Context, trace bool) error {
 		e.writeTrace(&steps)
 		return fmt.Errorf("%w%s", err, strings.TrimRight("\n"+steps.String(), "\n"))
 	}
-	e.setMap(result)
+	e.result, e.Map = result, report.MapOf(result)
 	return nil
 }

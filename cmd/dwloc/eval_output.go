@@ -14,14 +14,15 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/diagram"
+	"github.com/dwloc/dwloc/report"
 )
 
 // evaluation is the document that eval writes. With --encode it has no map.
 type evaluation struct {
-	Expression string        `yaml:"expression" json:"expression"`
-	Bytes      string        `yaml:"bytes" json:"bytes"`
-	Trace      []tracedStep  `yaml:"trace,omitempty" json:"trace,omitempty"`
-	Map        []evalMapping `yaml:"map,omitempty" json:"map,omitempty"`
+	Expression string           `yaml:"expression" json:"expression"`
+	Bytes      string           `yaml:"bytes" json:"bytes"`
+	Trace      []tracedStep     `yaml:"trace,omitempty" json:"trace,omitempty"`
+	Map        []report.Mapping `yaml:"map,omitempty" json:"map,omitempty"`
 
 	result eval.Map
 }
@@ -32,20 +33,6 @@ type tracedStep struct {
 	Operation string   `yaml:"operation" json:"operation"`
 	Condition string   `yaml:"condition,omitempty" json:"condition,omitempty"`
 	Stack     []string `yaml:"stack" json:"stack"`
-}
-
-type evalMapping struct {
-	Bits      [2]uint64 `yaml:"bits" json:"bits"`
-	Kind      string    `yaml:"kind" json:"kind"`
-	At        string    `yaml:"at,omitempty" json:"at,omitempty"`
-	BitOffset uint64    `yaml:"bit_offset,omitempty" json:"bit_offset,omitempty"`
-}
-
-func (e *evaluation) setMap(result eval.Map) {
-	e.result = result
-	for _, m := range result {
-		e.Map = append(e.Map, evalMapping{[2]uint64{m.Start, m.End}, m.Kind.String(), m.At(), m.BitOffset})
-	}
 }
 
 func (e *evaluation) write(w io.Writer, format string, style console.Style) error {

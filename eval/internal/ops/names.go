@@ -71,7 +71,7 @@ func lookupRegister(a *arch.Arch, name string) (arch.Register, bool) {
 	if name[0] == 'w' {
 		return a.LookupRegister("x" + name[1:])
 	}
-	if strings.Contains("bhsdq", name[:1]) {
+	if strings.ContainsAny(name[:1], "bhsdq") {
 		return a.LookupRegister("v" + name[1:])
 	}
 	return 0, false

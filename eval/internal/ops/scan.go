@@ -48,7 +48,7 @@ func scan(text string) scanner {
 	var tokens []token
 	for _, m := range lexeme.FindAllStringSubmatchIndex(text, -1) {
 		word := text[m[0]:m[1]]
-		if m[2] < 0 && (len(word) > 1 || !strings.Contains("[]<>", word)) {
+		if m[2] < 0 && (len(word) > 1 || !strings.ContainsAny(word, "[]<>")) {
 			tokens = append(tokens, token{word, line})
 		}
 		if word == "\n" {

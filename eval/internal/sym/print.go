@@ -60,14 +60,10 @@ func Format(e *Expr, a *arch.Arch) string {
 		p.count(e)
 	}
 	p.definition(e)
-	for i := 0; i < len(p.shared); i++ {
-		if i == 0 {
-			p.put(" where ")
-		} else {
-			p.put(", ")
-		}
-		p.put(p.sharedName(p.shared[i]), "=")
-		p.definition(p.shared[i])
+	// A definition may name further values.
+	for done, separator := 0, " where "; done < len(p.shared); done, separator = done+1, ", " {
+		p.put(separator, p.sharedName(p.shared[done]), "=")
+		p.definition(p.shared[done])
 	}
 	return p.String()
 }
