@@ -55,7 +55,7 @@ func (l *locator) load(v *elfdw.Variable) {
 		location = elfdw.Location{}
 	}
 	l.location.load(location, l.options.Overlap, l.reader)
-	l.mapping.load(v.LocationAttribute(dwarf.Attr(l.options.Opcodes.MappingAttribute())), loclist.OverlapIncremental, l.reader)
+	l.mapping.load(v.LocationAttribute(dwarf.Attr(l.options.Opcodes.MappingAttribute())), l.options.Overlap, l.reader)
 	for _, err := range []error{unreadable, l.location.err, l.mapping.err} {
 		if err != nil {
 			l.fixed = &outcome{err: err}
