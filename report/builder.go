@@ -132,6 +132,8 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable) {
 	}
 	if b.options.Detail == Everything {
 		b.detail(out, v)
+	} else if len(v.Scope) == 0 {
+		out.located = slices.ContainsFunc(l.steps, func(s step) bool { return s.outcome.err == nil })
 	}
 	count, fault := l.unknowns()
 	b.batch.account.UnknownMappings += count

@@ -1,6 +1,10 @@
 package report
 
-import "github.com/dwloc/dwloc/eval"
+import (
+	"slices"
+
+	"github.com/dwloc/dwloc/eval"
+)
 
 // Kind is the sort of a variable.
 type Kind string
@@ -47,6 +51,21 @@ type Variable struct {
 	// Lines needs Options.Lines, and Raw needs Options.Raw.
 	Lines []Line     `json:"lines,omitempty" yaml:"lines,omitempty"`
 	Raw   []RawEntry `json:"raw,omitempty" yaml:"raw,omitempty"`
+
+	located bool // stands in for Ranges at a lower Detail
+}
+
+// Located reports whether some data bit has a location somewhere, at any [Detail].
+func (v *Variable) Located() bool {
+	if v.located || v.Coverage.ScopeBytes > 0 {
+		return v.located || v.Coverage.CoveredBytes > 0
+	}
+	for i := range v.Ranges {
+		if slices.ContainsFunc(v.Ranges[i].Map, func(m Mapping) bool { return m.Kind != Undefined && m.Kind != Unknown }) {
+			return true
+		}
+	}
+	return false
 }
 
 // Counts reports whether the variable counts in totals.
