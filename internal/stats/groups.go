@@ -1,0 +1,122 @@
+package stats
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/dwloc/dwloc/report"
+)
+
+// Grouping says what variables are grouped by. All but [Ungrouped] need [report.NamesAndCoverage].
+type Grouping string
+
+// The groupings. A function or a variable includes all its inlined instances.
+const (
+	Ungrouped  Grouping = ""
+	ByUnit     Grouping = "unit"
+	ByFile     Grouping = "file"
+	ByFunction Grouping = "function"
+	ByVariable Grouping = "variable"
+)
+
+// Subject is the unit, file, function or variable that a group is about.
+type Subject struct {
+	Name string `json:"name" yaml:"name"`
+	// Function is set for a variable. File and Line are where a function or a variable is declared.
+	Function string `json:"function,omitempty" yaml:"function,omitempty"`
+	File     string `json:"file,omitempty" yaml:"file,omitempty"`
+	Line     int    `json:"line,omitempty" yaml:"line,omitempty"`
+}
+
+// Group is the coverage of the variables of one subject.
+type Group struct {
+	Subject `yaml:",inline"`
+	// LostBytes is the scope with no location, where a byte that lacks half the data bits counts as half.
+	LostBytes     float64 `json:"lost_bytes" yaml:"lost_bytes"`
+	report.Totals `yaml:",inline"`
+}
+
+// Groups adds variables up by subject. Like [Accumulator], it can be filled for each batch and merged.
+type Groups struct {
+	By   Grouping
+	sums map[Subject]*groupSums
+}
+
+type groupSums struct {
+	tally report.Tally
+	lost  float64 // whole millionths of a byte, so that the order of adding does not matter
+}
+
+func (by Grouping) subject(v *report.Variable) Subject {
+	switch by {
+	case ByUnit:
+		return Subject{Name: v.Unit}
+	case ByFile:
+		return Subject{Name: cmp.Or(v.Decl.File, v.FunctionDecl.File)} // "this" has no position
+	case ByFunction:
+		return Subject{Name: v.Function, File: v.FunctionDecl.File, Line: v.FunctionDecl.Line}
+	}
+	at := cmp.Or(v.Decl, v.FunctionDecl)
+	return Subject{Name: v.Name, Function: v.Function, File: at.File, Line: at.Line}
+}
+
+// Add counts a variable, unless it is a static or a global.
+func (g *Groups) Add(v *report.Variable) {
+	if g.By == Ungrouped || !v.Counts() {
+		return
+	}
+	sums := g.of(g.By.subject(v))
+	sums.tally.Add(v)
+	sums.lost += float64(math.Round((100-v.Coverage.BitPercent)*1e4) * float64(v.Coverage.ScopeBytes))
+}
+
+func (g *Groups) of(subject Subject) *groupSums {
+	sums := g.sums[subject]
+	if sums == nil {
+		if g.sums == nil {
+			g.sums = map[Subject]*groupSums{}
+		}
+		sums = &groupSums{}
+		g.sums[subject] = sums
+	}
+	return sums
+}
+
+// Merge counts the variables of other groups.
+func (g *Groups) Merge(other *Groups) {
+	for subject, more := range other.sums {
+		sums := g.of(subject)
+		sums.tally.Merge(&more.tally)
+		sums.lost += more.lost
+	}
+}
+
+// Len returns the number of groups.
+func (g *Groups) Len() int { return len(g.sums) }
+
+// Top returns the n groups that lose the most, worst first, or all groups if n is 0.
+func (g *Groups) Top(n int) []Group {
+	type ranked struct {
+		Subject
+		*groupSums
+	}
+	all := make([]ranked, 0, len(g.sums))
+	for subject, sums := range g.sums {
+		all = append(all, ranked{subject, sums})
+	}
+	slices.SortFunc(all, func(a, b ranked) int {
+		if a.lost != b.lost {
+			return cmp.Compare(b.lost, a.lost)
+		}
+		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Function, b.Function), cmp.Compare(a.File, b.File), a.Line-b.Line)
+	})
+	if n > 0 {
+		all = all[:min(n, len(all))]
+	}
+	top := make([]Group, len(all))
+	for i, r := range all {
+		top[i] = Group{r.Subject, math.Round(r.lost/1e4) / 100, r.tally.Totals()}
+	}
+	return top
+}

@@ -1,0 +1,52 @@
+package stats
+
+import "github.com/dwloc/dwloc/report"
+
+const (
+	// Schema names the layout of a [Result].
+	Schema = "dwloc.stats/1"
+	// MetricVersion goes up when a definition changes, so that one binary would get other figures.
+	MetricVersion = 1
+)
+
+// Result is the figures of one run.
+type Result struct {
+	Schema        string          `json:"schema" yaml:"schema"`
+	MetricVersion int             `json:"metric_version" yaml:"metric_version"`
+	Labels        Labels          `json:"labels,omitempty" yaml:"labels,omitempty"`
+	Options       report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	// Complete tells that all of every input was read.
+	Complete bool `json:"complete" yaml:"complete"`
+	Figures  `yaml:",inline"`
+	LeftOut  report.LeftOut `json:"left_out" yaml:"left_out"`
+	// Groups are those that lose the most, out of GroupCount.
+	By         Grouping  `json:"by,omitempty" yaml:"by,omitempty"`
+	GroupCount int       `json:"group_count,omitempty" yaml:"group_count,omitempty"`
+	Groups     []Group   `json:"groups,omitempty" yaml:"groups,omitempty"`
+	Binaries   []Binary  `json:"binaries" yaml:"binaries"`
+	Skipped    []Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
+
+	sums Accumulator
+}
+
+// Binary is the figures of one input.
+type Binary struct {
+	// Path is the input: a binary or a saved report.
+	Path         string          `json:"path" yaml:"path"`
+	Arch         string          `json:"arch" yaml:"arch"`
+	BuildID      string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
+	Options      report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	Complete     bool            `json:"complete" yaml:"complete"`
+	Figures      `yaml:",inline"`
+	LeftOut      report.LeftOut   `json:"left_out" yaml:"left_out"`
+	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+}
+
+// Skipped is a binary that is not in the figures.
+type Skipped struct {
+	Path   string `json:"path" yaml:"path"`
+	Reason string `json:"reason" yaml:"reason"`
+	// Unreadable tells that it should have been, so that the result is not complete.
+	Unreadable bool `json:"unreadable,omitempty" yaml:"unreadable,omitempty"`
+}

@@ -1,0 +1,244 @@
+package stats
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+const usualWidth = 80
+
+// screen writes a result for people.
+type screen struct {
+	*Result
+	console.Style
+}
+
+func (r *Result) writeText(w io.Writer, style console.Style) {
+	s := screen{r, style}
+	parts := [][]string{append(s.title(), s.kinds().lines(style)...)}
+	if r.By == Ungrouped {
+		parts = append(parts, s.charts())
+	}
+	if len(r.Binaries) > 1 {
+		parts = append(parts, s.binaries().lines(style))
+	}
+	if r.By != Ungrouped {
+		parts = append(parts, s.groups())
+	}
+	for _, part := range parts {
+		fmt.Fprint(w, strings.Join(part, "\n"), "\n\n")
+	}
+	fmt.Fprintln(w, strings.Join(s.notes(), "\n"))
+}
+
+func (s screen) width() int { return cmp.Or(s.Width, usualWidth) }
+
+func (s screen) title() []string {
+	subject := text.Thousands(len(s.Binaries)) + " binaries"
+	if len(s.Binaries) == 1 {
+		subject = text.Safe(s.Binaries[0].Path)
+	}
+	headline := percent(s.Totals.BitPercent) + " of variable bits have a location"
+	if s.Totals.Variables == 0 {
+		headline = "no parameters or locals"
+	}
+	if s.Width > 0 {
+		subject = shorten(subject, max(s.Width-len(headline)-len(": "), 16))
+	}
+	lines := []string{subject + ": " + s.Paint(console.Bold, headline)}
+	for _, line := range wrap("", s.conditions(), s.width()) {
+		lines = append(lines, s.Paint(console.Faint, line))
+	}
+	return append(lines, "")
+}
+
+// conditions lists the labels, and the options that change the figures.
+func (s screen) conditions() []string {
+	var words []string
+	for _, key := range s.Labels.keys() {
+		words = append(words, text.Safe(key+"="+s.Labels[key]))
+	}
+	o := s.Options
+	for _, flag := range [][2]string{
+		{"function", o.Function}, {"variable", o.Variable}, {"unit", o.Unit}, {"file", o.File},
+		{"kind", o.Kind}, {"pc", o.PC}, {"overlap", o.Overlap},
+	} {
+		if flag[1] != "" {
+			words = append(words, text.Safe("--"+flag[0]+" "+flag[1]))
+		}
+	}
+	if o.NoEntryValues {
+		words = append(words, "without entry values")
+	}
+	return words
+}
+
+func (s screen) headings(before ...string) []string {
+	headings := append(before, "variables", "scope bytes", "bits", "bytes", "mean")
+	if s.Totals.LinePercent != nil {
+		headings = append(headings, "lines")
+	}
+	return headings
+}
+
+func (s screen) row(name cell, t *report.Totals) []cell {
+	row := []cell{
+		name, {text: text.Thousands(t.Variables)}, {text: text.Thousands(t.ScopeBytes)},
+		{percentOf(t, t.BitPercent), console.Bold}, {text: percentOf(t, t.BytePercent)}, {text: percentOf(t, t.MeanPercent)},
+	}
+	if t.LinePercent != nil {
+		row = append(row, cell{text: percent(*t.LinePercent)})
+	} else if s.Totals.LinePercent != nil {
+		row = append(row, cell{text: "-"})
+	}
+	return row
+}
+
+func (s screen) kinds() *table {
+	t := newTable(0, append(s.headings(""), "entry values")...)
+	add := func(name cell, totals *report.Totals) {
+		t.add(append(s.row(name, totals), cell{text: percentOf(totals, share(totals.EntryValueBytes, totals.ScopeBytes))})...)
+	}
+	add(cell{text: "parameters"}, &s.Parameters)
+	add(cell{text: "locals"}, &s.Locals)
+	add(cell{"both", console.Bold}, &s.Totals)
+	return t
+}
+
+func (s screen) binaries() *table {
+	t := newTable(0, s.headings("binary")...)
+	for i := range s.Binaries {
+		b := &s.Binaries[i]
+		name := cell{text: text.Safe(b.Path)}
+		if !b.Complete {
+			name = cell{name.text + " (incomplete)", console.Red}
+		}
+		t.add(s.row(name, &b.Totals)...)
+	}
+	t.add(s.row(cell{"total", console.Bold}, &s.Totals)...)
+	return t
+}
+
+func (s screen) groups() []string {
+	count := "variables"
+	if s.By == ByVariable {
+		count = "copies"
+	}
+	headings := []string{"lost bytes", "of loss", count, "bits"}
+	if s.Totals.LinePercent != nil {
+		headings = append(headings, "lines")
+	}
+	t := newTable(len(headings), append(headings, string(s.By))...)
+	allLost := float64(s.Totals.ScopeBytes) * (100 - s.Totals.BitPercent) / 100
+	for i := range s.Groups {
+		g := &s.Groups[i]
+		figures := s.row(cell{}, &g.Totals)
+		row := []cell{
+			{text: text.Thousands(uint64(math.Round(g.LostBytes)))},
+			{text: percent(math.Round(report.Percent(g.LostBytes, allLost)*10) / 10)}, figures[1], figures[3],
+		}
+		if s.Totals.LinePercent != nil {
+			row = append(row, figures[len(figures)-1])
+		}
+		t.add(append(row, cell{text: text.Safe(g.String())})...)
+	}
+	lines := t.lines(s.Style)
+	if more := s.GroupCount - len(s.Groups); more > 0 {
+		lines = append(lines, s.Paint(console.Faint, "and "+text.Count(more, "more "+string(s.By))+"; --top 0 lists all"))
+	}
+	return lines
+}
+
+// String names the subject for people.
+func (s Subject) String() string {
+	name := cmp.Or(s.Name, "(unnamed)")
+	if s.Function != "" {
+		name += " in " + s.Function
+	}
+	if s.File != "" {
+		name += fmt.Sprintf("  %s:%d", s.File, s.Line)
+	}
+	return name
+}
+
+// notes says what is not in the figures.
+func (s screen) notes() []string {
+	var unreadable, skipped, problems uint64
+	for _, file := range s.Skipped {
+		if file.Unreadable {
+			unreadable++
+		} else {
+			skipped++
+		}
+	}
+	for i := range s.Binaries {
+		problems += uint64(len(s.Binaries[i].Problems)) + s.Binaries[i].MoreProblems
+	}
+	var leftOut, missing phrases
+	leftOut.add(s.LeftOut.Statics, "static", "")
+	leftOut.add(s.LeftOut.Globals, "global", "")
+	leftOut.add(s.LeftOut.Discarded, "variable", " that the linker discarded")
+	leftOut.add(s.LeftOut.NoScope, "variable", " in blocks with no code")
+	leftOut.add(skipped, "skipped file", "")
+	if len(leftOut) == 0 {
+		leftOut = phrases{"nothing"}
+	}
+	missing.add(unreadable, "unreadable file", "")
+	missing.add(s.LeftOut.UnreadableUnits, "unreadable unit", "")
+	missing.add(s.Totals.UnknownBytes, "scope byte", " not evaluated")
+	missing.add(problems, "problem", "")
+	lines := wrap("Left out: ", leftOut, s.width())
+	for _, line := range wrap("INCOMPLETE: ", missing, s.width()) {
+		lines = append(lines, s.Paint(console.Red, line))
+	}
+	return lines
+}
+
+type phrases []string
+
+func (p *phrases) add(n uint64, noun, rest string) {
+	if n > 0 {
+		*p = append(*p, text.Count(n, noun)+rest)
+	}
+}
+
+// wrap lists phrases after a lead, breaking lines only between them.
+func wrap(lead string, phrases []string, width int) []string {
+	var lines []string
+	for i, phrase := range phrases {
+		switch last := len(lines) - 1; {
+		case i == 0:
+			lines = append(lines, lead+phrase)
+		case text.Width(lines[last]+", "+phrase) < width:
+			lines[last] += ", " + phrase
+		default:
+			lines[last] += ","
+			lines = append(lines, strings.Repeat(" ", len(lead))+phrase)
+		}
+	}
+	return lines
+}
+
+func share(part, whole uint64) float64 { return report.Percent(float64(part), float64(whole)) }
+
+// percent has one decimal, and is 0 or 100 only if that is exact.
+func percent(p float64) string {
+	if p > 0 && p < 100 {
+		p = min(max(p, 0.1), 99.9)
+	}
+	return fmt.Sprintf("%.1f%%", p)
+}
+
+func percentOf(t *report.Totals, p float64) string {
+	if t.Variables == 0 {
+		return "-"
+	}
+	return percent(p)
+}
