@@ -17,9 +17,15 @@ func newSplitStore(split *object.Split, skeleton *Unit) *store {
 		loc: share(".debug_loc", split.Loc), locLists: share(".debug_loclists", split.LocLists),
 		rngLists: share(".debug_rnglists", split.RngLists), addr: main.addr, ranges: main.ranges,
 	}
+	if len(split.RngLists) == 0 {
+		s.rngLists = main.rngLists // where GCC put them before version 11
+	}
 	s.info = &unitIndex{store: s, section: share(".debug_info", split.Info)}
 	s.info.section.origin = split.InfoOffset
 	s.types = &unitIndex{store: s, section: share(".debug_types", split.Types)}
+	if len(split.Info) == 0 {
+		s.types.section.origin = split.InfoOffset
+	}
 	return s
 }
 
@@ -55,5 +61,8 @@ func (u *Unit) inherit(skeleton *Unit) {
 	if u.Version >= 5 {
 		lengthSize := uint64(2*u.OffsetSize - 4)
 		u.bases.strOffsets, u.bases.locLists, u.bases.rngLists = lengthSize+4, lengthSize+8, lengthSize+8
+		if len(u.store.split.RngLists) == 0 {
+			u.bases.rngLists = skeleton.bases.rngLists
+		}
 	}
 }

@@ -52,7 +52,7 @@ func (s *binarySource) checkReadable() error {
 	if first != nil {
 		return fmt.Errorf("no unit can be read: %w", first)
 	}
-	return fmt.Errorf("%w: .debug_info has no compilation unit; build with -g", elfdw.ErrNoDebugInfo)
+	return fmt.Errorf("%w: .debug_info has no compilation unit; if this is a dwz supplement, give a binary that uses it", elfdw.ErrNoDebugInfo)
 }
 
 func machineOf(f *elfdw.File) *arch.Arch {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,13 +22,15 @@ type outcome struct {
 	whole   bool // one certain mapping holds every bit
 	static  bool // all that is located is at fixed or thread-local addresses
 
+	abridged  string    // the start of a constant that is too long to keep, for which storage has a zero
 	frameBase []byte    // that it was evaluated with, if it needed one
 	mappings  []Mapping // once built, if they are the same for every type
 }
 
 var (
 	nowhere     = &outcome{}
-	dereference = [][]byte{{0x06}} // DW_OP_deref
+	dereference = [][]byte{{0x06}}   // DW_OP_deref
+	zero        = []byte{0x30, 0x9f} // DW_OP_lit0, DW_OP_stack_value
 )
 
 func newOutcome(storage eval.Map, err error) *outcome {
@@ -150,6 +153,12 @@ func (e *evaluator) hasFrameBase(expression []byte) bool {
 }
 
 func (e *evaluator) constant(image []byte) *outcome {
+	const maxConstantBytes, bytesShown = 1 << 20, 32
+	if len(image) > maxConstantBytes {
+		o := newOutcome(eval.Evaluate(zero, &e.context))
+		o.abridged = fmt.Sprintf("{% x … %d bytes}", image[:bytesShown], len(image))
+		return o
+	}
 	// No expression starts with a zero, so the keys do not clash.
 	e.key = append(append(binary.AppendUvarint(e.key[:0], e.context.SizeBits), 0, 0), image...)
 	o := e.cache[string(e.key)]

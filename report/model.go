@@ -98,7 +98,7 @@ type Range struct {
 }
 
 // Storage returns the map as it was evaluated, which can say where to read and write given bits.
-// It is nil if the expression could not be evaluated, and in a saved report.
+// It is nil if the expression could not be evaluated, for a constant of over 1 MiB, and in a saved report.
 func (r *Range) Storage() eval.Map { return r.storage }
 
 // PlaceKind is the sort of place that a mapping names.

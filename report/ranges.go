@@ -42,7 +42,10 @@ func (l *locator) ranges() []Range {
 		if last := len(ranges) - 1; last >= 0 && ranges[last].PC[1] == Address(s.Start) && slices.Equal(ranges[last].Map, mappings) {
 			ranges[last].PC[1] = Address(s.End)
 		} else {
-			ranges = append(ranges, Range{PC: spanOf(s.Range), Map: mappings, storage: s.outcome.storage})
+			ranges = append(ranges, Range{PC: spanOf(s.Range), Map: mappings})
+			if s.outcome.abridged == "" {
+				ranges[last+1].storage = s.outcome.storage
+			}
 		}
 	}
 	if f := l.unit.File(); f.Relocatable && len(l.variable.Scope) > 0 {
@@ -64,6 +67,9 @@ func (l *locator) mappings(o *outcome) []Mapping {
 	if o.err != nil {
 		size, _ := l.typ.Bits()
 		return []Mapping{{Bits: [2]uint64{0, size}, Kind: Unknown, Reason: text.Valid(o.err.Error())}}
+	}
+	if o.abridged != "" {
+		return []Mapping{{Bits: [2]uint64{o.storage[0].Start, o.storage[0].End}, Kind: Constant, At: o.abridged}}
 	}
 	if o.mappings == nil {
 		o.mappings = MapOf(o.storage)

@@ -1,6 +1,6 @@
 #include "geometry.hh"
 
-int main(int argc, char **) {
+int draw(int argc) {
   geo::Point corner;
   corner.id = argc;
   corner.x = argc * 2;

@@ -3,6 +3,7 @@ package object
 import (
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 type dwp struct {
 	whole        *Split
 	units, types unitIndex
+	farOffsets   map[wrappedUnit]uint64 // of the units in a .debug_info.dwo past 4 GiB
 }
 
 // packages is the outcome of the search for a binary's package file.
@@ -57,7 +59,26 @@ func (m *image) readPackage() (_ *dwp, err error) {
 	if p.whole, err = m.splitSections(); err != nil {
 		return nil, err
 	}
+	if uint64(len(p.whole.Info)) > math.MaxUint32 {
+		p.farOffsets = findFarUnits(m.cursor(p.whole.Info))
+	}
 	return p, nil
+}
+
+// wrappedUnit is a unit as the index has it, whose offsets lose their upper half in a large package.
+type wrappedUnit struct{ offset, size uint32 }
+
+func findFarUnits(c wire.Cursor) map[wrappedUnit]uint64 {
+	offsets := make(map[wrappedUnit]uint64)
+	for c.Pos < uint64(len(c.Data)) {
+		start := c.Pos
+		length, _ := c.InitialLength()
+		if len(c.Bytes(length)) == 0 {
+			break
+		}
+		offsets[wrappedUnit{uint32(start), uint32(c.Pos - start)}] = start
+	}
+	return offsets
 }
 
 // TypeUnit finds a type unit in the package that s is from. In a .dwo file, type units are in s itself.
@@ -139,6 +160,9 @@ func (p *dwp) unit(x *unitIndex, id uint64) (*Split, error) {
 			continue
 		}
 		offset, size := x.cell(x.offsets, row, column), x.cell(x.sizes, row, column)
+		if far, ok := p.farOffsets[wrappedUnit{uint32(offset), uint32(size)}]; ok && field == &s.Info {
+			offset = far
+		}
 		whole := wire.Cursor{Data: *x.section(p.whole, kind), Pos: offset}
 		if *field = whole.Bytes(size); whole.Err != nil {
 			return nil, fmt.Errorf("%s puts the unit with ID %#x outside section %d", x.name, id, kind)

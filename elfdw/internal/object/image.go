@@ -48,11 +48,23 @@ func readHeaders(data []byte) (file *elf.File, err error) {
 			err = fmt.Errorf("unreadable headers: %v", fault)
 		}
 	}()
-	file, err = elf.NewFile(bytes.NewReader(data))
+	file, err = elf.NewFile(anyVersion{bytes.NewReader(data)})
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, fmt.Errorf("its headers reach past its end at offset %#x; was it cut short?", len(data))
 	}
 	return file, err
+}
+
+// anyVersion hides e_version, where CUDA puts its own number and debug/elf insists on 1.
+type anyVersion struct{ *bytes.Reader }
+
+func (r anyVersion) ReadAt(p []byte, offset int64) (int, error) {
+	const versionAt = 20
+	n, err := r.Reader.ReadAt(p, offset)
+	if offset == 0 && n >= versionAt+4 {
+		field{p[versionAt:], 32, elf.Data(p[elf.EI_DATA]) == elf.ELFDATA2MSB}.put(uint64(elf.EV_CURRENT))
+	}
+	return n, err
 }
 
 func (m *image) relocatable() bool { return m.Type == elf.ET_REL }

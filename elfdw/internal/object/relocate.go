@@ -35,7 +35,7 @@ func (m *image) apply(r relocation, data []byte, address uint64) error {
 	how, known := relocationRule(m.Machine, r.kind)
 	switch {
 	case !known:
-		return fmt.Errorf("relocation type %d of %v is not supported; link the object first", r.kind, m.Machine)
+		return fmt.Errorf("relocation type %d of machine %d is not supported; link the object first", r.kind, m.Machine)
 	case how.operation == ignore:
 		return nil
 	case uint64(r.symbol) >= uint64(m.objectSymbols.len()):

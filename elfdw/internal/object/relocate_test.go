@@ -92,7 +92,7 @@ func TestEmptyRangeAtZeroDoesNotEndAList(t *testing.T) {
 
 func TestUnknownRelocationIsAnError(t *testing.T) {
 	_, err := assemble(t, ".section .debug_info\n.byte 0\n.long x@GOTPCREL").Section(".debug_info").Bytes()
-	wantError(t, err, ".debug_info+0x1: relocation type 9 of EM_X86_64 is not supported")
+	wantError(t, err, ".debug_info+0x1: relocation type 9 of machine 62 is not supported")
 }
 
 func TestObjectLayout(t *testing.T) {

@@ -46,6 +46,8 @@ func rules[Type ~int](byType map[Type]rule) map[uint32]rule {
 	return byNumber
 }
 
+const emCSKY elf.Machine = 252
+
 var sparcRules = rules(map[elf.R_SPARC]rule{
 	elf.R_SPARC_16: absolute(16), elf.R_SPARC_32: absolute(32), elf.R_SPARC_64: absolute(64),
 	elf.R_SPARC_UA16: absolute(16), elf.R_SPARC_UA32: absolute(32), elf.R_SPARC_UA64: absolute(64),
@@ -107,5 +109,11 @@ var relocationRules = map[elf.Machine]map[uint32]rule{
 		elf.R_MIPS_TLS_DTPREL32: threadOffset(32, 0x8000), elf.R_MIPS_TLS_DTPREL64: threadOffset(64, 0x8000),
 	}),
 	elf.EM_SPARC: sparcRules, elf.EM_SPARC32PLUS: sparcRules, elf.EM_SPARCV9: sparcRules,
-	elf.EM_BPF: {2: absolute(64), 3: absolute(32)}, // R_BPF_64_ABS64 and ABS32
+	// debug/elf has no names for the types of these machines.
+	elf.EM_BPF:          {1: absolute(64), 2: absolute(64), 3: absolute(32), 10: absolute(32)}, // 64_64, 64_ABS64, 64_ABS32, 64_32
+	elf.EM_68K:          {1: absolute(32), 4: relative(32)},                                    // 32, PC32
+	elf.EM_IA_64:        {0x27: absolute(64), 0x65: absolute(32)},                              // DIR64LSB, SECREL32LSB
+	elf.EM_ARC_COMPACT2: {4: absolute(32)},                                                     // 32
+	elf.EM_QDSP6:        {6: absolute(32), 31: relative(32)},                                   // Hexagon: 32, 32_PCREL
+	emCSKY:              {1: absolute(32)},                                                     // ADDR32
 }
