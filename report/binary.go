@@ -17,7 +17,8 @@ type binarySource struct {
 	path    string
 	input   *elfdw.Input
 	options *Options
-	pc      *pcFilter // nil without Options.PC
+	pc      *pcFilter   // nil without Options.PC
+	frames  frameTables // nil without Options.CFA
 	// binary needs every unit's root, so a pass that wants no file names never waits for it.
 	binary func() *Binary
 }
@@ -31,6 +32,9 @@ func openBinary(path string, options *Options) (*binarySource, error) {
 	s.binary = sync.OnceValue(func() *Binary { return new(survey(path, input)) })
 	if err = s.checkReadable(); err == nil && options.PC != "" {
 		s.pc, err = newPCFilter(options.PC, input)
+	}
+	if err == nil && options.CFA {
+		s.frames, err = newFrameTables(input)
 	}
 	if err != nil {
 		_ = input.Close() // the other error says more

@@ -16,6 +16,7 @@ type builder struct {
 	reader  *elfdw.Reader
 	locator *locator
 	lines   lineScorer
+	cfa     cfaResolver
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -146,6 +147,10 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable) {
 		b.batch.account.note(p)
 		_ = b.reader.Err() // the name may be what is damaged
 	}
+	if b.options.Evidence {
+		out.evidence = l.evidence()
+		_ = b.reader.Err() // a fault outside the scope is the claim's alone
+	}
 }
 
 func (b *builder) detail(out *Variable, v *elfdw.Variable) {
@@ -160,7 +165,11 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 			out.Scope[i] = spanOf(r)
 		}
 	}
-	if out.Ranges = l.ranges(); b.source.pc != nil {
+	steps := l.steps
+	if b.options.CFA {
+		steps = b.resolveCFA(v, steps)
+	}
+	if out.Ranges = l.ranges(steps); b.source.pc != nil {
 		out.Ranges = slices.DeleteFunc(out.Ranges, func(r Range) bool {
 			i, _ := slices.BinarySearch(b.pcs, uint64(r.PC[0]))
 			return i == len(b.pcs) || b.pcs[i] >= uint64(r.PC[1])

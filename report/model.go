@@ -52,7 +52,8 @@ type Variable struct {
 	Lines []Line     `json:"lines,omitempty" yaml:"lines,omitempty"`
 	Raw   []RawEntry `json:"raw,omitempty" yaml:"raw,omitempty"`
 
-	located bool // stands in for Ranges at a lower Detail
+	located  bool // stands in for Ranges at a lower Detail
+	evidence *Evidence
 }
 
 // Located reports whether some data bit has a location somewhere, at any [Detail].

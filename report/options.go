@@ -47,4 +47,8 @@ type Options struct {
 	Detail Detail
 	// Lines adds coverage by source line, and Raw the entries as they are encoded.
 	Lines, Raw bool
+	// CFA replaces "cfa" by a register and an offset, wherever the call frame information gives those.
+	CFA bool
+	// Evidence makes [Variable.Evidence] available.
+	Evidence bool
 }

@@ -28,15 +28,15 @@ func MapOf(storage eval.Map) []Mapping {
 }
 
 // ranges spells out the steps, joining neighbours that read the same.
-func (l *locator) ranges() []Range {
-	if len(l.steps) == 0 {
+func (l *locator) ranges(steps []step) []Range {
+	if len(steps) == 0 {
 		return nil
 	}
-	ranges := make([]Range, 0, len(l.steps))
+	ranges := make([]Range, 0, len(steps))
 	var mappings []Mapping
-	for i := range l.steps {
-		s := &l.steps[i]
-		if i == 0 || s.outcome != l.steps[i-1].outcome {
+	for i := range steps {
+		s := &steps[i]
+		if i == 0 || s.outcome != steps[i-1].outcome {
 			mappings = l.mappings(s.outcome)
 		}
 		if last := len(ranges) - 1; last >= 0 && ranges[last].PC[1] == Address(s.Start) && slices.Equal(ranges[last].Map, mappings) {
