@@ -8,7 +8,7 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-// Grouping says what variables are grouped by. All but [Ungrouped] need [report.NamesAndCoverage].
+// Grouping says what variables are grouped by.
 type Grouping string
 
 // The groupings. A function or a variable includes all its inlined instances.
@@ -19,6 +19,14 @@ const (
 	ByFunction Grouping = "function"
 	ByVariable Grouping = "variable"
 )
+
+// Detail returns what the grouping needs to know of each variable.
+func (by Grouping) Detail() report.Detail {
+	if by == Ungrouped {
+		return report.CoverageOnly
+	}
+	return report.NamesAndCoverage
+}
 
 // Subject is the unit, file, function or variable that a group is about.
 type Subject struct {
@@ -83,13 +91,20 @@ func (g *Groups) of(subject Subject) *groupSums {
 	return sums
 }
 
-// Merge counts the variables of other groups.
+// Merge moves the variables of other groups into these.
 func (g *Groups) Merge(other *Groups) {
-	for subject, more := range other.sums {
-		sums := g.of(subject)
-		sums.tally.Merge(&more.tally)
-		sums.lost += more.lost
+	if len(g.sums) < len(other.sums) {
+		g.sums, other.sums = other.sums, g.sums
 	}
+	for subject, more := range other.sums {
+		if sums := g.sums[subject]; sums == nil {
+			g.sums[subject] = more
+		} else {
+			sums.tally.Merge(&more.tally)
+			sums.lost += more.lost
+		}
+	}
+	other.sums = nil
 }
 
 // Len returns the number of groups.

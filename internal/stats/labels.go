@@ -14,18 +14,22 @@ import (
 // Labels tag a run with, say, its compiler or commit. A pointer to them is a flag.
 type Labels map[string]string
 
-// A key must suit every format: benchstat wants it in lower case, and Prometheus without punctuation.
-var labelKey = regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
+var labelKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_.-]*$`)
+
+// plainKey suits benchstat, which wants lower case, and Prometheus, which wants no punctuation.
+func plainKey(key string) string {
+	return strings.NewReplacer(".", "_", "-", "_").Replace(strings.ToLower(key))
+}
 
 // Set adds a label given as KEY=VALUE.
 func (l *Labels) Set(pair string) error {
 	key, value, found := strings.Cut(pair, "=")
-	switch _, taken := (*l)[key]; {
+	switch {
 	case !found:
 		return errors.New("write KEY=VALUE, as in compiler=gcc-14")
 	case !labelKey.MatchString(key):
-		return errors.New("a key is lower-case letters, digits and underscores, and starts with a letter")
-	case taken:
+		return errors.New("a key starts with a letter, and goes on with letters, digits and _ . -")
+	case slices.ContainsFunc(l.keys(), func(other string) bool { return plainKey(other) == plainKey(key) }):
 		return fmt.Errorf("%s is given twice", key)
 	}
 	if *l == nil {
@@ -48,3 +52,17 @@ func (l *Labels) String() string {
 }
 
 func (l *Labels) keys() []string { return slices.Sorted(maps.Keys(*l)) }
+
+// rename returns a key that is neither taken by a format for its own use nor that of another label.
+func (l *Labels) rename(key string, taken ...string) string {
+	if !slices.Contains(taken, key) {
+		return key
+	}
+	for _, other := range l.keys() {
+		taken = append(taken, plainKey(other))
+	}
+	for slices.Contains(taken, key) {
+		key = "label_" + key
+	}
+	return key
+}

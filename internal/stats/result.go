@@ -25,13 +25,16 @@ type Result struct {
 	Groups     []Group   `json:"groups,omitempty" yaml:"groups,omitempty"`
 	Binaries   []Binary  `json:"binaries" yaml:"binaries"`
 	Skipped    []Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
+	// OtherFiles counts those in directories that are neither ELF nor a saved report.
+	OtherFiles uint64 `json:"other_files,omitempty" yaml:"other_files,omitempty"`
 
 	sums Accumulator
 }
 
 // Binary is the figures of one input.
 type Binary struct {
-	// Path is the input: a binary or a saved report.
+	// Path is a binary or a saved report. Name is a short form of it that no other input has.
+	Name         string          `json:"name" yaml:"name"`
 	Path         string          `json:"path" yaml:"path"`
 	Arch         string          `json:"arch" yaml:"arch"`
 	BuildID      string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
@@ -41,6 +44,8 @@ type Binary struct {
 	LeftOut      report.LeftOut   `json:"left_out" yaml:"left_out"`
 	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+	// Summary is the report's own, for warnings.
+	Summary report.Summary `json:"-" yaml:"-"`
 }
 
 // Skipped is a binary that is not in the figures.
@@ -49,4 +54,35 @@ type Skipped struct {
 	Reason string `json:"reason" yaml:"reason"`
 	// Unreadable tells that it should have been, so that the result is not complete.
 	Unreadable bool `json:"unreadable,omitempty" yaml:"unreadable,omitempty"`
+}
+
+// dropLines keeps a total from passing for all inputs when only some saved reports have lines.
+func (r *Result) dropLines() {
+	drop := func(t *report.Totals) { t.ScopeLines, t.LinePercent = 0, nil }
+	for _, k := range r.kinds() {
+		drop(k.Totals)
+	}
+	for i := range r.Groups {
+		drop(&r.Groups[i].Totals)
+	}
+}
+
+// Twins returns the paths of inputs that cover the same variables of the same build.
+func (r *Result) Twins() (pairs [][2]string) {
+	type coverage struct {
+		buildID string
+		options report.Settings
+	}
+	first := map[coverage]string{}
+	for i := range r.Binaries {
+		b := &r.Binaries[i]
+		key := coverage{b.BuildID, shared(b.Options, b.Options)}
+		key.options.Lines = false
+		if twin, found := first[key]; !found {
+			first[key] = b.Path
+		} else if b.BuildID != "" {
+			pairs = append(pairs, [2]string{twin, b.Path})
+		}
+	}
+	return pairs
 }

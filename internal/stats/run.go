@@ -1,27 +1,32 @@
 package stats
 
 import (
+	"errors"
+	"fmt"
+
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 )
 
-// Run gathers the figures of some inputs.
-type Run struct {
-	sums     Accumulator
-	groups   Groups
-	binaries []Binary
-	skipped  []Skipped
+// Request says what to measure.
+type Request struct {
+	// Paths are binaries, saved reports and directories of those.
+	Paths []string
+	// Top is the number of groups to keep; 0 keeps all.
+	By     Grouping
+	Top    int
+	Labels Labels
+	// Open starts the report of one file, with By.Detail().
+	Open func(path string) (*report.Report, error)
 }
 
-// NewRun starts a run.
-func NewRun(by Grouping) *Run { return &Run{groups: Groups{By: by}} }
-
-// Detail returns what the run needs to know of each variable.
-func (run *Run) Detail() report.Detail {
-	if run.groups.By == Ungrouped {
-		return report.CoverageOnly
-	}
-	return report.NamesAndCoverage
+// run is a result in the making.
+type run struct {
+	Request
+	partial
+	result Result
+	seen   fileSet
 }
 
 type partial struct {
@@ -29,80 +34,124 @@ type partial struct {
 	groups Groups
 }
 
-// Add passes over a report. After an error, nothing of it is counted.
-func (run *Run) Add(path string, r *report.Report) error {
-	by := run.groups.By
-	whole := partial{groups: Groups{By: by}}
-	err := report.Each(r, func(variables []report.Variable) *partial {
-		p := &partial{groups: Groups{By: by}}
-		for i := range variables {
-			p.sums.Add(&variables[i])
-			p.groups.Add(&variables[i])
+func (p *partial) merge(other *partial) {
+	p.sums.Merge(&other.sums)
+	p.groups.Merge(&other.groups)
+}
+
+// Measure adds up the inputs. One that cannot be read makes the result incomplete; it is an error
+// if none can.
+func Measure(request Request) (*Result, error) {
+	inputs, err := findInputs(request.Paths)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{Request: request, partial: partial{groups: Groups{By: request.By}}, seen: fileSet{}}
+	var failures []error
+	for _, in := range inputs {
+		switch err := r.add(in); {
+		case err == nil:
+		case in.found && errors.Is(err, elfdw.ErrNotELF):
+			r.result.OtherFiles++
+		default:
+			failures = append(failures, err)
+			expected := in.found && errors.Is(err, elfdw.ErrNoDebugInfo)
+			r.result.Skipped = append(r.result.Skipped, Skipped{text.Valid(in.path), text.Valid(err.Error()), !expected})
 		}
-		return p
-	}, func(p *partial) error {
-		whole.sums.Merge(&p.sums)
-		whole.groups.Merge(&p.groups)
+	}
+	if len(r.result.Binaries) == 0 {
+		return nil, nothingToMeasure(request.Paths, failures)
+	}
+	return r.finish()
+}
+
+func nothingToMeasure(paths []string, failures []error) error {
+	const shown = 5
+	switch more := len(failures) - shown; {
+	case len(failures) == 0:
+		return fmt.Errorf("%s: no ELF file or saved report is in this directory", paths[0])
+	case more > 0:
+		failures = append(failures[:shown], fmt.Errorf("and %s", text.Count(more, "more file")))
+	}
+	return errors.Join(failures...)
+}
+
+// add counts all of an input or, after an error, none of it.
+func (r *run) add(in input) error {
+	if in.err != nil {
+		return in.err
+	}
+	if !r.seen.add(in.path) && in.found {
 		return nil
-	})
+	}
+	source, err := r.Open(in.path)
 	if err != nil {
 		return err
 	}
-	run.sums.Merge(&whole.sums)
-	if run.groups.Len() == 0 {
-		run.groups = whole.groups
-	} else {
-		run.groups.Merge(&whole.groups)
+	defer source.Close()
+	whole := partial{groups: Groups{By: r.By}}
+	if err := report.Each(source, r.addUp, func(p *partial) error { whole.merge(p); return nil }); err != nil {
+		return err
 	}
-	header, summary := r.Header(), r.Summary() // before the pass, the header would hold it up
-	run.binaries = append(run.binaries, Binary{
-		Path: text.Valid(path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID, Options: header.Options,
-		Complete: summary.Complete, Figures: whole.sums.Figures(), LeftOut: summary.LeftOut,
-		Problems: summary.Problems, MoreProblems: summary.MoreProblems,
+	header, summary := source.Header(), source.Summary() // before the pass, the header would hold it up
+	// A saved report keeps the path of its binary, whose debug file it did not read.
+	detached := header.Binary.DebugPath != "" && header.Binary.Path == text.Valid(in.path)
+	if detached && !r.seen.add(header.Binary.DebugPath) && in.found {
+		return nil
+	}
+	r.merge(&whole)
+	r.result.Binaries = append(r.result.Binaries, Binary{
+		Name: in.name, Path: text.Valid(in.path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID,
+		Options: header.Options, Complete: summary.Complete, Figures: whole.sums.Figures(), LeftOut: summary.LeftOut,
+		Problems: summary.Problems, MoreProblems: summary.MoreProblems, Summary: summary,
 	})
 	return nil
 }
 
-// Skip records a binary that is not counted.
-func (run *Run) Skip(s Skipped) {
-	s.Path, s.Reason = text.Valid(s.Path), text.Valid(s.Reason)
-	run.skipped = append(run.skipped, s)
+func (r *run) addUp(variables []report.Variable) *partial {
+	p := &partial{groups: Groups{By: r.By}}
+	for i := range variables {
+		p.sums.Add(&variables[i])
+		p.groups.Add(&variables[i])
+	}
+	return p
 }
 
-// Result returns the figures so far, with the top groups, or with all groups if top is 0.
-func (run *Run) Result(top int, labels Labels) *Result {
-	r := &Result{
-		Schema: Schema, MetricVersion: MetricVersion, Labels: labels, Complete: true, Figures: run.sums.Figures(),
-		By: run.groups.By, GroupCount: run.groups.Len(), Groups: run.groups.Top(top),
-		Binaries: run.binaries, Skipped: run.skipped, sums: run.sums,
-	}
-	for i := range run.binaries {
-		b := &run.binaries[i]
-		r.Complete = r.Complete && b.Complete
-		r.LeftOut.Add(b.LeftOut)
-		if i == 0 {
-			r.Options = b.Options
+func (r *run) finish() (*Result, error) {
+	result := &r.result
+	result.Schema, result.MetricVersion, result.Labels = Schema, MetricVersion, r.Labels
+	result.sums, result.Figures = r.sums, r.sums.Figures()
+	result.By, result.GroupCount, result.Groups = r.By, r.groups.Len(), r.groups.Top(r.Top)
+	first := &result.Binaries[0]
+	result.Complete, result.Options = true, first.Options
+	for i := range result.Binaries {
+		b := &result.Binaries[i]
+		if b.Options.NoEntryValues != first.Options.NoEntryValues || b.Options.Overlap != first.Options.Overlap {
+			return nil, fmt.Errorf("%s and %s cannot be added up: they differ in --no-entry-values or --overlap", first.Path, b.Path)
 		}
-		r.Options = shared(r.Options, b.Options)
+		result.Complete, result.Options = result.Complete && b.Complete, shared(result.Options, b.Options)
+		result.LeftOut.Add(b.LeftOut)
 	}
-	for _, s := range run.skipped {
-		r.Complete = r.Complete && !s.Unreadable
+	for _, s := range result.Skipped {
+		result.Complete = result.Complete && !s.Unreadable
 	}
-	return r
+	if !result.Options.Lines {
+		result.dropLines()
+	}
+	return result, nil
 }
 
 // shared keeps the settings that two inputs agree on. Shards differ in their filters.
 func shared(a, b report.Settings) report.Settings {
+	same := func(x, y string) string {
+		if x != y {
+			return ""
+		}
+		return x
+	}
 	return report.Settings{
 		Function: same(a.Function, b.Function), Variable: same(a.Variable, b.Variable), Unit: same(a.Unit, b.Unit),
-		File: same(a.File, b.File), Kind: same(a.Kind, b.Kind), PC: same(a.PC, b.PC), Overlap: same(a.Overlap, b.Overlap),
-		NoEntryValues: a.NoEntryValues && b.NoEntryValues, Lines: a.Lines && b.Lines,
+		File: same(a.File, b.File), Kind: same(a.Kind, b.Kind), PC: same(a.PC, b.PC),
+		Overlap: a.Overlap, NoEntryValues: a.NoEntryValues, Lines: a.Lines && b.Lines,
 	}
-}
-
-func same(a, b string) string {
-	if a != b {
-		return ""
-	}
-	return a
 }

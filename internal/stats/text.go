@@ -116,7 +116,7 @@ func (s screen) binaries() *table {
 	t := newTable(0, s.headings("binary")...)
 	for i := range s.Binaries {
 		b := &s.Binaries[i]
-		name := cell{text: text.Safe(b.Path)}
+		name := cell{text: text.Safe(b.Name)}
 		if !b.Complete {
 			name = cell{name.text + " (incomplete)", console.Red}
 		}
@@ -186,7 +186,8 @@ func (s screen) notes() []string {
 	leftOut.add(s.LeftOut.Globals, "global", "")
 	leftOut.add(s.LeftOut.Discarded, "variable", " that the linker discarded")
 	leftOut.add(s.LeftOut.NoScope, "variable", " in blocks with no code")
-	leftOut.add(skipped, "skipped file", "")
+	leftOut.add(skipped, "file", " with no debug information")
+	leftOut.add(s.OtherFiles, "other file", "")
 	if len(leftOut) == 0 {
 		leftOut = phrases{"nothing"}
 	}

@@ -22,6 +22,16 @@ func (r *Result) Write(w io.Writer, format string, style console.Style) error {
 		encoder := yaml.NewEncoder(w)
 		encoder.SetIndent(2)
 		return errors.Join(encoder.Encode(r), encoder.Close())
+	case "csv":
+		return r.writeCSV(w)
+	case "llvm":
+		return r.writeLLVM(w)
+	case "github":
+		return r.writeGitHub(w)
+	case "benchfmt":
+		r.writeBenchfmt(w)
+	case "prometheus":
+		r.writePrometheus(w)
 	default:
 		return fmt.Errorf("unknown format %q", format)
 	}

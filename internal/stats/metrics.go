@@ -1,0 +1,63 @@
+package stats
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/dwloc/dwloc/report"
+)
+
+// metric is one figure of the totals, for the formats that list figures one by one.
+type metric struct {
+	key, help string
+	// title is set for a percentage, which is better the higher it is.
+	title string
+	of    func(*report.Totals) float64
+}
+
+// metrics lists the figures that the result has.
+func (r *Result) metrics() []metric {
+	type totals = *report.Totals
+	all := []metric{
+		{"variables", "Parameters and locals, one for each instance of their function.", "", func(t totals) float64 { return float64(t.Variables) }},
+		{"omitted_variables", "Variables that an instance of their function leaves out.", "", func(t totals) float64 { return float64(t.OmittedVariables) }},
+		{"scope_bytes", "Bytes of code in scope, summed over variables.", "", func(t totals) float64 { return float64(t.ScopeBytes) }},
+		{"covered_bytes", "Scope bytes at which some data bit has a location.", "", func(t totals) float64 { return float64(t.CoveredBytes) }},
+		{"complete_bytes", "Scope bytes at which every data bit has a location.", "", func(t totals) float64 { return float64(t.CompleteBytes) }},
+		{"entry_value_bytes", "Covered bytes that depend on an entry value.", "", func(t totals) float64 { return float64(t.EntryValueBytes) }},
+		{"unknown_bytes", "Scope bytes whose location could not be evaluated.", "", func(t totals) float64 { return float64(t.UnknownBytes) }},
+		{"byte_percent", "Covered bytes over scope bytes.", "byte coverage", func(t totals) float64 { return t.BytePercent }},
+		{"bit_percent", "Share of data bits with a location, averaged over scope bytes.", "bit coverage", func(t totals) float64 { return t.BitPercent }},
+		{"mean_percent", "Mean over variables of the share of data bits with a location.", "mean coverage", func(t totals) float64 { return t.MeanPercent }},
+	}
+	if r.Totals.LinePercent != nil {
+		all = append(all, metric{lineKey, "Share of data bits with a location, averaged over source lines.", "line coverage", func(t totals) float64 { return *t.LinePercent }})
+	}
+	return all
+}
+
+const lineKey = "line_percent"
+
+// value spells the metric, unless the totals lack it.
+func (m *metric) value(t *report.Totals) (spelled string, ok bool) {
+	if m.key == lineKey && t.LinePercent == nil {
+		return "", false
+	}
+	return number(m.of(t)), true
+}
+
+func (r *Result) percentages() []metric {
+	return slices.DeleteFunc(r.metrics(), func(m metric) bool { return m.title == "" })
+}
+
+func number(f float64) string { return strconv.FormatFloat(f, 'f', -1, 64) }
+
+// kindTotals are the totals of one kind of variable, or of both if kind is "".
+type kindTotals struct {
+	kind report.Kind
+	*report.Totals
+}
+
+func (f *Figures) kinds() []kindTotals {
+	return []kindTotals{{"", &f.Totals}, {report.Parameter, &f.Parameters}, {report.Local, &f.Locals}}
+}
