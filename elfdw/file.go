@@ -2,6 +2,7 @@ package elfdw
 
 import (
 	"debug/elf"
+	"io"
 	"iter"
 	"sync"
 
@@ -19,6 +20,8 @@ var (
 type Options struct {
 	// DebugDirs are searched for detached, supplementary and split debug files, before the usual places.
 	DebugDirs []string
+	// Stream, if set, is read in place of the path: a pipe whose first bytes the caller has looked at.
+	Stream io.Reader
 }
 
 // Input is an executable, a shared object, a relocatable object or an archive of those.
@@ -53,7 +56,7 @@ type File struct {
 
 // Open opens a file and finds its debug information.
 func Open(path string, options Options) (*Input, error) {
-	input, err := object.Open(path, object.Options{DebugDirs: options.DebugDirs})
+	input, err := object.Open(path, object.Options{DebugDirs: options.DebugDirs, Stream: options.Stream})
 	if err != nil {
 		return nil, err
 	}

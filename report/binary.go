@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"iter"
 	"sync"
 
@@ -23,8 +24,8 @@ type binarySource struct {
 	binary func() *Binary
 }
 
-func openBinary(path string, options *Options) (*binarySource, error) {
-	input, err := elfdw.Open(path, elfdw.Options{DebugDirs: options.DebugDirs})
+func openBinary(path string, stream io.Reader, options *Options) (*binarySource, error) {
+	input, err := elfdw.Open(path, elfdw.Options{DebugDirs: options.DebugDirs, Stream: stream})
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +67,8 @@ func machineOf(f *elfdw.File) *arch.Arch {
 func (s *binarySource) header() Header {
 	return Header{Schema: Schema, Binary: *s.binary(), Options: s.options.settings()}
 }
+
+func (s *binarySource) finish(*account) error { return nil }
 
 func (s *binarySource) close() error { return s.input.Close() }
 

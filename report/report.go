@@ -20,6 +20,8 @@ type source interface {
 	header() Header
 	// tasks yields, in order, the parts of the input that can be worked on independently.
 	tasks() iter.Seq[task]
+	// finish has the last word on the account of a whole pass.
+	finish(*account) error
 	close() error
 }
 
@@ -40,14 +42,39 @@ type batch struct {
 
 // Open starts the report of a binary: an executable, a shared object, a debug file, an object file
 // or an archive. It fails if nothing can be read. What cannot be read later is in the [Summary].
+//
+// It also reads a saved report, in any [Format], plain or compressed with gzip or zstd. Filters
+// then narrow what was saved, and options that need the binary are refused. Lines and Raw are there
+// only if they were saved, which [Header.Options] tells.
 func Open(path string, options Options) (*Report, error) {
 	r := &Report{options: options}
-	source, err := openBinary(path, &r.options)
+	source, err := openSource(path, &r.options)
 	if err != nil {
 		return nil, err
 	}
 	r.source = source
 	return r, nil
+}
+
+func openSource(path string, options *Options) (source, error) {
+	input, form, err := openInput(path)
+	if err != nil {
+		return openBinary(path, nil, options) // which says why it cannot be opened
+	}
+	if form != nil {
+		return openSaved(path, input, form, options)
+	}
+	defer func() { _ = input.close() }() // It was only read.
+	if input.pipe != nil {
+		return openBinary(path, input.pipe, options)
+	}
+	return openBinary(path, nil, options)
+}
+
+// Saved reports whether the input is a saved report, and so has no code and no [Range.Storage].
+func (r *Report) Saved() bool {
+	_, saved := r.source.(*savedSource)
+	return saved
 }
 
 // Close releases the input. What the report has yielded stays valid.
@@ -110,7 +137,7 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 			r.options.Progress(j.progress)
 		}
 	}
-	return nil
+	return r.source.finish(&r.account)
 }
 
 const maxJobs, jobsInFlight = 256, 8

@@ -53,6 +53,7 @@ type Problem struct {
 type account struct {
 	Summary
 	tally Tally
+	saved savedCounts
 }
 
 func (a *account) count(v *Variable) {
@@ -80,6 +81,7 @@ func (a *account) merge(other *account) {
 	a.MoreProblems += other.MoreProblems
 	a.LeftOut.Add(other.LeftOut)
 	a.tally.Merge(&other.tally)
+	a.saved.add(other.saved)
 	for _, p := range other.Problems {
 		a.note(p)
 	}

@@ -90,7 +90,21 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 			return nil, err
 		}
 	}
-	return report.Open(path, options)
+	r, err := report.Open(path, options)
+	if err == nil && r.Saved() {
+		a.warnOfSavedOptions(path, r.Header().Options, &options)
+	}
+	return r, err
+}
+
+// warnOfSavedOptions says where a saved report gives other results than its binary would.
+func (a *app) warnOfSavedOptions(path string, saved report.Settings, want *report.Options) {
+	if want.Lines && !saved.Lines {
+		a.warn("%s: the report was saved without --lines, so it has no coverage by line", path)
+	}
+	if want.Raw && !saved.Raw {
+		a.warn("%s: the report was saved without --raw, so it has no raw entries", path)
+	}
 }
 
 // conclude says what a pass over an input could not read or did not find, and sets the exit code.

@@ -73,7 +73,7 @@ func (m *memory) load(path string) (source, error) {
 			return source{data, true}, nil
 		}
 	}
-	data, err := readStream(file, max(info.Size(), maxStreamSize))
+	data, err := readStream(file, path, max(info.Size(), maxStreamSize))
 	return source{data: data}, plainPathError(err)
 }
 
@@ -92,7 +92,7 @@ func (m *memory) loadNamed(path string) (source, error) {
 }
 
 // readStream reads a whole file, or just its start if that shows it to be of no use, as with /dev/zero.
-func readStream(file *os.File, limit int64) ([]byte, error) {
+func readStream(file io.Reader, path string, limit int64) ([]byte, error) {
 	const sniffSize = 4096
 	start, err := io.ReadAll(io.LimitReader(file, sniffSize))
 	if err != nil || !isELF(start) && !isArchive(start) {
@@ -100,7 +100,7 @@ func readStream(file *os.File, limit int64) ([]byte, error) {
 	}
 	rest, err := io.ReadAll(io.LimitReader(file, limit))
 	if int64(len(rest)) == limit {
-		return nil, fmt.Errorf("%s: a pipe may carry at most %d GiB; save it to a file first", file.Name(), maxStreamSize>>30)
+		return nil, fmt.Errorf("%s: a pipe may carry at most %d GiB; save it to a file first", path, maxStreamSize>>30)
 	}
 	return append(start, rest...), err
 }

@@ -6,6 +6,7 @@ package object
 import (
 	"debug/elf"
 	"errors"
+	"io"
 	"sync"
 )
 
@@ -19,6 +20,8 @@ var (
 type Options struct {
 	// DebugDirs are searched before the system's directories.
 	DebugDirs []string
+	// Stream, if set, is read in place of the path.
+	Stream io.Reader
 }
 
 // Input is an opened binary or archive.
@@ -47,8 +50,13 @@ func Open(path string, o Options) (*Input, error) {
 	return in, nil
 }
 
-func (in *Input) read(path string) error {
-	src, err := in.loader.memory.load(path)
+func (in *Input) read(path string) (err error) {
+	var src source
+	if stream := in.loader.Stream; stream != nil {
+		src.data, err = readStream(stream, path, maxStreamSize)
+	} else {
+		src, err = in.loader.memory.load(path)
+	}
 	if err != nil {
 		return err
 	}
