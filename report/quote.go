@@ -3,8 +3,9 @@ package report
 import (
 	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/dwloc/dwloc/internal/document"
 )
 
 // What a byte rules out.
@@ -82,7 +83,7 @@ func appendQuoted(out []byte, s string) []byte {
 		switch {
 		case r == '"' || r == '\\':
 			out = append(out, '\\', byte(r))
-		case r <= 0xffff && (!unicode.IsPrint(r) || r == utf8.RuneError):
+		case document.Invisible(r) || r == utf8.RuneError:
 			out = fmt.Appendf(out, `\u%04x`, r)
 		default:
 			out = append(out, s[:size]...)

@@ -2,12 +2,11 @@ package report
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"sync"
 
-	"gopkg.in/yaml.v3"
+	"github.com/dwloc/dwloc/internal/document"
 )
 
 // Format is a saved form of a report.
@@ -92,18 +91,11 @@ func (r *Report) writeVariables(w io.Writer, format Format) error {
 }
 
 func marshal[T Header | trailer](part T, format Format) ([]byte, error) {
+	write := document.JSONLine[T]
+	if format == YAML {
+		write = document.YAML[T]
+	}
 	var out bytes.Buffer
-	if format != YAML {
-		e := json.NewEncoder(&out)
-		e.SetEscapeHTML(false)
-		err := e.Encode(part)
-		return out.Bytes(), err
-	}
-	e := yaml.NewEncoder(&out)
-	e.SetIndent(2)
-	if err := e.Encode(part); err != nil {
-		return nil, err
-	}
-	err := e.Close()
+	err := write(&out, part)
 	return out.Bytes(), err
 }

@@ -1,0 +1,2 @@
+// Package systest holds the tests that compile real programs and compare dwloc with independent tools.
+package systest
