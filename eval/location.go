@@ -118,16 +118,19 @@ func (m *machine) settled(l *location, objectSize int64) *location {
 		return l // only the single layer of a copy or a branch can hold whole parts
 	}
 	parts := m.flatten(l.top)
+	var lost []span // where one arm of a branch no longer has a location
 	for i := range parts {
 		if p := &parts[i]; p.whole {
-			width := min(objectSize, p.size)
+			width, end := min(objectSize, p.size), p.end
 			if p.end = min(p.end, p.size); m.enc.BigEndian {
 				p.end = min(p.end, width)
 			}
-			m.anchor(&p.place, width)
+			if m.anchor(&p.place, width); p.condition != nil {
+				lost = append(lost, span{p.end, end})
+			}
 		}
 	}
-	settled.top = &layer{parts: clipped(parts, everywhere())}
+	settled.top = &layer{parts: m.doubted(clipped(parts, everywhere()), joined(lost))}
 	return &settled
 }
 

@@ -224,15 +224,6 @@ func (m Mapping) Overrides() bool { return m.part.float != nil && m.part.float.o
 // bits a location too.
 func (m Mapping) Certain() bool { return m.part.certain() }
 
-// WithCFA returns the mapping with "cfa" replaced by a register plus an offset.
-func (m Mapping) WithCFA(register arch.Register, offset int64) Mapping {
-	if m.origin == nil {
-		return m
-	}
-	m.part.replaceCFA(register, offset)
-	return m.origin.mapping(&m.part)
-}
-
 // String returns a short description, such as "[32, 64) register rdx".
 func (m Mapping) String() string {
 	end := "end"

@@ -1,6 +1,7 @@
 package eval_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"reflect"
@@ -89,6 +90,11 @@ func TestRunTimePositionsAndConditions(t *testing.T) {
 			"breg2 0; bra .low; fbreg 0; skip .end; .low: reg0; .end:",
 			"[0, 64) memory cfa if rcx==0; [0, 64) register rax if rcx!=0; [64, 128) memory cfa+8 if rcx==0; [64, 128) undefined if rcx!=0",
 			[]bool{true, true, false, false},
+		},
+		{ // once it is moved, a value no longer stretches
+			"breg2 0; bra .low; fbreg 0; skip .end; .low: breg0 0; stack_value; .end: lit0; offset",
+			"[0, 64) memory cfa if rcx==0; [0, 64) value rax if rcx!=0; [64, 128) memory cfa+8 if rcx==0",
+			[]bool{true, true, false},
 		},
 	} {
 		result, err := evaluate(t, c.text, inFunction(t, 128))
@@ -240,5 +246,33 @@ func TestTraceOfAnEndlessLoopIsBounded(t *testing.T) {
 	}})
 	if !errors.Is(err, eval.ErrLimit) || size > 2<<20 || !strings.Contains(last, "stops here") {
 		t.Errorf("%v after %d bytes of trace", err, size)
+	}
+}
+
+func TestConstantsKeepTheirBytes(t *testing.T) {
+	image := []byte{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18}
+	for _, bigEndian := range []bool{false, true} {
+		result := eval.Constant(image, &eval.Context{Encoding: eval.Encoding{BigEndian: bigEndian}})
+		if got := result[0].Bytes(); !bytes.Equal(got, image) || result[0].At() != fmt.Sprintf("{% x}", image) {
+			t.Errorf("big-endian %v: %v is % x", bigEndian, result, got)
+		}
+		if got := result.Read(8, 24)[0].Bytes(); !bytes.Equal(got, image[1:3]) {
+			t.Errorf("big-endian %v: bytes 1 and 2 are % x", bigEndian, got)
+		}
+	}
+}
+
+func TestBigEndianRegisters(t *testing.T) {
+	for text, want := range map[string]string{
+		"reg0":                 "[0, 16) register rax",
+		"reg0; lit2; offset":   "[0, 16) register rax from bit 32",
+		"reg0; bit_piece 16 4": "[0, 16) register rax from bit 4",
+		"reg0; reg1; multiloc": "[0, 16) register rax; [0, 16) register rdx",
+		"reg0; reg1; multiloc; reg2; lit1; lit1; overlay":  "[0, 8) register rax from bit 8; [0, 8) register rdx from bit 8; [8, 16) register rcx",
+		"reg0; breg2 0; offset; deref_size 1; stack_value": "[0, 16) value u8(rax>>(56-rcx*8))",
+	} {
+		if result, err := evaluate(t, text, eval.Context{SizeBits: 16, Encoding: eval.Encoding{BigEndian: true}}); describe(result) != want {
+			t.Errorf("%s\ngot  %s, %v\nwant %s", text, describe(result), err, want)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 )
 
 // This file is a naive model of compound storage, which follows one bit at a time.
@@ -173,11 +174,11 @@ func (g *layoutMaker) copy(depth int) (string, storage) {
 	return text + "; " + topText + "; copy", g.fixed(base, g.objectBits).overlaid(top, 0, g.objectBits, false)
 }
 
-// addressed keeps out the one case that no proposal settles: where the low end of a register lies
-// when it is one of several places.
+// addressed keeps out the one case that no proposal settles: where an object lies in a big-endian
+// register that is one of several places. It also keeps a branch from joining two values into one.
 func (g *layoutMaker) addressed(depth int) (string, storage) {
 	text, s := g.part(depth)
-	if s.size != 0 {
+	if s.size != 0 && (g.bigEndian || g.index != nil && strings.HasSuffix(text, "stack_value")) {
 		return text + "; lit0; offset", g.fixed(s, endless)
 	}
 	return text, s

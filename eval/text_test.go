@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/dwloc/dwloc/arch/amd64"
+	"github.com/dwloc/dwloc/arch/arm64"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/testenv"
 )
@@ -174,5 +175,17 @@ func TestDumpToolsCanBePasted(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// llvm-dwarfdump names arm64's registers by their smallest parts.
+func TestPartsOfArm64Registers(t *testing.T) {
+	ctx := eval.Context{Arch: arm64.Arch()}
+	result, err := evaluate(t, "DW_OP_reg19 W19, DW_OP_piece 0x4, DW_OP_regx B8, DW_OP_piece 0x8", ctx)
+	if err != nil || describe(result) != "[0, 32) register x19; [32, 96) register v8" {
+		t.Fatal(result, err)
+	}
+	if number, ok := result[1].Register(); !ok || number != 72 {
+		t.Errorf("v8 is register %d", number)
 	}
 }
