@@ -154,7 +154,7 @@ func objectWith(t *testing.T, exprs [][]byte) string {
 
 // What other tools print for some bytes must assemble to those bytes. That checks the table too.
 func TestDumpToolsCanBePasted(t *testing.T) {
-	for tool, flag := range map[string]string{"readelf": "--debug-dump=info", "llvm-dwarfdump": "--debug-info"} {
+	for tool, flag := range map[string]string{"readelf": "--debug-dump=info", "llvm-dwarfdump-22": "--debug-info"} {
 		t.Run(tool, func(t *testing.T) {
 			testenv.Need(t, tool)
 			var exprs [][]byte
