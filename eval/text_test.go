@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -154,13 +155,16 @@ func objectWith(t *testing.T, exprs [][]byte) string {
 
 // What other tools print for some bytes must assemble to those bytes. That checks the table too.
 func TestDumpToolsCanBePasted(t *testing.T) {
+	misread := map[string][]string{
+		"readelf":           {"DW_OP_xderef_type", "DW_OP_GNU_encoded_addr"},
+		"llvm-dwarfdump-22": {"DW_OP_LLVM_aspace_bregx"}, // it takes the displacement as unsigned
+	}
 	for tool, flag := range map[string]string{"readelf": "--debug-dump=info", "llvm-dwarfdump-22": "--debug-info"} {
 		t.Run(tool, func(t *testing.T) {
 			testenv.Need(t, tool)
 			var exprs [][]byte
-			for _, expr := range everyOperation(eval.Encoding{}) {
-				// readelf misreads the operands of xderef_type and GNU_encoded_addr.
-				if tool != "readelf" || expr[0] != 0xa7 && expr[0] != 0xf1 {
+			for name, expr := range everyOperation(eval.Encoding{}) {
+				if !slices.Contains(misread[tool], name) {
 					exprs = append(exprs, expr)
 				}
 			}
