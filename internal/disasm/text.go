@@ -18,6 +18,7 @@ type Line struct {
 	PC loclist.Range
 	// Text is in the GNU assembler's syntax, with targets named. It is "" for bytes that were not decoded.
 	Text string
+	Call bool
 	// Source is the row of the line table that the code belongs to. Its Line is 0 if there is none.
 	Source elfdw.Statement
 }
@@ -35,6 +36,7 @@ func (p *Program) Lines(ranges loclist.Ranges, rows []elfdw.Statement) []Line {
 			}
 			line := Line{PC: loclist.Range{Start: pc, End: r.End}, Source: source}
 			if len(code) > 0 && code[0].Address == pc {
+				line.Call = code[0].Flow == arch.FlowCall
 				line.PC.End, line.Text, code = code[0].End(), p.text(&code[0], ranges), code[1:]
 			} else {
 				if len(code) > 0 {

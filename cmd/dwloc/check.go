@@ -1,0 +1,141 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/internal/audit"
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/document"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+// checkFlags are the flags of dwloc check.
+type checkFlags struct {
+	in           inputFlags
+	out          outputFlags
+	only, ignore []string
+	baseline     string
+	failOn       choice
+	top          int
+}
+
+func newCheckCommand(a *app) *cobra.Command {
+	var f checkFlags
+	cmd := &cobra.Command{
+		Use:   "check BINARY",
+		Short: "Find variable locations that cannot be true",
+		Long:  "Find variable locations that cannot be true. The exit code is 1 if there are errors.\n\nRules:\n" + ruleTable(),
+		Example: `  dwloc check a.out
+  dwloc check a.out --rule clobbered-by-call --top 0
+  dwloc check a.out --ignore note --format sarif -o dwloc.sarif
+  dwloc check a.out --format json -o known.json --fail-on never
+  dwloc check a.out --baseline known.json      # fail only on new errors`,
+		Args: arguments("BINARY"),
+		RunE: func(_ *cobra.Command, args []string) error { return a.check(args[0], &f) },
+	}
+	f.in.register(cmd)
+	f.out.register(cmd, "text", "yaml", "json", "sarif")
+	f.failOn.register(cmd, "fail-on", "the least severity that exits 1", "error", "warning", "note", "never")
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.only, "rule", nil, "run only these `RULES`, or those of a severity, with commas between")
+	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out these `RULES`, or those of a severity")
+	flags.StringVar(&f.baseline, "baseline", "", "leave out the findings in `FILE`, an earlier result in JSON, YAML or SARIF")
+	flags.IntVar(&f.top, "top", 5, "as text, list `N` findings of each rule; 0 lists all")
+	completeWith(cmd, "rule", audit.RuleNames())
+	completeWith(cmd, "ignore", audit.RuleNames())
+	return cmd
+}
+
+func ruleTable() string {
+	var lines []string
+	for _, rule := range audit.Rules() {
+		lines = append(lines, fmt.Sprintf("  %-25s  %-7s  %s", rule.Name, rule.Severity, rule.Summary))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// openWithEvidence opens an input for a command that needs the code and the lists as they are encoded.
+func (a *app) openWithEvidence(path string, in *inputFlags) (*report.Report, error) {
+	in.options.Evidence = true
+	r, err := a.open(path, in)
+	if err == nil && r.Saved() {
+		_ = r.Close() // nothing was written
+		return nil, fmt.Errorf("%s is a saved report, which has no code; name the binary", path)
+	}
+	return r, err
+}
+
+func (a *app) check(path string, f *checkFlags) error {
+	if f.top < 0 {
+		return fmt.Errorf("--top is %d, and cannot be negative", f.top)
+	}
+	rules, err := audit.Select(f.only, f.ignore)
+	if err != nil {
+		return err
+	}
+	var baseline *audit.Baseline
+	if f.baseline != "" {
+		if baseline, err = audit.LoadBaseline(f.baseline); err != nil {
+			return err
+		}
+	}
+	r, err := a.openWithEvidence(path, &f.in)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	result, err := audit.Run(r, rules, baseline)
+	if err != nil {
+		return err
+	}
+	if err := a.write(f.out, func(w io.Writer, style console.Style) error { return f.write(w, style, result) }); err != nil {
+		return err
+	}
+	a.concludeCheck(path, f, result)
+	return nil
+}
+
+func (f *checkFlags) write(w io.Writer, style console.Style, result *audit.Result) error {
+	switch f.out.format.value {
+	case "yaml":
+		return document.YAML(w, result)
+	case "json":
+		return document.JSON(w, result)
+	case "sarif":
+		return result.WriteSARIF(w)
+	}
+	result.WriteText(w, style, f.top)
+	return nil
+}
+
+func (a *app) concludeCheck(path string, f *checkFlags, result *audit.Result) {
+	s, format := &result.Summary, f.out.format.value
+	if format != "text" || f.out.path != "" { // otherwise the reader has just seen them
+		for _, notice := range s.NotRunNotices() {
+			a.warn("%s: %s", path, notice)
+		}
+	}
+	if format == "sarif" && len(result.Findings) > audit.MaxSARIFResults {
+		a.warn("the SARIF has only the %s gravest of %s; use --ignore, or --format json for all",
+			text.Thousands(audit.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
+	}
+	a.conclude(path, &f.in, report.Summary{Complete: s.Complete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
+	if f.failOn.value == "never" {
+		return
+	}
+	noun := "finding"
+	if f.failOn.value == string(audit.Error) {
+		noun = f.failOn.value
+	}
+	if s.Baseline != nil {
+		noun = "new " + noun
+	}
+	if count := result.Count(audit.Severity(f.failOn.value)); count > 0 {
+		a.failGate("%s: the check failed with %s", path, text.Count(count, noun))
+	}
+}

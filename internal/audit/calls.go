@@ -1,0 +1,145 @@
+package audit
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/internal/disasm"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// checkCalls finds locations that use a scratch register both inside a call and at its return address.
+func (c *checker) checkCalls() {
+	f := c.function
+	if f == nil || len(f.calls) == 0 || !c.wants(ClobberedByCall) {
+		return
+	}
+	for i := range c.Claims {
+		claim := &c.Claims[i]
+		first := sort.Search(len(f.calls), func(i int) bool { return f.code[f.calls[i]].End() >= claim.PC.Start })
+		for _, index := range f.calls[first:] {
+			returnPC := f.code[index].End()
+			if returnPC >= claim.PC.End {
+				break
+			}
+			if c.Variable.Scope.Contains(returnPC) {
+				c.checkCall(index, claim.Storage)
+			}
+		}
+	}
+}
+
+func (c *checker) checkCall(index int, storage eval.Map) {
+	call := &c.function.code[index]
+	for i := range storage {
+		m := &storage[i]
+		for _, register := range m.Inputs().Registers {
+			if !c.function.convention.Scratch.Has(register) || !c.usedAt(call.End()-1, register) || !c.destroys(index, register) {
+				continue
+			}
+			target, name := c.binary.TargetOf(call), c.binary.Arch.RegisterName(register)
+			where := "in " + describe(m)
+			if m.Kind != eval.KindRegister && m.Kind != eval.KindMemory {
+				where = m.At()
+			}
+			verb := "may change"
+			if target.Reach == disasm.Local {
+				verb = "changes"
+			}
+			c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, which %s %s",
+				c.part(m.Start, m.End), where, target, c.binary.Shown(call.Address), verb, name)
+			return
+		}
+	}
+}
+
+// usedAt reports whether the variable's location at a PC needs a register.
+func (c *checker) usedAt(pc uint64, register arch.Register) bool {
+	for i := range c.Claims {
+		if c.Claims[i].PC.Contains(pc) && slices.ContainsFunc(c.Claims[i].Storage, func(m eval.Mapping) bool {
+			return slices.Contains(m.Inputs().Registers, register)
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+// destroys reports whether there is good reason to think that a call returns with garbage in a register.
+func (c *checker) destroys(index int, register arch.Register) bool {
+	f := c.function
+	call := &f.code[index]
+	read, passedOn := c.nextUse(index, register)
+	if read {
+		return false // the compiler knows of a value there: a result, or one that the callee keeps
+	}
+	sites := c.binary.callSites()
+	callee, described := sites.callees[call.End()]
+	// GCC describes every call but those in inline assembly, which follow a convention of their own.
+	if !described && f.byGCC() && sites.described[f.body.Entry.Unit()] || c.isTLSCall(call) {
+		return false
+	}
+	const word = 64
+	switch known := callee != nil && callee.ResultKnown; {
+	case !f.convention.Results.Has(register), known && callee.ResultBits == 0:
+	case f.convention.FirstResults.Has(register), !known && passedOn:
+		return false
+	case known && (callee.ResultBits > word || callee.ResultBits == word && c.binary.Arch.RegisterBits(register) > word):
+		return false
+	}
+	target := c.binary.TargetOf(call)
+	// What follows a call that never returns is other code, which is reached by a jump.
+	if !c.binary.mayReturn(call, target) || callee == nil && target.Reach != disasm.Local && c.isJumpedTo(index+1) {
+		return false
+	}
+	return c.binary.changes(target, register)
+}
+
+func (c *checker) isTLSCall(call *arch.Instruction) bool {
+	part := c.function.body.Ranges.From(call.Address)[0]
+	return call.Indirect && c.binary.Arch.Instructions.EndsInTLSCall(c.binary.File.Code(loclist.Range{Start: part.Start, End: call.End()}))
+}
+
+// isJumpedTo reports whether a branch goes to an instruction, or to the end of the padding that starts there.
+func (c *checker) isJumpedTo(index int) bool {
+	code := c.function.code
+	for index < len(code) && code[index].Padding {
+		index++
+	}
+	return index == len(code) || slices.ContainsFunc(code, func(i arch.Instruction) bool {
+		return i.Target == code[index].Address && c.binary.Branches(&i)
+	})
+}
+
+// nextUse follows the code after a call until the register is written. It tells whether the code
+// may read it first, and whether it reaches another call or a return, which could take it.
+func (c *checker) nextUse(call int, register arch.Register) (read, passedOn bool) {
+	const maxInstructions = 256
+	code := c.function.code
+	seen := map[uint64]bool{}
+	for pending := []uint64{code[call].End()}; len(pending) > 0 && len(seen) < maxInstructions; {
+		pc := pending[0]
+		pending = pending[1:]
+		index, decoded := code.Index(pc)
+		if !decoded || seen[pc] {
+			continue
+		}
+		seen[pc] = true
+		switch i := &code[index]; {
+		case i.Reads.Has(register) || i.Saves.Has(register):
+			return true, passedOn
+		case i.Writes.Has(register) || i.Flow == arch.FlowTrap:
+		case i.Flow == arch.FlowNext:
+			pending = append(pending, i.End())
+		case !c.binary.Branches(i) || !c.function.body.Ranges.Contains(i.Target):
+			passedOn = true
+		case i.Flow == arch.FlowBranch:
+			pending = append(pending, i.End(), i.Target)
+		default:
+			pending = append(pending, i.Target)
+		}
+	}
+	return false, passedOn
+}
