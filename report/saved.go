@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
 )
 
@@ -24,7 +25,9 @@ type savedSource struct {
 func openSaved(path string, input *savedInput, form syntax, options *Options) (*savedSource, error) {
 	s := &savedSource{path: path, input: input, syntax: form, options: options}
 	err := s.readHeader()
-	if err == nil {
+	if err != nil && s.isForeign(err) {
+		err = foreignError{err}
+	} else if err == nil {
 		s.saved = s.head.Options
 		s.head.Options, err = s.saved.narrowed(options.settings())
 	}
@@ -33,6 +36,19 @@ func openSaved(path string, input *savedInput, form syntax, options *Options) (*
 		return nil, s.named(err)
 	}
 	return s, nil
+}
+
+// foreignError says that a document is no report at all, rather than a damaged one. Like the error
+// for any other stray file, it is an [elfdw.ErrNotELF].
+type foreignError struct{ error }
+
+func (foreignError) Is(target error) bool { return target == elfdw.ErrNotELF }
+
+func (s *savedSource) isForeign(err error) bool {
+	if s.head.Schema != "" {
+		return !strings.HasPrefix(s.head.Schema, "dwloc.report/")
+	}
+	return s.head.Binary.Path == "" && !errors.Is(s.named(err), errCutOff)
 }
 
 func (s *savedSource) header() Header { return s.head }

@@ -53,6 +53,7 @@ func checkSaved(v *Variable) error {
 		return fmt.Errorf("%q is not a kind of variable", v.Kind)
 	}
 	if !isPercent(c.BitPercent) || !isPercent(c.LinePercent) || c.CoveredBytes > c.ScopeBytes || c.CompleteBytes > c.CoveredBytes ||
+		c.EntryValueBytes > c.CoveredBytes || c.UnknownBytes > c.ScopeBytes-c.CoveredBytes ||
 		slices.ContainsFunc(v.Lines, func(l Line) bool { return !isPercent(l.Percent) }) {
 		return errors.New("its coverage is impossible")
 	}

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 )
@@ -58,7 +59,7 @@ func (r *Result) writeGitHub(w io.Writer) error {
 			points = append(points, githubPoint{name, "%", m.of(s.Totals), r.tooltip(s.Totals)})
 		}
 	}
-	return writeJSON(w, points)
+	return document.JSON(w, points)
 }
 
 // plainName escapes a name for a Markdown table, where the action puts it as it is.

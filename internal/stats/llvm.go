@@ -1,10 +1,11 @@
 package stats
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/document"
 )
 
 // llvmVersion is the version of llvm-dwarfdump's statistics whose keys are written.
@@ -24,16 +25,12 @@ func (r *Result) writeLLVM(w io.Writer) error {
 	for i := range r.Binaries {
 		paths[i] = r.Binaries[i].Path
 	}
-	file, err := json.Marshal(strings.Join(paths, " "))
-	if err != nil {
-		return err
-	}
-	extra, err := json.Marshal(llvmExtra{r.MetricVersion, r.Complete, r.Totals.BitPercent, r.Labels})
-	if err != nil {
+	var file strings.Builder
+	if err := document.JSONLine(&file, strings.Join(paths, " ")); err != nil {
 		return err
 	}
 	put := func(key string, value uint64) { fmt.Fprintf(w, "  %q: %d,\n", key, value) }
-	fmt.Fprintf(w, "{\n  \"version\": %d,\n  \"file\": %s,\n", llvmVersion, file)
+	fmt.Fprintf(w, "{\n  \"version\": %d,\n  \"file\": %s,\n", llvmVersion, strings.TrimSpace(file.String()))
 	put("#source variables", r.Totals.Variables+r.LeftOut.Statics+r.LeftOut.Globals)
 	put("#source variables with location", r.sums.located)
 	kinds := []struct {
@@ -58,6 +55,8 @@ func (r *Result) writeLLVM(w io.Writer) error {
 		putBuckets(kind.name, &kind.byBytes)
 		putBuckets(kind.name+" - entry values", &kind.byBytesWithoutEntryValues)
 	}
-	fmt.Fprintf(w, "  \"dwloc\": %s\n}\n", extra)
-	return nil
+	fmt.Fprint(w, `  "dwloc": `)
+	err := document.JSONLine(w, llvmExtra{r.MetricVersion, r.Complete, r.Totals.BitPercent, r.Labels})
+	fmt.Fprintln(w, "}")
+	return err
 }

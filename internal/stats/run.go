@@ -94,8 +94,7 @@ func (r *run) add(in input) error {
 		return err
 	}
 	header, summary := source.Header(), source.Summary() // before the pass, the header would hold it up
-	// A saved report keeps the path of its binary, whose debug file it did not read.
-	detached := header.Binary.DebugPath != "" && header.Binary.Path == text.Valid(in.path)
+	detached := header.Binary.DebugPath != "" && !source.Saved()
 	if detached && !r.seen.add(header.Binary.DebugPath) && in.found {
 		return nil
 	}

@@ -81,24 +81,30 @@ func (s screen) conditions() []string {
 }
 
 func (s screen) headings(before ...string) []string {
-	headings := append(before, "variables", "scope bytes", "bits", "bytes", "mean")
-	if s.Totals.LinePercent != nil {
-		headings = append(headings, "lines")
+	return s.withLinesHeading(append(before, "variables", "scope bytes", "bits", "bytes", "mean")...)
+}
+
+func (s screen) withLinesHeading(headings ...string) []string {
+	if s.Totals.LinePercent == nil {
+		return headings
 	}
-	return headings
+	return append(headings, "lines")
+}
+
+// withLines adds the cell under "lines", if there is such a column.
+func (s screen) withLines(t *report.Totals, row ...cell) []cell {
+	switch {
+	case s.Totals.LinePercent == nil:
+		return row
+	case t.LinePercent == nil:
+		return append(row, cell{text: "-"})
+	}
+	return append(row, cell{text: percent(*t.LinePercent)})
 }
 
 func (s screen) row(name cell, t *report.Totals) []cell {
-	row := []cell{
-		name, {text: text.Thousands(t.Variables)}, {text: text.Thousands(t.ScopeBytes)},
-		{percentOf(t, t.BitPercent), console.Bold}, {text: percentOf(t, t.BytePercent)}, {text: percentOf(t, t.MeanPercent)},
-	}
-	if t.LinePercent != nil {
-		row = append(row, cell{text: percent(*t.LinePercent)})
-	} else if s.Totals.LinePercent != nil {
-		row = append(row, cell{text: "-"})
-	}
-	return row
+	return s.withLines(t, name, cell{text: text.Thousands(t.Variables)}, cell{text: text.Thousands(t.ScopeBytes)},
+		cell{percentOf(t, t.BitPercent), console.Bold}, cell{text: percentOf(t, t.BytePercent)}, cell{text: percentOf(t, t.MeanPercent)})
 }
 
 func (s screen) kinds() *table {
@@ -131,22 +137,14 @@ func (s screen) groups() []string {
 	if s.By == ByVariable {
 		count = "copies"
 	}
-	headings := []string{"lost bytes", "of loss", count, "bits"}
-	if s.Totals.LinePercent != nil {
-		headings = append(headings, "lines")
-	}
+	headings := s.withLinesHeading("lost bytes", "of loss", count, "bits")
 	t := newTable(len(headings), append(headings, string(s.By))...)
 	allLost := float64(s.Totals.ScopeBytes) * (100 - s.Totals.BitPercent) / 100
 	for i := range s.Groups {
 		g := &s.Groups[i]
-		figures := s.row(cell{}, &g.Totals)
-		row := []cell{
-			{text: text.Thousands(uint64(math.Round(g.LostBytes)))},
-			{text: percent(math.Round(report.Percent(g.LostBytes, allLost)*10) / 10)}, figures[1], figures[3],
-		}
-		if s.Totals.LinePercent != nil {
-			row = append(row, figures[len(figures)-1])
-		}
+		row := s.withLines(&g.Totals, cell{text: text.Thousands(uint64(math.Round(g.LostBytes)))},
+			cell{text: fmt.Sprintf("%.1f%%", report.Percent(g.LostBytes, allLost))},
+			cell{text: text.Thousands(g.Variables)}, cell{percent(g.BitPercent), console.Bold})
 		t.add(append(row, cell{text: text.Safe(g.String())})...)
 	}
 	lines := t.lines(s.Style)
@@ -184,8 +182,8 @@ func (s screen) notes() []string {
 	var leftOut, missing phrases
 	leftOut.add(s.LeftOut.Statics, "static", "")
 	leftOut.add(s.LeftOut.Globals, "global", "")
-	leftOut.add(s.LeftOut.Discarded, "variable", " that the linker discarded")
-	leftOut.add(s.LeftOut.NoScope, "variable", " in blocks with no code")
+	leftOut.add(s.LeftOut.Discarded, "discarded variable", "")
+	leftOut.add(s.LeftOut.NoScope, "variable", " with no code in scope")
 	leftOut.add(skipped, "file", " with no debug information")
 	leftOut.add(s.OtherFiles, "other file", "")
 	if len(leftOut) == 0 {

@@ -1,14 +1,11 @@
 package stats
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 
-	"gopkg.in/yaml.v3"
-
 	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/document"
 )
 
 // Write writes the result in a format. It leaves the errors of w to the caller.
@@ -17,11 +14,9 @@ func (r *Result) Write(w io.Writer, format string, style console.Style) error {
 	case "text":
 		r.writeText(w, style)
 	case "json":
-		return writeJSON(w, r)
+		return document.JSON(w, r)
 	case "yaml":
-		encoder := yaml.NewEncoder(w)
-		encoder.SetIndent(2)
-		return errors.Join(encoder.Encode(r), encoder.Close())
+		return document.YAML(w, r)
 	case "csv":
 		return r.writeCSV(w)
 	case "llvm":
@@ -36,11 +31,4 @@ func (r *Result) Write(w io.Writer, format string, style console.Style) error {
 		return fmt.Errorf("unknown format %q", format)
 	}
 	return nil
-}
-
-func writeJSON[T any](w io.Writer, document T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
 }

@@ -1,0 +1,82 @@
+package stats
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+// hugeResult has figures as long as those of a browser, and names that are long and hostile.
+func hugeResult(by Grouping) *Result {
+	const bytes = 9_000_000_000
+	name := "\x1b[2J" + strings.Repeat("名前::", 30) + "end"
+	r := &run{Request: Request{By: by, Labels: Labels{"compiler": "gcc\a"}}, partial: partial{groups: Groups{By: by}}}
+	for i, kind := range []report.Kind{report.Parameter, report.Local} {
+		v := report.Variable{Name: name, Function: name, Unit: name, Kind: kind, Coverage: report.Coverage{
+			ScopeBytes: 3 * bytes, CoveredBytes: 2 * bytes, BitPercent: float64(20 + 30*i), ScopeLines: 1, LinePercent: 100,
+			ByKind: report.KindBytes{Register: bytes, Memory: bytes},
+		}}
+		r.merge(r.addUp([]report.Variable{v}))
+	}
+	for range 23 { // millions of variables in the histogram
+		tally := r.sums.locals.byBits
+		r.sums.locals.byBits.merge(&tally)
+	}
+	r.result.Binaries = []Binary{{
+		Path: name, Complete: true, Options: report.Settings{Lines: true},
+		LeftOut: report.LeftOut{Statics: 1e6, Globals: 1e6, Discarded: 1e7, NoScope: 1e7},
+	}}
+	result, _ := r.finish()
+	return result
+}
+
+func render(r *Result, style console.Style) string {
+	var out strings.Builder
+	r.writeText(&out, style)
+	return out.String()
+}
+
+func TestTextFitsAScreen(t *testing.T) {
+	paint := regexp.MustCompile("\x1b\\[\\d+m")
+	for _, by := range []Grouping{Ungrouped, ByUnit, ByVariable} {
+		r := hugeResult(by)
+		plain, painted := render(r, console.Style{Width: 80}), render(r, console.Style{Width: 80, Color: true})
+		if painted == plain || paint.ReplaceAllString(painted, "") != plain {
+			t.Errorf("colour is missing, or changes the layout:\n%s\n%s", plain, painted)
+		}
+		lines := strings.Split(strings.TrimSuffix(plain, "\n"), "\n")
+		if len(lines) > 24 || slices.ContainsFunc(lines, func(line string) bool { return text.Width(line) > 80 || text.Safe(line) != line }) {
+			t.Errorf("this does not fit 80x24, or is not safe:\n%s", plain)
+		}
+	}
+}
+
+func TestNarrowScreenStacksTheCharts(t *testing.T) {
+	if out := render(hugeResult(Ungrouped), console.Style{Width: 60}); !strings.Contains(out, "\n\nscope bytes by location\nregister") {
+		t.Errorf("got:\n%s", out)
+	}
+}
+
+func TestSharesAddUpToTheWhole(t *testing.T) {
+	if got := apportion([]bar{{value: 1}, {value: 0}, {value: 1}, {value: 1}}, 3); !slices.Equal(got, []int{334, 0, 333, 333}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestNearlyAllIsNotAll(t *testing.T) {
+	if got := []string{percent(0), percent(0.0001), percent(99.9999), percent(100)}; !slices.Equal(got, []string{"0.0%", "0.1%", "99.9%", "100.0%"}) {
+		t.Errorf("got %v", got)
+	}
+	for share, want := range map[[2]uint64]string{
+		{0, 5}: "0%", {1, 1 << 63}: "(0%,10%)", {1, 10}: "[10%,20%)", {29_999_999, 1e8}: "[20%,30%)", {1<<63 - 1, 1 << 63}: "[90%,100%)", {7, 7}: "100%",
+	} {
+		if got := bucketName(bucketOfShare(share[0], share[1])); got != want {
+			t.Errorf("%d of %d is in %s, want %s", share[0], share[1], got, want)
+		}
+	}
+}
