@@ -41,11 +41,14 @@ func (u *Unit) abbrevKey() abbrevKey {
 	return abbrevKey{u.store, u.abbrevOffset, u.Version, u.AddressSize, u.OffsetSize}
 }
 
-// abbrevTable is parsed as far as the codes asked for, since most readers of a unit want only its root.
+// abbrevTable is parsed as far as the codes asked for.
 type abbrevTable struct {
-	unit     *Unit // any with this key
-	cursor   wire.Cursor
-	ended    bool
+	unit   *Unit // any with this key
+	cursor wire.Cursor
+	ended  bool
+	// hasForeignOrigins tells that some entry may take its name from another unit.
+	hasForeignOrigins bool
+
 	numbered []*abbrev // while the codes count up from 1, as they nearly always do
 	others   map[uint64]*abbrev
 	slab     []abbrev
@@ -72,15 +75,43 @@ func (t *abbrevTable) lookup(code uint64) (*abbrev, error) {
 	}
 }
 
+// skipTo steps over the abbreviations before the one with a code, for a reader that needs no other.
+func (t *abbrevTable) skipTo(code uint64) {
+	for c := &t.cursor; ; {
+		start := c.Pos
+		if next := c.ULEB(); next == code || next == 0 {
+			c.Pos = start
+			return
+		}
+		c.ULEB()
+		c.Byte()
+		for attr, form := nextSpec(c); attr|form != 0; attr, form = nextSpec(c) {
+			if form == uint64(formImplicitConst) {
+				c.SLEB()
+			}
+		}
+	}
+}
+
+func nextSpec(c *wire.Cursor) (attr, form uint64) {
+	if p := c.Pos; p+1 < uint64(len(c.Data)) && c.Data[p]|c.Data[p+1] < 0x80 {
+		c.Pos += 2
+		return uint64(c.Data[p]), uint64(c.Data[p+1])
+	}
+	return c.ULEB(), c.ULEB()
+}
+
+// slabSize grows with the table, since half of all units have a tiny one.
+func (t *abbrevTable) slabSize() int { return min(1+len(t.numbered), 32) }
+
 func (t *abbrevTable) parseNext() {
-	const slabSize = 32
 	c := &t.cursor
 	code := c.ULEB()
 	if t.ended = code == 0; t.ended {
 		return
 	}
 	if len(t.slab) == 0 {
-		t.slab = make([]abbrev, slabSize)
+		t.slab = make([]abbrev, t.slabSize())
 	}
 	a := &t.slab[0]
 	t.slab = t.slab[1:]
@@ -98,16 +129,19 @@ func (t *abbrevTable) parseNext() {
 }
 
 func (t *abbrevTable) parseSpecs(a *abbrev) {
-	const slabSize = 192
+	const usualSpecs = 5
 	c, specs := &t.cursor, t.scratch[:0]
 	for {
-		attr, code := c.ULEB(), c.ULEB()
+		attr, code := nextSpec(c)
 		if attr == 0 && code == 0 {
 			break
 		}
 		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code)}
 		if s.size = s.form.size(t.unit); s.form == formImplicitConst {
 			s.implicit = c.SLEB()
+		}
+		if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
+			t.hasForeignOrigins = true
 		}
 		if attr < 64*uint64(len(a.present)) {
 			a.present[attr/64] |= 1 << (attr % 64)
@@ -117,7 +151,7 @@ func (t *abbrevTable) parseSpecs(a *abbrev) {
 		}
 	}
 	if t.scratch = specs; len(t.specs) < len(specs) {
-		t.specs = make([]spec, max(slabSize, len(specs)))
+		t.specs = make([]spec, max(usualSpecs*t.slabSize(), len(specs)))
 	}
 	n := copy(t.specs, specs)
 	a.specs, t.specs = t.specs[:n:n], t.specs[n:]

@@ -159,7 +159,7 @@ func (e Entry) after() uint64 {
 // sibling returns the offset that DW_AT_sibling gives, or 0 if there is none to trust.
 func (e Entry) sibling() uint64 {
 	s := e.attr(dwarf.AttrSibling)
-	if s.form < formRef1 || s.form > formRefUdata || s.number <= e.attrs ||
+	if !s.form.isInUnit() || s.number <= e.attrs ||
 		s.number > uint64(len(e.view.data)) || e.view.data[s.number-1] != 0 {
 		return 0
 	}

@@ -64,6 +64,9 @@ const variableSize = -1
 
 func formOf(code uint64) form { return form(min(code, uint64(formInvalid))) }
 
+// isInUnit reports whether the form is a reference that counts from the start of its unit.
+func (f form) isInUnit() bool { return formRef1 <= f && f <= formRefUdata }
+
 // size returns the number of bytes that a value takes in a unit, or variableSize.
 func (f form) size(u *Unit) int16 {
 	switch f {

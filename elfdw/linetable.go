@@ -153,7 +153,8 @@ func (u *Unit) Path() string {
 	if u.Language == LanguageGo || strings.HasPrefix(u.Name, "<") {
 		return u.Name // a package, or "<artificial>"
 	}
-	return joinPath(u.Directory, u.Name)
+	source, _, _ := strings.Cut(u.Name, "/@/") // rustc adds the name of the codegen unit, which has a hash
+	return joinPath(u.Directory, source)
 }
 
 func joinPath(directory, name string) string {

@@ -99,7 +99,7 @@ func (l Location) AppendEntries(entries []loclist.Entry) []loclist.Entry {
 	if l.list.form == formLoclistx {
 		offset = v.bases.locLists + l.list.indexInto(&v.store.locLists, v.bases.locLists)
 	}
-	return v.decodeList(entries, &table, offset)
+	return v.decodeList(entries, table, offset)
 }
 
 // AddViews gives the entries of the list GCC's view numbers, if it has any that can be read.
@@ -115,21 +115,24 @@ func (l Location) AddViews(entries []loclist.Entry) {
 	_ = table.AddViews(entries, views.number) // views only refine the ranges, which stand without them
 }
 
-func (v *view) locationTable() loclist.Table {
+func (v *view) locationTable() *loclist.Table {
 	switch {
 	case v.Version >= 5:
-		return v.listTable(loclist.DebugLocLists, &v.store.locLists)
+		return v.listTable(&v.locations, loclist.DebugLocLists, &v.store.locLists)
 	case v.store.split != nil:
-		return v.listTable(loclist.DebugLocDWO, &v.store.loc)
+		return v.listTable(&v.locations, loclist.DebugLocDWO, &v.store.loc)
 	}
-	return v.listTable(loclist.DebugLoc, &v.store.loc)
+	return v.listTable(&v.locations, loclist.DebugLoc, &v.store.loc)
 }
 
-func (v *view) listTable(format loclist.Format, s *section) loclist.Table {
-	return loclist.Table{
-		Format: format, Data: v.reader.bytesOf(s), AddressSize: v.AddressSize, BigEndian: v.bigEndian,
-		Base: v.bases.address, Address: v.addressFor,
+func (v *view) listTable(table *loclist.Table, format loclist.Format, s *section) *loclist.Table {
+	if table.Data == nil {
+		*table = loclist.Table{
+			Format: format, Data: v.reader.bytesOf(s), AddressSize: v.AddressSize, BigEndian: v.bigEndian,
+			Base: v.bases.address, Address: v.indexedAddress,
+		}
 	}
+	return table
 }
 
 func (v *view) decodeList(entries []loclist.Entry, table *loclist.Table, offset uint64) []loclist.Entry {
@@ -160,14 +163,14 @@ func (e Entry) appendRanges(ranges []loclist.Range) []loclist.Range {
 		}
 		return append(ranges, loclist.Range{Start: start, End: high.address()})
 	}
-	var table loclist.Table
+	var table *loclist.Table
 	offset := list.number
 	if v.Version < 5 {
-		table, offset = v.listTable(loclist.DebugRanges, &v.store.ranges), offset+v.bases.gnuRanges
-	} else if table = v.listTable(loclist.DebugRngLists, &v.store.rngLists); list.form == formRnglistx {
+		table, offset = v.listTable(&v.rangeLists, loclist.DebugRanges, &v.store.ranges), offset+v.bases.gnuRanges
+	} else if table = v.listTable(&v.rangeLists, loclist.DebugRngLists, &v.store.rngLists); list.form == formRnglistx {
 		offset = v.bases.rngLists + list.indexInto(&v.store.rngLists, v.bases.rngLists)
 	}
-	v.reader.entries = v.decodeList(v.reader.entries[:0], &table, offset)
+	v.reader.entries = v.decodeList(v.reader.entries[:0], table, offset)
 	for i := range v.reader.entries {
 		if entry := &v.reader.entries[i]; entry.Kind.Bounded() {
 			ranges = append(ranges, entry.Range)

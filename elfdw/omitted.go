@@ -15,7 +15,8 @@ type template struct {
 
 type declared struct {
 	entry Entry
-	block int // the enclosing one, as an index into blocks
+	block int    // the enclosing one, as an index into blocks
+	pack  uint64 // as in Variable
 }
 
 func readTemplate(function Entry) *template {
@@ -27,14 +28,18 @@ func readTemplate(function Entry) *template {
 }
 
 func (t *template) read(e Entry, block, depth int) uint64 {
+	var pack uint64
+	if e.abbrev.tag == tagGNUParameterPack {
+		pack = e.offset
+	}
 	return e.descend(depth, func(child Entry) uint64 {
 		switch child.abbrev.tag {
 		case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
 			if !child.attr(dwarf.AttrDeclaration).flag() && !child.has(dwarf.AttrAbstractOrigin) {
-				t.variables = append(t.variables, declared{child, block})
+				t.variables = append(t.variables, declared{child, block, pack})
 			}
 		case dwarf.TagLexDwarfBlock, dwarf.TagTryDwarfBlock, dwarf.TagCatchDwarfBlock, dwarf.TagWithStmt:
-			t.blocks = append(t.blocks, declared{child, block})
+			t.blocks = append(t.blocks, declared{entry: child, block: block})
 			return t.read(child, len(t.blocks)-1, depth+1)
 		case tagGNUParameterPack:
 			return t.read(child, block, depth+1)
@@ -135,7 +140,7 @@ func (w *walker) addOmitted(in *Instance) {
 			continue
 		}
 		v := Variable{
-			Entry: d.entry, Instance: in, Omitted: true, function: in.Entry,
+			Entry: d.entry, Instance: in, Omitted: true, function: in.Entry, pack: d.pack,
 			Parameter: d.entry.abbrev.tag == dwarf.TagFormalParameter,
 		}
 		if d.block == 0 {

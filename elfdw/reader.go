@@ -16,6 +16,7 @@ type Reader struct {
 	tables    map[abbrevKey]*abbrevTable
 	demangled map[string]string
 	entries   []loclist.Entry // scratch, for range lists
+	pending   []Variable      // scratch, for a walker
 	typeDepth int
 }
 
@@ -45,13 +46,13 @@ type view struct {
 	bigEndian bool
 	abbrevs   *abbrevTable
 
-	types      map[uint64]*Type
-	functions  map[uint64]*Function
-	templates  map[uint64]*template
-	containers []container
-	lineTable  *lineTable
-	addressFor func(index uint64) (uint64, error)
-	lastTarget *view // of a reference to another unit
+	types                 map[uint64]*Type
+	functions             map[uint64]*Function
+	templates             map[uint64]*template
+	containers            []container
+	lineTable             *lineTable
+	locations, rangeLists loclist.Table
+	lastTarget            *view // of a reference to another unit
 }
 
 // viewKey has the language because a partial unit takes that of the unit that uses it.
@@ -73,24 +74,32 @@ func (r *Reader) viewOf(u *Unit) *view {
 	return v
 }
 
+func newAbbrevTable(u *Unit) *abbrevTable {
+	data, err := u.store.abbrev.prefix(u.store.abbrev.size())
+	return &abbrevTable{unit: u, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
+}
+
 func (r *Reader) newView(u *Unit) *view {
 	table := r.tables[u.abbrevKey()]
 	if table == nil {
-		table = &abbrevTable{unit: u}
-		data, err := u.store.abbrev.prefix(u.store.abbrev.size())
-		table.cursor = wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}
+		table = newAbbrevTable(u)
 		r.tables[u.abbrevKey()] = table
 	}
-	v := &view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}
-	v.addressFor = u.indexedAddress
-	return v
+	return &view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}
 }
 
-// rootOf returns the root entry of a unit that is being indexed.
+// rootOf returns the root entry of a unit that is being indexed, from which no other entry can be reached.
 func (r *Reader) rootOf(u *Unit) Entry {
-	const tablesKept = 8 // dwz and Go share a few between many units
+	const tablesKept, longSkip = 8, 1 << 14
 	if len(r.tables) > tablesKept {
 		clear(r.tables)
+	}
+	if r.tables[u.abbrevKey()] == nil {
+		table, root := newAbbrevTable(u), u.cursor(u.root)
+		// A long table is parsed and kept instead, since many units may share it.
+		if table.skipTo(root.ULEB()); table.cursor.Pos-u.abbrevOffset < longSkip {
+			return (&view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}).entry(u.root)
+		}
 	}
 	return r.newView(u).entry(u.root)
 }

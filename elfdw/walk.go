@@ -25,8 +25,27 @@ type Variable struct {
 	// Discarded tells that the linker dropped the function's code.
 	Discarded bool
 
-	function Entry // the one that declares it; none outside functions
-	stray    bool  // declared in another function than that of its instance
+	function Entry  // the one that declares it; none outside functions
+	stray    bool   // declared in another function than that of its instance
+	pack     uint64 // the offset of the parameter pack that it is in, or 0
+}
+
+// Name returns the variable's plain name, or "". GCC describes the parameters of a pack only on the pack.
+func (v *Variable) Name() string {
+	name := v.Entry.Name()
+	if name == "" && v.pack != 0 {
+		return v.view.entry(v.pack).Name()
+	}
+	return name
+}
+
+// Declaration returns where the variable is declared.
+func (v *Variable) Declaration() Position {
+	position := v.Entry.Declaration()
+	if position.Line == 0 && v.pack != 0 {
+		return v.view.entry(v.pack).Declaration()
+	}
+	return position
 }
 
 // Variables yields the variables of a unit, each valid until the next. In place of a variable it
@@ -41,8 +60,10 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 		v := r.viewOf(u)
 		defer r.forget(v)
 		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
+		w.pending, r.pending = r.pending, nil
 		w.walkUnit(v, 0)
 		w.flushUnusedStatics()
+		r.pending = w.pending
 	}
 }
 
@@ -68,6 +89,7 @@ type walker struct {
 type place struct {
 	block    *block // nil outside functions that have code
 	codeless Entry  // the enclosing function, if it has no code
+	pack     uint64 // the offset of the enclosing parameter pack, or 0
 	depth    int
 }
 
@@ -89,6 +111,7 @@ func (w *walker) flush() {
 		w.stopped = w.stopped || !w.yield(&w.pending[i], nil)
 		w.reportFault()
 	}
+	clear(w.pending)
 	w.pending = w.pending[:0]
 }
 
@@ -158,7 +181,10 @@ func (w *walker) visit(e Entry, at place) uint64 {
 			return w.block(e, at)
 		}
 		return w.children(e, at)
-	case dwarf.TagNamespace, dwarf.TagModule, dwarf.TagCommonDwarfBlock, tagGNUParameterPack:
+	case tagGNUParameterPack:
+		at.pack = e.offset
+		return w.children(e, at)
+	case dwarf.TagNamespace, dwarf.TagModule, dwarf.TagCommonDwarfBlock:
 		return w.children(e, at)
 	case dwarf.TagStructType, dwarf.TagClassType, dwarf.TagUnionType, dwarf.TagEnumerationType:
 		// Methods of local classes, lambdas and Rust's methods are defined inside their types.
@@ -174,7 +200,7 @@ func (w *walker) visit(e Entry, at place) uint64 {
 }
 
 func (w *walker) variable(e Entry, at place) {
-	v := Variable{Entry: e, Parameter: e.abbrev.tag == dwarf.TagFormalParameter}
+	v := Variable{Entry: e, pack: at.pack, Parameter: e.abbrev.tag == dwarf.TagFormalParameter}
 	located := e.has(dwarf.AttrLocation)
 	if !located && !e.has(dwarf.AttrConstValue) && w.unit.earlyDebug || !located && e.attr(dwarf.AttrDeclaration).flag() {
 		return
@@ -196,7 +222,7 @@ func (w *walker) variable(e Entry, at place) {
 
 // flushUnusedStatics yields the static variables of functions that have no code.
 func (w *walker) flushUnusedStatics() {
-	w.pending = slices.DeleteFunc(w.statics, func(v Variable) bool { return w.shown[v.Entry] })
+	w.pending = append(w.pending, slices.DeleteFunc(w.statics, func(v Variable) bool { return w.shown[v.Entry] })...)
 	w.flush()
 }
 

@@ -64,7 +64,7 @@ func (b *builder) wantsUnit() bool {
 		return false
 	}
 	if b.source.pc == nil {
-		return true
+		return b.options.Function == nil || b.reader.MayHaveFunction(b.unit, b.options.Function.Match)
 	}
 	b.pcs = b.source.pc.in(b.unit, b.reader)
 	if err := b.reader.Err(); err != nil {

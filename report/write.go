@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"sync"
 
 	"github.com/dwloc/dwloc/internal/document"
 )
@@ -70,24 +69,52 @@ func framing(format Format) (opening, empty, closing string) {
 }
 
 func (r *Report) writeVariables(w io.Writer, format Format) error {
-	encoders := sync.Pool{New: func() any { return &encoder{json: format != YAML} }}
-	first := true
-	return Each(r, func(variables []Variable) *encoder {
-		e := encoders.Get().(*encoder)
-		e.out = e.out[:0]
+	spare, first := make(chunkPool, spareChunks), true
+	return Each(r, func(variables []Variable) (chunks [][]byte) {
+		e := encoder{json: format != YAML}
 		for i := range variables {
-			e.item(&variables[i], format)
+			if e.out == nil {
+				e.out = spare.get()
+			}
+			if e.item(&variables[i], format); len(e.out) >= chunkSize || i == len(variables)-1 {
+				chunks, e.out = append(chunks, e.out), nil
+			}
 		}
-		return e
-	}, func(e *encoder) error {
-		defer encoders.Put(e)
-		out := e.out
-		if format == JSON && first && len(out) > 0 {
-			out, first = out[1:], false // no comma before the first
+		return chunks
+	}, func(chunks [][]byte) error {
+		for _, chunk := range chunks {
+			text := chunk
+			if format == JSON && first {
+				text, first = text[1:], false // no comma before the first
+			}
+			if _, err := w.Write(text); err != nil {
+				return err
+			}
+			spare.put(chunk)
 		}
-		_, err := w.Write(out)
-		return err
+		return nil
 	})
+}
+
+// A batch is written in chunks, since growing one buffer for it would copy most of the output again.
+const chunkSize, spareChunks = 128 << 10, 128
+
+type chunkPool chan []byte
+
+func (p chunkPool) get() []byte {
+	select {
+	case chunk := <-p:
+		return chunk[:0]
+	default:
+		return make([]byte, 0, chunkSize+chunkSize/4)
+	}
+}
+
+func (p chunkPool) put(chunk []byte) {
+	select {
+	case p <- chunk:
+	default:
+	}
 }
 
 func marshal[T Header | trailer](part T, format Format) ([]byte, error) {

@@ -1,0 +1,45 @@
+package elfdw
+
+import "debug/dwarf"
+
+// MayHaveFunction tells cheaply whether a unit can have variables of a function whose qualified
+// name matches. False is certain; true only means that the unit is worth walking.
+func (r *Reader) MayHaveFunction(u *Unit, match func(name []byte) bool) bool {
+	// Elsewhere a name takes as long to work out as the walk does.
+	if u.Err != nil || !u.Language.flat() {
+		return true
+	}
+	r.language = u.Language
+	v := r.viewOf(u)
+	found := v.namesFunction(match)
+	if r.Err() != nil || found {
+		return true
+	}
+	r.forget(v)
+	return false
+}
+
+// namesFunction relies on this: in a unit that refers to no other, every function that has code
+// or is inlined has an entry with its name.
+func (v *view) namesFunction(match func(name []byte) bool) bool {
+	for pos := v.root; pos < uint64(len(v.data)); {
+		e := v.entry(pos)
+		switch e.tag() {
+		case 0:
+			pos = e.attrs
+			continue
+		case dwarf.TagSubprogram:
+			if name := e.attr(dwarf.AttrName); name.ok() && match(name.text()) {
+				return true
+			}
+		case dwarf.TagStructType, dwarf.TagUnionType, dwarf.TagEnumerationType, dwarf.TagSubroutineType,
+			dwarf.TagArrayType, dwarf.TagCallSite:
+			pos = e.after()
+			continue
+		case dwarf.TagImportedUnit:
+			return true
+		}
+		pos = e.end()
+	}
+	return match(nil) || v.abbrevs.hasForeignOrigins
+}
