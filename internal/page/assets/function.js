@@ -1,0 +1,86 @@
+// functionView shows one function. Its start runs once the nodes are in the document.
+async function functionView(page, route) {
+  const name = route.get("function"), fn = page.byName.get(name)?.[(Number(route.get("n")) || 1) - 1];
+  if (!fn) {
+    return { nodes: el("p.notice", "This page has no function ", el("code", name), ". ", el("a", { href: href({ view: "functions", q: name }) }, "Search for it")) };
+  }
+  if (!fn.timeline) return { nodes: [functionHeading(page, fn), detailNotice(page)] };
+  const builds = await Promise.all([fn.timeline, fn.old_timeline].filter(Boolean).map(Build.load));
+  const timeline = new Timeline(builds), hasLines = builds.every((build) => build.statements.length > 0);
+  // Only source lines mean the same in two builds.
+  const byLine = hasLines && (route.get("axis") ?? (builds.length > 1 && !route.has("at") ? "line" : "pc")) === "line";
+  return {
+    nodes: [functionHeading(page, fn, builds), toolbar(timeline, route, hasLines, byLine), timeline.node, keyHelp(), functionLists(page, fn)],
+    start(signal) {
+      timeline.setAxis(byLine);
+      timeline.start(signal);
+      attachPointer(timeline, signal);
+      attachKeyboard(timeline);
+      goToLinkedRow(timeline, route);
+    },
+  };
+}
+
+function functionHeading(page, fn, builds) {
+  const figure = (share, noun) => share != null && el("span", el("b", percent(share)), ` of ${noun}`);
+  const others = page.byName.get(fn.name).length > 1 && el("a", { href: href({ view: "functions", q: fn.name }) }, "others of this name");
+  return el("div", el("h1", el("code", fn.name || "(unnamed)", el("span.soft", fn.suffix))),
+    el("div.facts", fn.file && el("span", sourcePlace(fn.file, fn.line)),
+      builds && el("span", `${count(builds[0].size, "byte")} at ${builds[0].address(0)}`), el("span", count(fn.variables, "variable")),
+      figure(ifCounted(fn, fn.bit_percent), "bits"), figure(fn.line_percent, "lines"),
+      fn.old_percent != null && el("span", pointsChange(fn.old_percent, fn[page.baseline.figure]), ` from ${percent(fn.old_percent)} of ${page.baseline.metric}`),
+      page.baseline && fn.old_percent == null && el("span", "not in the baseline"), others));
+}
+
+function toolbar(timeline, route, hasLines, byLine) {
+  const button = (text, label, onclick) => el("button", { type: "button", title: label, "aria-label": label, onclick }, text);
+  const axisButtons = [["pc", "PC"], ["line", "Source line"]].map(([axis, text]) =>
+    el("button", { type: "button", "aria-pressed": byLine === (axis === "line"), onclick: (event) => chooseAxis(axis, event.target) }, text));
+  function chooseAxis(axis, chosen) {
+    for (const other of axisButtons) other.ariaPressed = other === chosen;
+    route.set("axis", axis);
+    history.replaceState(null, "", `#${route}`);
+    timeline.setAxis(axis === "line");
+  }
+  function filter(event) {
+    timeline.filter = event.target.value;
+    timeline.refilter();
+  }
+  return el("div.toolbar", legend(timeline),
+    el("input", { type: "search", placeholder: "Filter lanes", "aria-label": "Filter lanes by variable or call", oninput: filter }),
+    hasLines && el("div.buttons", { role: "group", "aria-label": "Axis" }, axisButtons),
+    el("div.buttons", { role: "group", "aria-label": "Zoom" },
+      button("−", "Zoom out", () => timeline.zoom(1 / ZOOM_STEP)), button("+", "Zoom in", () => timeline.zoom(ZOOM_STEP)),
+      button("Fit", "Fit the whole function", () => timeline.show(0, 1))));
+}
+
+function legend(timeline) {
+  const mappings = timeline.builds.flatMap((build) => build.maps.flat());
+  const kinds = [...KINDS, mappings.some((m) => m.kind === "unknown") && "unknown", "undefined"].filter(Boolean);
+  return el("div.legend", kinds.map((kind) => el("span", swatch(kind), KIND_NAMES[kind])),
+    mappings.some((m) => m.entry_value) && el("span", swatch("value.entry"), "entry value"),
+    mappings.some((m) => m.uncertain) && el("span", swatch("register.uncertain"), "may not hold"),
+    timeline.rows.some((row) => row.variable?.findings) && el("span", el("span.bad", "▼ "), "finding"));
+}
+
+// functionLists repeats the changes and the findings that lead to this function.
+function functionLists(page, fn) {
+  const card = (title, columns, items, noun) => {
+    const rows = items.filter((item) => item.fn === fn);
+    return rows.length > 0 && el("section.card", el("h2", title), sortableTable(columns.map((c) => ({ ...c, key: undefined })), rows, noun, new URLSearchParams()));
+  };
+  return [card("Changes", changeColumns(), page.baseline?.changes ?? [], "change"), card("Findings", findingColumns(), page.check.findings, "finding")];
+}
+
+// goToLinkedRow puts the cursor on the variable, and at the position, that a link names.
+function goToLinkedRow(timeline, route) {
+  const at = route.has("at") ? Number(route.get("at")) : undefined;
+  const named = timeline.rows.filter((row) => row.variable && row.variable.name === route.get("name"));
+  const exact = named.filter((row) => row.side === 0 && row.variable.die === route.get("die"));
+  const row = exact.find((r) => spanAt(r.variable.scope, at)) ?? exact[0] ?? named[0];
+  if (!row) return;
+  const axis = timeline.axes[row.side];
+  timeline.draw();
+  row.node.scrollIntoView({ block: "center" });
+  timeline.focus(row, (at >= 0 ? axis.project([[at, at + 1]])[0]?.[0] : undefined) ?? stopsOfRow(row, axis)[0]);
+}

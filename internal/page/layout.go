@@ -1,0 +1,64 @@
+package page
+
+import (
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report"
+)
+
+// layout lays the ranges of a body end to end. A position counts bytes from the start of that, so
+// a cold part needs no empty space, and a kernel's addresses need not fit JavaScript's numbers.
+type layout struct {
+	ranges loclist.Ranges
+	starts []uint64 // the position of each range
+}
+
+// piece is one range of a layout. In an object file its address counts from the start of its section.
+type piece struct {
+	Address report.Address `json:"address"`
+	Size    uint64         `json:"size"`
+	Section string         `json:"section,omitempty"`
+}
+
+func layoutOf(b *body) layout {
+	l := layout{ranges: b.extent()}
+	var position uint64
+	for _, r := range l.ranges {
+		l.starts = append(l.starts, position)
+		position += r.End - r.Start
+	}
+	return l
+}
+
+func (l layout) position(pc uint64) (uint64, bool) {
+	rest := l.ranges.From(pc)
+	if len(rest) == 0 || pc < rest[0].Start {
+		return 0, false
+	}
+	return l.starts[len(l.ranges)-len(rest)] + pc - rest[0].Start, true
+}
+
+// spans places ranges that are each inside one of the layout's.
+func (l layout) spans(ranges []loclist.Range) [][2]uint64 {
+	spans := make([][2]uint64, len(ranges))
+	for i, r := range ranges {
+		start, _ := l.position(r.Start)
+		spans[i] = [2]uint64{start, start + r.End - r.Start}
+	}
+	return spans
+}
+
+func (l layout) pieces(b *body) []piece {
+	pieces := make([]piece, len(l.ranges))
+	for i, r := range l.ranges {
+		pieces[i] = piece{Address: report.Address(r.Start), Size: r.End - r.Start}
+		if b.code == nil {
+			continue
+		}
+		file := b.code.Entry.Unit().File()
+		if section, ok := file.SectionAt(r.Start); ok && file.Relocatable {
+			pieces[i].Address, pieces[i].Section = report.Address(r.Start-section.Range.Start), text.Valid(section.Name)
+		}
+	}
+	return pieces
+}

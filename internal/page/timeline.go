@@ -1,0 +1,117 @@
+package page
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dwloc/dwloc/report"
+)
+
+// timeline is one body as assets/data.js reads it. It places everything by position; see [layout].
+type timeline struct {
+	Decl   report.Position `json:"decl"`
+	Pieces []piece         `json:"pieces"`
+	Root   call            `json:"root"`
+	// Maps holds each map once, for lanes to refer to.
+	Maps [][]report.Mapping `json:"maps"`
+	code
+}
+
+type call struct {
+	Function  string      `json:"function"`
+	File      string      `json:"file,omitempty"`
+	Line      int         `json:"line,omitempty"`
+	Extent    [][2]uint64 `json:"extent"`
+	Variables []lane      `json:"variables,omitempty"`
+	Calls     []call      `json:"calls,omitempty"`
+}
+
+type lane struct {
+	Name        string         `json:"name"`
+	Kind        report.Kind    `json:"kind"`
+	Type        string         `json:"type,omitempty"`
+	Bits        *uint64        `json:"bits,omitempty"`
+	File        string         `json:"file,omitempty"`
+	Line        int            `json:"line,omitempty"`
+	DIE         report.Address `json:"die"`
+	Omitted     bool           `json:"omitted,omitempty"`
+	Percent     float64        `json:"percent"`
+	LinePercent *float64       `json:"line_percent,omitempty"`
+	Scope       [][2]uint64    `json:"scope"`
+	// Ranges are a start, an end and an index into the maps.
+	Ranges   [][3]uint64 `json:"ranges"`
+	Change   string      `json:"change,omitempty"`
+	Findings []flag      `json:"findings,omitempty"`
+}
+
+// timelineBuilder gathers the timeline of one body.
+type timelineBuilder struct {
+	layout
+	timeline
+	// annotate adds to a lane what the checks and the comparison say of its variable.
+	annotate func(*lane, *report.Variable)
+	// byFirstMapping narrows the search for an equal map.
+	byFirstMapping map[report.Mapping][]int
+}
+
+func timelineOf(b *body, l layout, binary *report.Binary, annotate func(*lane, *report.Variable)) *timeline {
+	t := timelineBuilder{layout: l, annotate: annotate, byFirstMapping: map[report.Mapping][]int{}}
+	t.Decl, t.Pieces, t.Maps = b.decl, t.pieces(b), [][]report.Mapping{}
+	t.Root = t.call(&b.instance)
+	t.read(b, l, binary)
+	return &t.timeline
+}
+
+func (t *timelineBuilder) call(in *instance) call {
+	c := call{Function: in.function, File: in.calledAt.File, Line: in.calledAt.Line, Extent: t.spans(in.extent())}
+	for _, v := range slices.SortedStableFunc(slices.Values(in.variables), inSourceOrder) {
+		c.Variables = append(c.Variables, t.lane(v))
+	}
+	for _, callee := range in.calls {
+		c.Calls = append(c.Calls, t.call(callee))
+	}
+	slices.SortStableFunc(c.Calls, func(a, b call) int { return cmp.Compare(a.Extent[0][0], b.Extent[0][0]) })
+	return c
+}
+
+// inSourceOrder undoes GCC's habit of listing the parameters of an inlined call backwards.
+func inSourceOrder(a, b *report.Variable) int {
+	isLocal := func(v *report.Variable) int {
+		if v.Kind == report.Parameter {
+			return 0
+		}
+		return 1
+	}
+	return cmp.Or(isLocal(a)-isLocal(b), cmp.Compare(a.Decl.Line, b.Decl.Line), cmp.Compare(a.Decl.Column, b.Decl.Column))
+}
+
+func (t *timelineBuilder) lane(v *report.Variable) lane {
+	l := lane{
+		Name: v.Name, Kind: v.Kind, Type: v.Type, Bits: v.SizeBits, File: v.Decl.File, Line: v.Decl.Line, DIE: v.DIE, Omitted: v.Omitted,
+		Percent: v.Coverage.BitPercent, Scope: t.spans(rangesOf(v.Scope)), Ranges: make([][3]uint64, 0, len(v.Ranges)),
+	}
+	if v.Coverage.ScopeLines > 0 {
+		l.LinePercent = &v.Coverage.LinePercent
+	}
+	for _, r := range v.Ranges {
+		if start, ok := t.position(uint64(r.PC[0])); ok && len(r.Map) > 0 {
+			l.Ranges = append(l.Ranges, [3]uint64{start, start + uint64(r.PC[1]-r.PC[0]), uint64(t.mapIndex(r.Map))})
+		}
+	}
+	if t.annotate != nil {
+		t.annotate(&l, v)
+	}
+	return l
+}
+
+func (t *timelineBuilder) mapIndex(m []report.Mapping) int {
+	const lookBack = 16
+	alike := t.byFirstMapping[m[0]]
+	for _, i := range alike[max(0, len(alike)-lookBack):] {
+		if slices.Equal(t.Maps[i], m) {
+			return i
+		}
+	}
+	t.byFirstMapping[m[0]], t.Maps = append(alike, len(t.Maps)), append(t.Maps, m)
+	return len(t.Maps) - 1
+}
