@@ -3,6 +3,7 @@ package amd64
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"golang.org/x/arch/x86/x86asm"
 
@@ -108,7 +109,11 @@ func (instructionSet) Text(code []byte, address uint64) string {
 	if !ok || inst.Op == 0 {
 		return ""
 	}
-	return x86asm.GNUSyntax(inst, address, nil)
+	text := x86asm.GNUSyntax(inst, address, nil)
+	if inst.Op == x86asm.NOP {
+		return strings.ReplaceAll(text, "data32 ", "") // x86asm's wrong name for the prefixes that lengthen padding
+	}
+	return text
 }
 
 func (s instructionSet) StubSlot(code []byte, address uint64) (uint64, bool) {

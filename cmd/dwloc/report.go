@@ -48,7 +48,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 	flags, o := cmd.Flags(), &in.options
 	flags.StringVar(&o.PC, "pc", "", "only what is in scope at `PLACE`: ADDRESS, SYMBOL+OFFSET or FILE:LINE")
 	flags.BoolVar(&o.Raw, "raw", false, "add each list entry as it is encoded")
-	flags.BoolVar(&o.CFA, "cfa", false, "resolve addresses such as cfa-24 to a register and an offset, such as rsp+8")
+	flags.BoolVar(&o.CFA, "cfa", false, cfaUsage)
 	flags.BoolVar(&o.Lines, "lines", false, "add coverage by source line")
 	flags.BoolVar(&o.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
 	return cmd

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -124,7 +123,7 @@ func (c *checker) add(rule, cause string, pc uint64, format string, args ...any)
 	v := c.variable
 	f := Finding{
 		Rule: rule, Severity: c.severities[rule], Name: v.Name, Function: v.Function, InlinedInto: v.InlinedInto, DIE: v.DIE,
-		Position: cmp.Or(v.Decl, v.FunctionDecl), Unit: v.Unit, Member: v.Member,
+		Position: positionOf(v), Unit: v.Unit, Member: v.Member,
 		Message: text.Valid(fmt.Sprintf(format, args...)), Variable: c.index, cause: cause,
 	}
 	if c.function != nil {

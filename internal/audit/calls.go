@@ -44,11 +44,11 @@ func (c *checker) checkCall(index int, storage eval.Map) {
 			if m.Kind != eval.KindRegister && m.Kind != eval.KindMemory {
 				where = m.At()
 			}
-			verb := "may change"
-			if target.Reach == disasm.Local {
-				verb = "changes"
+			verb := "which need not preserve"
+			if target.Reach == disasm.Local && !isIndirectThunk(target.Name) {
+				verb = "whose code can overwrite"
 			}
-			c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, which %s %s",
+			c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
 				c.part(m.Start, m.End), where, target, c.binary.Shown(call.Address), verb, name)
 			return
 		}

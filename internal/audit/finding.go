@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -52,6 +53,12 @@ func (seen fingerprints) of(f *Finding, v *report.Variable) string {
 	sum := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
 	seen[sum]++
 	return hex.EncodeToString(sum[:8]) + ":" + strconv.Itoa(seen[sum])
+}
+
+func positionOf(v *report.Variable) report.Position {
+	position := cmp.Or(v.Decl, v.FunctionDecl)
+	position.File = cmp.Or(position.File, v.FunctionDecl.File) // Go gives a variable only a line
+	return position
 }
 
 // subject names the variable and its function.

@@ -1,0 +1,157 @@
+package listing
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// Layout says how to write listings.
+type Layout struct {
+	Style console.Style
+	// Binary is the path of the input. Source files are looked for beside it, and in SourceDirs.
+	Binary     string
+	SourceDirs []string
+}
+
+// printer writes lines that fit the width.
+type printer struct {
+	w       io.Writer
+	style   console.Style
+	width   int
+	sources sources
+}
+
+// narrowest is the least width in which an address, an instruction and a column can be told apart.
+const narrowest = 40
+
+// Write writes the listings, and a key to them.
+func (s *Selection) Write(w io.Writer, layout Layout) {
+	p := &printer{w: w, style: layout.Style, width: math.MaxInt32}
+	if layout.Style.Width > 0 {
+		p.width = max(layout.Style.Width, narrowest)
+	}
+	p.sources = sources{layout.Binary, layout.SourceDirs, s.directories, map[string][]string{}}
+	for i, l := range s.Listings {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		p.heading(l)
+		p.variables(l)
+		for _, rows := range pages(l.rows) {
+			p.page(l, rows)
+		}
+	}
+	if slices.ContainsFunc(s.Listings, func(l *Listing) bool { return len(l.columns) > 0 }) {
+		fmt.Fprintln(w)
+		p.wrapped(console.Faint, "", "Key: [a] memory, =v computed, | as above, - missing, ? unreadable, ! finding")
+	}
+}
+
+// line writes one line, cut to the width.
+func (p *printer) line(paint console.Paint, s string) {
+	fmt.Fprintln(p.w, p.paint(paint, text.Truncate(strings.TrimRight(s, " "), p.width)))
+}
+
+func (p *printer) paint(paint console.Paint, s string) string {
+	if paint == "" {
+		return s
+	}
+	return p.style.Paint(paint, s)
+}
+
+// wrapped writes all of a sentence, on as many lines as it takes.
+func (p *printer) wrapped(paint console.Paint, prefix, sentence string) {
+	indent := strings.Repeat(" ", text.Width(prefix))
+	for rest := sentence; rest != ""; prefix = indent {
+		var first string
+		first, rest = breakLine(rest, p.width-len(indent))
+		p.line(paint, prefix+first)
+	}
+}
+
+// breakLine breaks at the last space that fits, or else inside a word.
+func breakLine(s string, width int) (first, rest string) {
+	used, space := 0, 0
+	for i, r := range s {
+		if r == ' ' {
+			space = i
+		}
+		if used += text.Width(string(r)); used > width && space > 0 {
+			return s[:space], s[space+1:]
+		} else if used > width && i > 0 {
+			return s[:i], s[i:]
+		}
+	}
+	return s, ""
+}
+
+func (p *printer) heading(l *Listing) {
+	title := l.name
+	if l.caller != "" {
+		title += ", inlined into " + l.caller
+	} else if l.symbol != "" && l.symbol != l.name {
+		title += " (" + l.symbol + ")"
+	}
+	p.wrapped(console.Bold, "", text.Safe(title))
+	var facts []string
+	if l.declared.Path != "" {
+		facts = append(facts, fmt.Sprintf("%s:%d", p.sources.shorten(l.declared.Path), l.declared.Line))
+	}
+	size := text.Count(l.size, "byte")
+	if where := strings.TrimSpace(l.key.member + " " + l.section); where != "" {
+		size += " in " + where
+	}
+	p.wrapped("", "", text.Safe(strings.Join(append(facts, size, text.Count(len(l.variables), "variable")), ", ")))
+	if l.obstacle != "" {
+		p.wrapped(console.Yellow, "", "No instructions, and no findings that need them: "+l.obstacle+".")
+	}
+}
+
+// variables lists each variable with its type and its coverage.
+func (p *printer) variables(l *Listing) {
+	if len(l.variables) == 0 {
+		return
+	}
+	names, width := make([]string, len(l.variables)), 0
+	for i := range l.variables {
+		v := &l.variables[i]
+		if names[i] = v.label(); v.origin != "" {
+			names[i] += " (" + v.origin + ")"
+		}
+		width = min(max(width, text.Width(names[i])), p.width/2, widestInstruction)
+	}
+	fmt.Fprintln(p.w)
+	for i := range l.variables {
+		v := &l.variables[i]
+		coverage, typ := fmt.Sprintf("%3.0f%%", math.Floor(v.Coverage.BitPercent)), text.Safe(v.Type)
+		if !v.Counts() {
+			if coverage = "    "; len(v.Ranges) > 0 {
+				typ += "  " + text.Safe(spell(v.Ranges[0].Map[0]))
+			}
+		}
+		p.line("", fmt.Sprintf("  %s  %s  %-9s  %s", text.Fit(names[i], width), coverage, v.Kind, typ))
+	}
+}
+
+// pages divides the rows into screenfuls, each with a heading of its own. It cuts between source lines if it can.
+func pages(rows []row) [][]row {
+	const usual, most = 32, 48
+	var all [][]row
+	for len(rows) > most {
+		end := usual
+		for end < most-8 && rows[end].Source.Line == rows[end-1].Source.Line {
+			end++
+		}
+		all, rows = append(all, rows[:end]), rows[end:]
+	}
+	if len(rows) > 0 {
+		all = append(all, rows)
+	}
+	return all
+}
