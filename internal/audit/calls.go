@@ -49,7 +49,7 @@ func (c *checker) checkCall(index int, storage eval.Map) {
 				verb = "whose code can overwrite"
 			}
 			c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
-				c.part(m.Start, m.End), where, target, c.binary.Shown(call.Address), verb, name)
+				c.part(m.Start, m.End), where, brief(target.String()), c.binary.Shown(call.Address), verb, name)
 			return
 		}
 	}

@@ -21,6 +21,7 @@ func (c *checker) checkEntry() {
 	next := slices.IndexFunc(v.Ranges, func(r report.Range) bool { return r.PC[1] > entry })
 	switch {
 	case next >= 0 && v.Ranges[next].PC[0] <= entry:
+	case v.Omitted && v.Artificial: // as GCC's __in_chrg, which only some copies of a destructor take
 	case v.Omitted:
 		c.add(MissingAtEntry, "", uint64(entry), "this copy of the function leaves the parameter out")
 	case len(v.Ranges) == 0:

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/disasm"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -68,10 +69,19 @@ func (f *Finding) subject() string {
 		name = fmt.Sprintf("<%s>", f.DIE)
 	}
 	if f.Function != "" {
-		name += " in " + f.Function
+		name += " in " + brief(f.Function)
 	}
 	if n := len(f.InlinedInto); n > 0 {
-		name += ", inlined into " + f.InlinedInto[n-1].Function
+		name += ", inlined into " + brief(f.InlinedInto[n-1].Function)
+	}
+	return name
+}
+
+// brief leaves out template arguments where they would drown a message.
+func brief(name string) string {
+	const longest = 60
+	if len(name) > longest {
+		return disasm.WithoutArguments(name)
 	}
 	return name
 }

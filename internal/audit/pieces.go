@@ -26,7 +26,7 @@ func (c *checker) checkPieces() {
 		switch {
 		case !sized:
 		case total > size:
-			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), c.variable.Type, bits(size))
+			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), brief(c.variable.Type), bits(size))
 		case total < size:
 			c.checkPadding(claim, total, size)
 		}

@@ -1,9 +1,11 @@
 package disasm
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/ianlancetaylor/demangle"
 
@@ -56,10 +58,10 @@ func (p *Program) Lines(ranges loclist.Ranges, rows []elfdw.Statement) []Line {
 func (p *Program) Text(i *arch.Instruction) string { return p.text(i, nil) }
 
 func (p *Program) text(i *arch.Instruction, function loclist.Ranges) string {
-	bytes := p.bytesAt(i.Address)[:i.Size]
-	spelled := p.Arch.Instructions.Text(bytes, i.Address)
+	code := p.bytesAt(i.Address)[:i.Size]
+	spelled := p.Arch.Instructions.Text(code, i.Address)
 	if spelled == "" {
-		return fmt.Sprintf(".byte % x", bytes)
+		return fmt.Sprintf(".byte % x", code)
 	}
 	if i.Flow != arch.FlowCall && i.Flow != arch.FlowJump && i.Flow != arch.FlowBranch {
 		if name, ok := p.relocation(i); ok {
@@ -105,4 +107,31 @@ func readable(symbol string) string {
 		symbol = demangle.Filter(symbol, demangle.NoParams, demangle.NoEnclosingParams, demangle.MaxLength(log2MaxLength))
 	}
 	return text.Valid(symbol)
+}
+
+// WithoutArguments drops the template or type arguments from a name in C++, Rust or Go.
+func WithoutArguments(name string) string {
+	var kept []byte
+	depth := 0
+	for i := range len(name) {
+		switch c := name[i]; {
+		case depth > 0 && (c == '>' && name[i-1] != '-' || c == ']'):
+			depth--
+		case (c == '<' || c == '[') && (depth > 0 || takesArguments(kept)):
+			depth++
+		case depth == 0:
+			kept = append(kept, c)
+		}
+	}
+	return string(kept)
+}
+
+// takesArguments reports whether a bracket after some text opens arguments. It does not in
+// "operator<", nor in Rust's "<T as Trait>::f".
+func takesArguments(before []byte) bool {
+	if len(before) == 0 || bytes.HasSuffix(before, []byte("operator")) {
+		return false
+	}
+	last := rune(before[len(before)-1])
+	return last == '_' || unicode.IsLetter(last) || unicode.IsDigit(last) || bytes.HasSuffix(before, []byte("::"))
 }

@@ -95,8 +95,7 @@ func describe(l *Listing, variables []report.Variable, findings []audit.Finding)
 		v := &described[i]
 		v.Variable = variables[i]
 		if in := v.Evidence().Variable.Instance; len(v.InlinedInto) > 0 && (len(in.Ranges) == 0 || keyOf(in) != l.key) {
-			name := withoutArguments(v.Function)
-			v.origin = fmt.Sprintf("%s:%d", text.Safe(name[strings.LastIndexAny(name, ":./")+1:]), v.InlinedInto[0].Line)
+			v.origin = fmt.Sprintf("%s:%d", text.Safe(lastPart(v.Function)), v.InlinedInto[0].Line)
 		}
 		if v.Counts() {
 			v.split(v.Evidence().Type)

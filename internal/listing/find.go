@@ -1,4 +1,3 @@
-// Package listing shows the code of a function beside the locations of its variables.
 package listing
 
 import (
@@ -16,39 +15,6 @@ import (
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
 )
-
-// Listing is one copy of a function's code.
-type Listing struct {
-	key      key
-	name     string
-	symbol   string // of the out-of-line code
-	caller   string // set if the copy is inlined
-	unit     string
-	section  string // in an object file
-	obstacle string // why there are no instructions
-	declared elfdw.Position
-	size     uint64
-	rows     []row
-
-	variables []variable
-	columns   []*column
-}
-
-// row is an instruction, or a run of bytes that were not decoded.
-type row struct {
-	disasm.Line
-	shown uint64 // the address, as objdump has it
-}
-
-// key finds an instance again in another pass.
-type key struct {
-	member     string
-	die, start uint64
-}
-
-func keyOf(in *elfdw.Instance) key {
-	return key{in.Entry.Unit().File().Member, in.Entry.Offset(), in.Ranges[0].Start}
-}
 
 // Selection is the copies of a function that are to be shown.
 type Selection struct {
@@ -180,27 +146,12 @@ func (q query) isShortFor(name string) bool {
 	if !strings.Contains(name, q.name) || q.name == "" {
 		return false
 	}
-	for _, candidate := range []string{name, withoutArguments(name)} {
+	for _, candidate := range []string{name, disasm.WithoutArguments(name)} {
 		if before, found := strings.CutSuffix(candidate, q.name); found && (before == "" || strings.ContainsAny(before[len(before)-1:], ":./")) {
 			return true
 		}
 	}
 	return false
-}
-
-func withoutArguments(name string) string {
-	depth := 0
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '<' || r == '[':
-			depth++
-		case depth == 0:
-			return r
-		case r == '>' || r == ']':
-			depth--
-		}
-		return -1
-	}, name)
 }
 
 // isSymbolOf also knows aliases, as "read" is for "__libc_read".
@@ -235,41 +186,33 @@ func (q query) unknown(binary string, names map[string]bool) error {
 		return fmt.Errorf("%s: no function has code at %#x", binary, *q.address)
 	}
 	const suggestions = 5
-	if near := text.Nearest(q.name, slices.Sorted(maps.Keys(names)), suggestions); len(near) > 0 {
+	if near := nearest(q.name, names, suggestions); len(near) > 0 {
 		return fmt.Errorf("%s: no function is named %q; did you mean:\n  %s", binary, q.name, strings.Join(near, "\n  "))
 	}
 	return fmt.Errorf("%s: no function is named %q; list them with: dwloc stats %s --by function --top 0", binary, q.name, binary)
 }
 
-func newListing(in *elfdw.Instance) (*Listing, error) {
-	u := in.Body.Entry.Unit()
-	l := &Listing{key: keyOf(in), name: in.Function().Name, unit: u.Path(), declared: in.Function().Declaration()}
-	if in.Caller != nil {
-		l.caller = in.Body.Function().Name
-	} else if symbol, ok := u.File().SymbolAt(in.EntryPC()); ok {
-		l.symbol = symbol.Name
+// nearest compares a name with the whole of each function's, and with its last part.
+func nearest(name string, functions map[string]bool, limit int) []string {
+	spelled := map[string][]string{}
+	for function := range functions {
+		spelled[function] = append(spelled[function], function)
+		spelled[lastPart(function)] = append(spelled[lastPart(function)], function)
 	}
-	rows, err := in.Rows()
-	l.readCode(u.File(), in.Body.Ranges, rows)
-	// An inlined copy may start inside an instruction, so it is the whole function that is decoded.
-	l.rows = slices.DeleteFunc(l.rows, func(r row) bool { return !in.Ranges.Contains(r.PC.Start) })
-	l.size = in.Ranges.Size()
-	// The part that is entered comes first, though the linker puts a cold part lower.
-	if entry := slices.IndexFunc(l.rows, func(r row) bool { return r.PC.Start == in.Body.EntryPC() }); in.Caller == nil && entry > 0 {
-		l.rows = slices.Concat(l.rows[entry:], l.rows[:entry])
+	var near []string
+	for _, spelling := range text.Nearest(name, slices.Sorted(maps.Keys(spelled)), limit) {
+		for _, function := range slices.Sorted(slices.Values(spelled[spelling])) {
+			if len(near) < limit && !slices.Contains(near, function) {
+				near = append(near, function)
+			}
+		}
 	}
-	return l, err
+	return near
 }
 
-func (l *Listing) readCode(f *elfdw.File, code loclist.Ranges, lines []elfdw.Statement) {
-	program := disasm.NewProgram(f)
-	l.size, l.obstacle = code.Size(), program.Obstacle(code[0].Start)
-	if section, ok := f.SectionAt(code[0].Start); ok && f.Relocatable {
-		l.section = section.Name
-	}
-	for _, line := range program.Lines(code, lines) {
-		l.rows = append(l.rows, row{line, program.Shown(line.PC.Start)})
-	}
+func lastPart(function string) string {
+	name := disasm.WithoutArguments(function)
+	return name[strings.LastIndexAny(name, ":./")+1:]
 }
 
 // Units matches the units of the selected copies, and perhaps a few more.

@@ -30,6 +30,7 @@ type page struct {
 	rows                           []row
 	addressWidth, instructionWidth int
 	remarks                        map[int][]remark // by row
+	shown                          []strip
 	footnotes                      []string
 }
 
@@ -38,6 +39,10 @@ type remark struct {
 	paint    console.Paint
 	sentence string
 	columns  []*column
+}
+
+func (r *remark) isAbout(strips []strip) bool {
+	return slices.ContainsFunc(strips, func(s strip) bool { return slices.Contains(r.columns, s.column) })
 }
 
 func (p *printer) page(l *Listing, rows []row) {
@@ -61,6 +66,7 @@ func (p *printer) page(l *Listing, rows []row) {
 			return empty
 		})
 	}
+	pg.shown = strips
 	for i, panel := range pg.panels(strips) {
 		pg.panel(panel, i == 0)
 	}
@@ -137,7 +143,7 @@ func (pg *page) panels(strips []strip) [][]strip {
 	return panels
 }
 
-// panel writes the rows. Only the first panel of a page has the source and the findings.
+// panel writes the rows. Only the first panel of a page has the source.
 func (pg *page) panel(strips []strip, first bool) {
 	fmt.Fprintln(pg.w)
 	corner := ""
@@ -145,7 +151,7 @@ func (pg *page) panel(strips []strip, first bool) {
 		corner = "the same code"
 	}
 	if slices.ContainsFunc(strips, func(s strip) bool { return s.origin != "" }) {
-		pg.across(strips, "", func(s strip) (console.Paint, string) { return console.Faint, s.origin })
+		pg.across(strips, "", func(s strip) (console.Paint, string) { return console.Faint, shortOrigin(s) })
 	}
 	if len(strips) > 0 {
 		pg.across(strips, corner, func(s strip) (console.Paint, string) { return console.Bold, pg.fitted(s.name, s.width) })
@@ -162,7 +168,7 @@ func (pg *page) panel(strips []strip, first bool) {
 		left := fmt.Sprintf("%*x%s%s", pg.addressWidth, r.shown, gap, r.text())
 		pg.across(strips, left, func(s strip) (console.Paint, string) { return pg.cell(s, i) })
 		for _, remark := range pg.remarks[i] {
-			if first {
+			if remark.isAbout(strips) || first && !remark.isAbout(pg.shown) {
 				pg.wrapped(remark.paint, "  ! ", remark.sentence)
 			}
 		}
@@ -171,6 +177,12 @@ func (pg *page) panel(strips []strip, first bool) {
 		pg.wrapped("", fmt.Sprintf("  *%d ", i+1), footnote)
 	}
 	pg.footnotes = nil
+}
+
+// shortOrigin keeps the line of an inlined call, which tells it from others, and cuts the name.
+func shortOrigin(s strip) string {
+	colon := max(strings.LastIndexByte(s.origin, ':'), 0)
+	return text.Truncate(s.origin[:colon], max(s.width-len(s.origin[colon:]), 1)) + s.origin[colon:]
 }
 
 func (pg *page) sourceLine(s elfdw.Statement) {
