@@ -121,6 +121,12 @@ func (f *File) SectionAt(address uint64) (Section, bool) {
 	return sectionOf(span), ok
 }
 
+// ThreadLocalImage returns the addresses of .tdata and .tbss. It is empty for an object file.
+func (f *File) ThreadLocalImage() loclist.Range {
+	start, end := f.object.ThreadLocalImage()
+	return loclist.Range{Start: start, End: end}
+}
+
 func sectionOf(span object.Span) Section {
 	return Section{span.Name, loclist.Range{Start: span.Start, End: span.End}}
 }

@@ -71,6 +71,7 @@ type defect uint8
 
 const (
 	lateTLSOffset defect = iota + 1
+	addressForTLSOffset
 	invertedLoop
 )
 
@@ -81,7 +82,8 @@ func (m Map) Defect() string {
 		return ""
 	}
 	return [...]string{
-		lateTLSOffset: "the offset of a thread-local comes after DW_OP_form_tls_address, not before it",
-		invertedLoop:  "the loop that counts set bits has its test the wrong way round",
+		lateTLSOffset:       "the offset of a thread-local comes after DW_OP_form_tls_address, not before it",
+		addressForTLSOffset: "a thread-local is given by the address of its initial value, not by its offset",
+		invertedLoop:        "the loop that counts set bits has its test the wrong way round",
 	}[m[0].origin.defect]
 }

@@ -53,6 +53,9 @@ type Context struct {
 	Resolver Resolver
 	// SizeBits is the size of the object, or 0 if that is unknown.
 	SizeBits uint64
+	// ThreadLocalImage is the start and end address of the file's .tdata and .tbss, if known. In
+	// split DWARF, GCC gives an address there where it means an offset.
+	ThreadLocalImage [2]uint64
 	// Object is where the object lives that DW_OP_push_object_address pushes. If it is nil, that is
 	// memory at "object".
 	Object Map

@@ -110,7 +110,8 @@ func TestRunTimePositionsAndConditions(t *testing.T) {
 
 func TestDefectsOfGCC(t *testing.T) {
 	for text, want := range map[string]string{
-		"form_tls_address; const8u 64": "memory tls+64",
+		"form_tls_address; const8u 64":                                                                              "memory tls+64",
+		"breg5 0; form_tls_address; const8u 64; deref; plus; stack_value":                                           "value rdi+load64(tls+64)",
 		"breg5 0; lit0; swap; dup; bra 11; dup; rot; lit1; and; plus; swap; lit1; shr; skip -15; drop; stack_value": "value popcount64(rdi)",
 		"breg5 0; lit0; swap; dup; bra 11; dup; rot; lit1; and; xor; swap; lit1; shr; skip -15; drop; stack_value":  "value popcount64(rdi)&1",
 	} {

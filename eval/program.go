@@ -67,10 +67,10 @@ func (m *machine) pushIndexed(code ops.Code, index uint64) {
 }
 
 // threadLocal runs DW_OP_form_tls_address and returns the next PC. Inside a larger address GCC writes
-// the offset after the operation. Where that leaves it no operand, the intent is plain.
+// the offset after the operation. Where that leaves it no constant to work on, the intent is plain.
 func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	next := op.Next
-	if top := len(m.stack) - 1; (top < 0 || m.isOpen(top)) && next < len(expr) {
+	if top := len(m.stack) - 1; (top < 0 || m.isOpen(top) || m.isWord(0) && !m.stack[top].value.IsConst()) && next < len(expr) {
 		if late, err := ops.Decode(expr, next, &m.enc); err == nil && late.Code.IsRelocatable() {
 			m.execute(&late)
 			next, m.defect = late.Next, lateTLSOffset
@@ -79,6 +79,10 @@ func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	offset := m.address(m.popValue())
 	if offset.IsConst() {
 		offset = sym.Word(offset.K) // an offset, even if DW_OP_addr pushed it
+		image := m.ctx.ThreadLocalImage
+		if start, size := image[0], image[1]-image[0]; offset.K >= size && offset.K-start < size {
+			offset, m.defect = sym.Word(offset.K-start), addressForTLSOffset
+		}
 	}
 	m.pushWord(sym.Binary(sym.Add, m.bound(tls), offset))
 	return next

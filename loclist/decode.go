@@ -179,7 +179,7 @@ func (d *decoder) indexed() uint64 {
 
 func (d *decoder) length() uint64 {
 	if d.table.Format == DebugLocDWO {
-		return d.Uint(4)
+		return uint64(d.Int(4)) // GCC 11 and 12 write some lengths 2 short, and so -2 for an empty range
 	}
 	return d.ULEB()
 }

@@ -88,7 +88,8 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 		if e.file == nil || f.Machine != e.file.Machine || f.AddressSize != e.file.AddressSize || f.BigEndian != e.file.BigEndian {
 			e.context.Arch = machineOf(f)
 		}
-		e.file, e.context.Encoding = f, encoding
+		image := f.ThreadLocalImage()
+		e.file, e.context.Encoding, e.context.ThreadLocalImage = f, encoding, [2]uint64{image.Start, image.End}
 		clear(e.cache)
 	}
 	e.context.SizeBits, _ = typ.Bits()

@@ -62,7 +62,7 @@ func (m *image) placeSections() {
 
 // assignAddresses does a linker's job for an object, whose sections all claim address 0. Code comes first.
 func (m *image) assignAddresses() {
-	var next, nextTLS uint64
+	var next uint64
 	place := func(i int) {
 		m.addresses[i] = next
 		next = alignUp(next+m.Sections[i].Size+1, sectionSpacing)
@@ -74,15 +74,35 @@ func (m *image) assignAddresses() {
 	}
 	next = max(next, sectionSpacing) // Data at address 0 would pass for a null pointer.
 	for i, s := range m.Sections {
-		switch {
-		case s.Flags&elf.SHF_TLS != 0:
-			m.addresses[i] = alignUp(nextTLS, max(s.Addralign, 1))
-			nextTLS = m.addresses[i] + s.Size
-		case s.Flags&elf.SHF_ALLOC != 0 && !isCode(s):
+		if s.Flags&elf.SHF_ALLOC != 0 && s.Flags&elf.SHF_TLS == 0 && !isCode(s) {
 			place(i)
 		}
 	}
+	m.placeThreadLocals()
 	m.placeExternals(next)
+}
+
+// placeThreadLocals gives an object's thread-local sections their offsets: .tdata, then .tbss.
+func (m *image) placeThreadLocals() {
+	var next uint64
+	for _, zeroed := range []bool{false, true} {
+		for i, s := range m.Sections {
+			if s.Flags&elf.SHF_TLS != 0 && (s.Type == elf.SHT_NOBITS) == zeroed {
+				m.addresses[i] = alignUp(next, max(s.Addralign, 1))
+				next = m.addresses[i] + s.Size
+			}
+		}
+	}
+}
+
+// ThreadLocalImage returns the addresses of the initial values of a linked file's thread-locals.
+func (f *File) ThreadLocalImage() (start, end uint64) {
+	for _, s := range f.debug.Sections {
+		if s.Flags&elf.SHF_TLS != 0 && !f.Relocatable {
+			start, end = cmp.Or(start, s.Addr), s.Addr+s.Size
+		}
+	}
+	return start, end
 }
 
 // placeExternals gives undefined and common symbols addresses from start on. At 0
