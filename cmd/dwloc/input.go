@@ -83,7 +83,9 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 		return nil, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
 	}
 	options.Overlap = loclist.Overlap(slices.Index(overlapRules, in.overlap.value))
-	options.Progress = func(share float64) { a.progress.Update(path, share) }
+	if options.Progress == nil {
+		options.Progress = func(share float64) { a.progress.Update(path, share) }
+	}
 	if in.opcodes != "" {
 		var err error
 		if options.Opcodes, err = eval.LoadOpcodes(in.opcodes); err != nil {

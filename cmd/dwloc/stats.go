@@ -106,7 +106,10 @@ func (f *statsFlags) request(topGiven bool) (stats.Request, error) {
 
 func (a *app) stats(request stats.Request, f *statsFlags) error {
 	f.in.options.Detail = request.By.Detail()
-	request.Open = func(path string) (*report.Report, error) { return a.open(path, &f.in) }
+	request.Open = func(path string, from, to float64) (*report.Report, error) {
+		f.in.options.Progress = func(share float64) { a.progress.Update(path, from+share*(to-from)) }
+		return a.open(path, &f.in)
+	}
 	result, err := stats.Measure(request)
 	if err != nil {
 		return err

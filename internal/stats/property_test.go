@@ -107,7 +107,7 @@ func (p *program) write(t *testing.T) string {
 
 func measure(t *testing.T, options report.Options, request Request) *Result {
 	t.Helper()
-	request.Open = func(path string) (*report.Report, error) { return report.Open(path, options) }
+	request.Open = func(path string, _, _ float64) (*report.Report, error) { return report.Open(path, options) }
 	result, err := Measure(request)
 	if err != nil {
 		t.Fatal(err)

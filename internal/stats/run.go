@@ -3,6 +3,7 @@ package stats
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
@@ -17,8 +18,9 @@ type Request struct {
 	By     Grouping
 	Top    int
 	Labels Labels
-	// Open starts the report of one file, with By.Detail().
-	Open func(path string) (*report.Report, error)
+	// Open starts the report of one file, with By.Detail(). Reading it takes the progress of the
+	// whole run from one share to another.
+	Open func(path string, from, to float64) (*report.Report, error)
 }
 
 // run is a result in the making.
@@ -48,8 +50,8 @@ func Measure(request Request) (*Result, error) {
 	}
 	r := &run{Request: request, partial: partial{groups: Groups{By: request.By}}, seen: fileSet{}}
 	var failures []error
-	for _, in := range inputs {
-		switch err := r.add(in); {
+	for i, in := range inputs {
+		switch err := r.add(in, float64(i)/float64(len(inputs)), float64(i+1)/float64(len(inputs))); {
 		case err == nil:
 		case in.found && errors.Is(err, elfdw.ErrNotELF):
 			r.result.OtherFiles++
@@ -69,7 +71,7 @@ func nothingToMeasure(paths []string, failures []error) error {
 	const shown = 5
 	switch more := len(failures) - shown; {
 	case len(failures) == 0:
-		return fmt.Errorf("%s: no ELF file or saved report is in this directory", paths[0])
+		return fmt.Errorf("%s: found no ELF file or saved report", strings.Join(paths, ", "))
 	case more > 0:
 		failures = append(failures[:shown], fmt.Errorf("and %s", text.Count(more, "more file")))
 	}
@@ -77,14 +79,14 @@ func nothingToMeasure(paths []string, failures []error) error {
 }
 
 // add counts all of an input or, after an error, none of it.
-func (r *run) add(in input) error {
+func (r *run) add(in input, from, to float64) error {
 	if in.err != nil {
 		return in.err
 	}
 	if !r.seen.add(in.path) && in.found {
 		return nil
 	}
-	source, err := r.Open(in.path)
+	source, err := r.Open(in.path, from, to)
 	if err != nil {
 		return err
 	}

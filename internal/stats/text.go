@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/console"
@@ -12,7 +13,7 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-const usualWidth = 80
+const usualWidth, manyBinaries = 80, 10
 
 // screen writes a result for people.
 type screen struct {
@@ -26,7 +27,9 @@ func (r *Result) writeText(w io.Writer, style console.Style) {
 	if r.By == Ungrouped {
 		parts = append(parts, s.charts())
 	}
-	if len(r.Binaries) > 1 {
+	if len(r.Binaries) > manyBinaries {
+		parts = slices.Insert(parts, 0, s.binaries().lines(style)) // or the summary would scroll away
+	} else if len(r.Binaries) > 1 {
 		parts = append(parts, s.binaries().lines(style))
 	}
 	if r.By != Ungrouped {
