@@ -30,9 +30,9 @@ func (f *File) isCode(address uint64) bool {
 // IsTombstone reports whether an address is one that linkers give to what they discard: near zero
 // or near the top, and in no section.
 func (f *File) IsTombstone(address uint64) bool {
-	const firstPage = 0x100
+	const nearZero = 0x100
 	highest := ^uint64(0) >> (64 - 8*f.AddressSize)
-	if f.Relocatable || address >= firstPage && address < highest-1 {
+	if f.Relocatable || address >= nearZero && address < highest-1 {
 		return false
 	}
 	_, inSection := f.object.SectionAt(address)

@@ -102,7 +102,11 @@ func compareRows(t *testing.T, v *view, data *dwarf.Data, root *dwarf.Entry) {
 			want = want[:len(want)-1]
 		}
 		if !entry.EndSequence {
-			want = append(want, plainRow{entry.Address, path.Clean(entry.File.Name), entry.Line, entry.IsStmt})
+			file := entry.File.Name
+			if !path.IsAbs(file) { // in DWARF 5 it leaves out the directory of the compilation
+				file = path.Join(testenv.Testdata(), file)
+			}
+			want = append(want, plainRow{entry.Address, path.Clean(file), entry.Line, entry.IsStmt})
 		}
 	}
 	slices.SortStableFunc(want, func(a, b plainRow) int { return cmp.Compare(a.pc, b.pc) })

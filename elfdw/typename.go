@@ -2,6 +2,7 @@ package elfdw
 
 import (
 	"debug/dwarf"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -68,16 +69,15 @@ func (n *typeNamer) pointer(target Entry, declarator string) string {
 }
 
 func (n *typeNamer) qualify(target Entry, qualifier, declarator string) string {
-	switch under := unqualified(target); under.tag() {
+	switch unqualified(target).tag() {
 	case dwarf.TagPointerType, dwarf.TagReferenceType, dwarf.TagRvalueReferenceType, dwarf.TagPtrToMemberType:
 		return n.declare(target, spaced(qualifier, declarator))
-	case dwarf.TagArrayType:
-		// GCC qualifies both an array and its elements.
-		if under.attr(dwarf.AttrType).entry().tag() == dwarf.TagConstType && qualifier == "const" {
-			return n.declare(target, declarator)
-		}
 	}
-	return qualifier + " " + n.declare(target, declarator)
+	name := n.declare(target, declarator)
+	if unqualified(target).tag() == dwarf.TagArrayType && slices.Contains(strings.Fields(name), qualifier) {
+		return name // GCC qualifies both an array and its elements
+	}
+	return qualifier + " " + name
 }
 
 func unqualified(e Entry) Entry {
