@@ -20,12 +20,15 @@ const (
 	bareParent     cause = "Lists in a block with no ranges of its own, which LLVM takes to cover nothing"
 	overlap        cause = "Ranges or list entries that overlap, which LLVM counts twice"
 	emptyLocation  cause = "Empty expressions, and those whose pieces are all empty"
+	noData         cause = "Pieces that hold only padding, or lie past the end of the variable"
 	abstractValue  cause = "Constants on the abstract entry, where LLVM does not look"
 	omitted        cause = "Variables that an instance omits, to which LLVM gives no scope"
 	unexplained    cause = "Unexplained"
 )
 
-var causes = []cause{staticVariable, discardedCode, emptyScope, noVariable, bareParent, overlap, emptyLocation, abstractValue, omitted, unexplained}
+var causes = []cause{
+	staticVariable, discardedCode, emptyScope, noVariable, bareParent, overlap, emptyLocation, noData, abstractValue, omitted, unexplained,
+}
 
 // item is what one cause changes.
 type item struct {
@@ -35,8 +38,8 @@ type item struct {
 }
 
 // account leads from LLVM's figures to dwloc's. It works each variable out from LLVM's dump, one
-// correction at a time; only the omitted variables are taken from dwloc. Whatever then differs
-// from dwloc's report is unexplained.
+// correction at a time; only the omitted variables, and which pieces hold data, are taken from
+// dwloc. Whatever then differs from dwloc's report is unexplained.
 type account struct {
 	llvm    figures
 	items   map[cause]*item
@@ -64,7 +67,7 @@ func newAccount(entries []*entry, code spans, variables []report.Variable) *acco
 	for _, e := range entries {
 		if f := llvmFigures(e); f.scope != 0 {
 			a.llvm.scope, a.llvm.covered = a.llvm.scope+f.scope, a.llvm.covered+f.covered
-			a.change(unexplained, e.offset, a.correct(e, f), concrete[e.offset])
+			a.change(unexplained, e.offset, a.correct(e, f, concrete[e.offset].covered), concrete[e.offset])
 			delete(concrete, e.offset)
 		}
 	}
@@ -109,6 +112,7 @@ func llvmFigures(e *entry) figures {
 var (
 	anyExpression = regexp.MustCompile(``)
 	someLocation  = regexp.MustCompile(`DW_OP_(?:[^pb]|p[^i]|b[^i])|decoding error`) // an operation other than a piece
+	emptyPiece    = regexp.MustCompile(`(?:^|piece[ \w]+, )DW_OP_(?:bit_)?piece`)
 	staticAddress = regexp.MustCompile(`^DW_OP_addrx? \w+$|DW_OP_(?:GNU_push|form)_tls_address$`)
 	listOffset    = regexp.MustCompile(`^(?:0x|indexed)`)
 )
@@ -145,8 +149,8 @@ func (a *account) describer(e *entry) *entry {
 	return e
 }
 
-// correct applies dwloc's definitions to LLVM's figures for an entry.
-func (a *account) correct(e *entry, f figures) figures {
+// correct applies dwloc's definitions to LLVM's figures for an entry, of which dwloc reported some covered bytes.
+func (a *account) correct(e *entry, f figures, reported int64) figures {
 	step := func(c cause, to figures) figures {
 		f = a.change(c, e.offset, f, to)
 		return f
@@ -169,6 +173,9 @@ func (a *account) correct(e *entry, f figures) figures {
 		step(bareParent, figures{f.scope, e.listed(anyExpression).within(scope).size()})
 		step(overlap, figures{size, e.listed(anyExpression).within(scope).merged().size()})
 		step(emptyLocation, figures{size, e.listed(someLocation).within(scope).merged().size()})
+		if lower := f.covered - reported; lower > 0 && lower <= e.listed(emptyPiece).within(scope).merged().size() {
+			step(noData, figures{size, reported})
+		}
 	} else if step(overlap, figures{size, size}); e.hasSingleLocation() && !e.locationMatches(someLocation) {
 		step(emptyLocation, figures{size, 0})
 	}

@@ -31,13 +31,14 @@ func TestEveryCause(t *testing.T) {
 			dw.Variable("static", long, dw.Location("addr 0x200000")),
 			dw.Variable("empty", long, dw.Location("")),
 			dw.Variable("twice", long, dw.LocationList(dw.At(0x1000, 0x1010, "reg0"), dw.At(0x1008, 0x1010, "reg1"))),
+			dw.Variable("beyond", long, dw.LocationList(dw.At(0x1000, 0x1002, "piece 8; reg0; piece 8"))),
 			dw.Struct("local", 1, dw.New(dwarf.TagMember, dw.Uint(dwarf.AttrConstValue, 1))),
 			dw.Block(0x1010, 0x1010, dw.Variable("codeless", long)),
 			dw.New(dwarf.TagLexDwarfBlock, dw.Variable("listed", long, dw.LocationList(dw.At(0x1000, 0x1004, "reg0")))),
 			dw.Inlined(abstract, 0x1020, 0x1030, dw.Instance(constant))))))
 	for c, want := range map[cause]string{
 		staticVariable: "-64 | -64", discardedCode: "-48 | -48", emptyScope: "-64 | 0", noVariable: "-64 | -64", bareParent: "0 | +4",
-		overlap: "0 | -8", emptyLocation: "0 | -64", abstractValue: "0 | +16", omitted: "+16 | 0",
+		overlap: "0 | -8", emptyLocation: "0 | -64", noData: "0 | -2", abstractValue: "0 | +16", omitted: "+16 | 0",
 	} {
 		if row := "| " + string(c) + " | 1 | " + want + " |"; !strings.Contains(got, row) {
 			t.Errorf("the table lacks %s\n%s", row, got)
