@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -17,6 +19,7 @@ import (
 type htmlFlags struct {
 	in        inputFlags
 	out       outputFlags
+	sourceDir string
 	maxDetail float64 // in megabytes
 }
 
@@ -30,6 +33,7 @@ files and functions, and for each function a timeline of where its variables are
 
 The page works offline, and needs no server.`,
 		Example: `  dwloc html a.out -o coverage.html
+  dwloc html a.out --source-dir . -o coverage.html    # with the text of source lines
   dwloc html vmlinux --unit '^net/ipv4/' -o ipv4.html
   dwloc html vmlinux --max-detail 50 -o kernel.html   # timelines for more functions`,
 		Args: arguments("BINARY"),
@@ -38,6 +42,7 @@ The page works offline, and needs no server.`,
 	f.in.register(cmd)
 	f.out.register(cmd)
 	flags := cmd.Flags()
+	flags.StringVar(&f.sourceDir, "source-dir", "", "quote source lines from the files in `DIR`")
 	flags.Float64Var(&f.maxDetail, "max-detail", 10, "give timelines to the worst functions, up to `MB` megabytes; 0 gives one to all")
 	flags.BoolVar(&f.in.options.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
 	return cmd
@@ -52,6 +57,15 @@ func (a *app) html(path string, f *htmlFlags) error {
 		return fmt.Errorf("--max-detail is %g, and must be a number of megabytes", f.maxDetail)
 	} else if bytes := math.Round(f.maxDetail * 1e6); f.maxDetail > 0 && bytes < math.MaxInt {
 		options.MaxDetail = int(bytes)
+	}
+	if f.sourceDir != "" {
+		root, err := os.OpenRoot(f.sourceDir)
+		if err != nil {
+			return fmt.Errorf("--source-dir: %w", err)
+		}
+		defer root.Close()
+		absolute, _ := filepath.Abs(f.sourceDir) // without it, relative names are still found
+		options.Sources = &page.SourceTree{Path: filepath.ToSlash(absolute), Files: root.FS()}
 	}
 	f.in.options.Lines = true
 	r, err := a.openWithEvidence(path, &f.in)
@@ -68,6 +82,9 @@ func (a *app) html(path string, f *htmlFlags) error {
 	}
 	if all, shown := p.Functions(); shown < all {
 		a.warn("only the worst %s of %s have a timeline; raise --max-detail, or filter", text.Thousands(shown), text.Count(all, "function"))
+	}
+	if f.sourceDir != "" && !p.Quotes {
+		a.warn("%s has none of the source files that %s names", f.sourceDir, path)
 	}
 	a.conclude(path, &f.in, r.Summary())
 	return nil

@@ -48,15 +48,15 @@ type callKey struct {
 
 // nester sorts variables into bodies and the calls inlined into those.
 type nester struct {
-	binary *report.Binary
+	source *sources
 	bodies []*body
 	byCode map[*elfdw.Instance]*body
 	calls  map[callKey]*instance
 }
 
 // bodiesOf leaves out variables that have no scope, and so no place on a timeline.
-func bodiesOf(variables []report.Variable, binary *report.Binary) []*body {
-	n := nester{binary: binary, byCode: map[*elfdw.Instance]*body{}, calls: map[callKey]*instance{}}
+func bodiesOf(variables []report.Variable, source *sources) []*body {
+	n := nester{source: source, byCode: map[*elfdw.Instance]*body{}, calls: map[callKey]*instance{}}
 	for i := range variables {
 		if v := &variables[i]; len(v.Scope) > 0 {
 			b := n.bodyOf(v)
@@ -78,7 +78,7 @@ func (n *nester) bodyOf(v *report.Variable) *body {
 		decl := f.Declaration()
 		b = &body{
 			instance: instance{function: text.Valid(f.Name), code: code.Body},
-			decl:     report.Position{File: relative(decl.Path, n.binary), Line: decl.Line},
+			decl:     report.Position{File: n.source.relative(decl.Path), Line: decl.Line},
 			suffix:   cloneSuffix(code.Body),
 		}
 		n.byCode[code.Body], n.bodies = b, append(n.bodies, b)

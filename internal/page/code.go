@@ -3,12 +3,9 @@ package page
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/disasm"
-	"github.com/dwloc/dwloc/internal/text"
-	"github.com/dwloc/dwloc/report"
 )
 
 // code is what the rulers of a timeline show. Its lists give sizes and steps in place of
@@ -18,6 +15,8 @@ type code struct {
 	// Instructions and Lines each cover the whole layout, or are empty. A line is a size, a file and a line number.
 	Instructions []instruction `json:"instructions"`
 	Lines        [][3]uint64   `json:"lines"`
+	// Quotes has the text of each of the lines, or "".
+	Quotes []string `json:"quotes"`
 	// Statements are a step from the one before, a file and a line number. In an inlined call they
 	// have the line of the call.
 	Statements [][3]uint64 `json:"statements"`
@@ -29,7 +28,7 @@ type instruction struct {
 	Call bool   `json:"call,omitempty"`
 }
 
-func (c *code) read(b *body, l layout, binary *report.Binary) {
+func (c *code) read(b *body, l layout, source *sources) {
 	var files nameTable
 	if b.code == nil {
 		c.addStatements(savedStatements(b), l, &files)
@@ -39,7 +38,10 @@ func (c *code) read(b *body, l layout, binary *report.Binary) {
 		c.addStatements(b.code.Statements(), l, &files)
 	}
 	for _, path := range files.names {
-		c.Files = append(c.Files, relative(path, binary))
+		c.Files = append(c.Files, source.relative(path))
+	}
+	for _, line := range c.Lines {
+		c.Quotes = append(c.Quotes, source.quote(files.names[line[1]], int(line[2])))
 	}
 }
 
@@ -88,15 +90,4 @@ func savedStatements(b *body) []elfdw.Statement {
 	}
 	slices.SortStableFunc(statements, func(a, b elfdw.Statement) int { return cmp.Compare(a.PC, b.PC) })
 	return statements
-}
-
-// relative spells a path of the line table as the report spells those of declarations.
-func relative(path string, binary *report.Binary) string {
-	path = text.Valid(path)
-	for _, directory := range slices.Backward(binary.Directories) {
-		if rest, ok := strings.CutPrefix(path, directory+"/"); ok {
-			return rest
-		}
-	}
-	return path
 }

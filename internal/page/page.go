@@ -17,12 +17,17 @@ import (
 type Options struct {
 	// MaxDetail is the number of bytes that the timelines may take.
 	MaxDetail int
+	// Sources is where to find the text of source lines, or nil to leave it out.
+	Sources *SourceTree
 	// Baseline is the build to compare with, or nil. It may be a saved report.
 	Baseline *report.Report
 }
 
 // Page is ready to be written.
 type Page struct {
+	// Quotes tells that some source line was found.
+	Quotes bool
+
 	overview  overview
 	timelines strings.Builder
 }
@@ -36,7 +41,7 @@ type overview struct {
 	Functions []*function     `json:"functions"`
 	Files     []stats.Group   `json:"files"`
 	// Names holds the names of files and of inlined functions, for Functions to refer to.
-	Names    []string    `json:"names"`
+	Names    []string    `json:"names,omitempty"`
 	Check    check       `json:"check"`
 	Baseline *comparison `json:"baseline,omitempty"`
 }
@@ -52,13 +57,13 @@ type build struct {
 func Build(r *report.Report, options Options) (*Page, error) {
 	header := r.Header()
 	s := &survey{
-		binary: &header.Binary, auditor: audit.New(audit.Options{}), shelf: &shelf{limit: options.MaxDetail},
+		binary: &header.Binary, tree: options.Sources, auditor: audit.New(audit.Options{}), shelf: &shelf{limit: options.MaxDetail},
 		files: stats.Groups{By: stats.ByFile}, findings: newFindingList(), functions: []*function{},
 	}
 	if err := report.Each(r, s.work, s.use); err != nil {
 		return nil, err
 	}
-	p := &Page{overview: overview{
+	p := &Page{Quotes: s.quoted, overview: overview{
 		build:   build{header.Binary, r.Summary(), s.figures.Figures()},
 		Version: version.String(), Options: header.Options, MaxDetail: options.MaxDetail,
 		Functions: s.functions, Files: s.files.Top(0), Names: s.names.names, Check: s.findings.check(),

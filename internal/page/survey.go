@@ -15,9 +15,10 @@ import (
 type function struct {
 	Name   string `json:"name"`
 	Suffix string `json:"suffix,omitempty"`
-	// File, Files and Inlines index the overview's names. Files are those that declare its variables.
+	// File, Unit, Files and Inlines index the overview's names. Files are those that declare its variables.
 	File    int   `json:"file"`
 	Line    int   `json:"line,omitempty"`
+	Unit    int   `json:"unit"`
 	Files   []int `json:"files,omitempty"`
 	Inlines []int `json:"inlines,omitempty"`
 	report.Totals
@@ -32,6 +33,7 @@ type function struct {
 // survey is the pass over the binary. Its work may run for several batches at once, and reads only the first fields.
 type survey struct {
 	binary  *report.Binary
+	tree    *SourceTree
 	auditor *audit.Auditor
 	shelf   *shelf
 	packer  packer
@@ -41,6 +43,7 @@ type survey struct {
 	findings  findingList
 	functions []*function
 	names     nameTable
+	quoted    bool
 }
 
 // surveyed is the result of one batch. It refers to none of its variables.
@@ -51,12 +54,13 @@ type surveyed struct {
 	bodies  []surveyedBody
 	// unplaced findings are about variables outside any function's code.
 	unplaced []finding
+	quoted   bool
 	err      error
 }
 
 type surveyedBody struct {
 	row            *function
-	file           string
+	file, unit     string
 	files, inlines []string
 	findings       []finding
 	shelved
@@ -78,14 +82,16 @@ func (s *survey) work(variables []report.Variable) *surveyed {
 			out.unplaced = append(out.unplaced, findingOf(f, layout{}))
 		}
 	}
-	for _, b := range bodiesOf(variables, s.binary) {
-		result, err := s.workOnBody(b, faults)
+	source := newSources(s.binary, s.tree)
+	for _, b := range bodiesOf(variables, source) {
+		result, err := s.workOnBody(b, faults, source)
 		out.bodies, out.err = append(out.bodies, result), errors.Join(out.err, err)
 	}
+	out.quoted = source.quoted
 	return out
 }
 
-func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*audit.Finding) (surveyedBody, error) {
+func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*audit.Finding, source *sources) (surveyedBody, error) {
 	out, l := summarize(b), layoutOf(b)
 	flags := map[*report.Variable][]flag{}
 	for _, v := range b.all {
@@ -102,13 +108,13 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*audit.Findin
 		return out, nil
 	}
 	var err error
-	out.timeline, err = s.packer.pack(timelineOf(b, l, s.binary, func(lane *lane, v *report.Variable) { lane.Findings = flags[v] }))
+	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) { lane.Findings = flags[v] }))
 	return out, err
 }
 
 func summarize(b *body) surveyedBody {
 	totals := b.totals()
-	out := surveyedBody{file: b.decl.File, row: &function{
+	out := surveyedBody{file: b.decl.File, unit: b.all[0].Unit, row: &function{
 		Name: b.function, Suffix: b.suffix, Line: b.decl.Line, Totals: totals,
 		LostBytes: math.Round(float64(totals.ScopeBytes)*(100-totals.BitPercent)) / 100,
 	}}
@@ -133,9 +139,11 @@ func (s *survey) use(batch *surveyed) error {
 	s.files.Merge(&batch.files)
 	s.findings.code.Merge(batch.code)
 	s.findings.add(batch.unplaced, nil)
+	s.quoted = s.quoted || batch.quoted
 	for _, b := range batch.bodies {
 		row := len(s.functions)
-		b.row.File, b.row.Files, b.row.Inlines = s.names.number(b.file), s.names.numberAll(b.files), s.names.numberAll(b.inlines)
+		b.row.File, b.row.Unit = s.names.number(b.file), s.names.number(b.unit)
+		b.row.Files, b.row.Inlines = s.names.numberAll(b.files), s.names.numberAll(b.inlines)
 		s.functions = append(s.functions, b.row)
 		s.findings.add(b.findings, &row)
 		if b.timeline != nil {

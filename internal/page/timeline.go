@@ -54,11 +54,11 @@ type timelineBuilder struct {
 	byFirstMapping map[report.Mapping][]int
 }
 
-func timelineOf(b *body, l layout, binary *report.Binary, annotate func(*lane, *report.Variable)) *timeline {
+func timelineOf(b *body, l layout, source *sources, annotate func(*lane, *report.Variable)) *timeline {
 	t := timelineBuilder{layout: l, annotate: annotate, byFirstMapping: map[report.Mapping][]int{}}
 	t.Decl, t.Pieces, t.Maps = b.decl, t.pieces(b), [][]report.Mapping{}
 	t.Root = t.call(&b.instance)
-	t.read(b, l, binary)
+	t.read(b, l, source)
 	return &t.timeline
 }
 
@@ -76,13 +76,9 @@ func (t *timelineBuilder) call(in *instance) call {
 
 // inSourceOrder undoes GCC's habit of listing the parameters of an inlined call backwards.
 func inSourceOrder(a, b *report.Variable) int {
-	isLocal := func(v *report.Variable) int {
-		if v.Kind == report.Parameter {
-			return 0
-		}
-		return 1
-	}
-	return cmp.Or(isLocal(a)-isLocal(b), cmp.Compare(a.Decl.Line, b.Decl.Line), cmp.Compare(a.Decl.Column, b.Decl.Column))
+	kinds := []report.Kind{report.Parameter, report.Local, report.Static, report.Global}
+	return cmp.Or(slices.Index(kinds, a.Kind)-slices.Index(kinds, b.Kind),
+		cmp.Compare(a.Decl.Line, b.Decl.Line), cmp.Compare(a.Decl.Column, b.Decl.Column))
 }
 
 func (t *timelineBuilder) lane(v *report.Variable) lane {

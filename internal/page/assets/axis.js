@@ -2,7 +2,7 @@
 //   project(spans)  where some spans of positions lie
 //   positionAt(x)   the position there, if there is any code
 //   steps           where each instruction or statement starts
-//   rulers          rows that label the axis: {title, marks(from, to, width)}
+//   rulers          rows that label the axis: {title, strip, marks(from, to, width)}
 
 const TICK_SPACING = 60, DIGIT_WIDTH = 7;
 
@@ -21,8 +21,8 @@ function addressAxis(build) {
     steps: (build.instructions.length ? build.instructions : build.lines).map((item) => scale(item)[0]),
     rulers: [
       { title: "PC", marks: (from, to, width) => addressTicks(build, from * build.size, to * build.size, width) },
-      build.lines.length > 0 && { title: "source line", marks: lineMarks },
-      build.instructions.length > 0 && { title: "instruction", marks: codeMarks },
+      build.lines.length > 0 && { title: "source line", marks: lineMarks, strip: true },
+      build.instructions.length > 0 && { title: "instruction", marks: codeMarks, strip: true },
     ].filter(Boolean),
   };
 }

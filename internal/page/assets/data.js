@@ -7,9 +7,10 @@ async function unpack(base64) {
 
 async function loadOverview() {
   const page = await unpack(byId("overview").textContent);
+  page.names ??= [];
   page.byName = new Map();
   for (const fn of page.functions) {
-    fn.file = page.names[fn.file];
+    [fn.file, fn.unit] = [page.names[fn.file], page.names[fn.unit]];
     if (!page.byName.has(fn.name)) page.byName.set(fn.name, []);
     fn.ordinal = page.byName.get(fn.name).push(fn);
   }
@@ -18,11 +19,18 @@ async function loadOverview() {
   return page;
 }
 
+// The timelines come last in the file, so that the overview shows while they are still being read.
+const packedTimelines = new Promise((resolve) => {
+  const read = () => resolve(byId("timelines")?.textContent ?? "");
+  if (document.readyState === "loading") addEventListener("DOMContentLoaded", read);
+  else read();
+});
+
 // A Build is one function's code and variables in one binary. Everything in it is placed by
 // position: a count of bytes into the function's pieces laid end to end. Only BigInts hold addresses.
 class Build {
   static async load([start, end]) {
-    return new Build(await unpack(byId("timelines").firstChild.substringData(start, end - start)));
+    return new Build(await unpack((await packedTimelines).slice(start, end)));
   }
 
   constructor(data) {
@@ -30,7 +38,7 @@ class Build {
     const place = ([file, line]) => ({ file: data.files[file], line });
     this.pieces = runs(data.pieces, (piece) => piece.size, (piece) => piece);
     this.instructions = runs(data.instructions, (i) => i.n, (i) => ({ text: i.text, calls: i.call }));
-    this.lines = runs(data.lines, ([size]) => size, (row) => place(row.slice(1)));
+    this.lines = runs(data.lines, ([size]) => size, (row, i) => ({ ...place(row.slice(1)), text: data.quotes[i] }));
     this.statements = runs(data.statements, ([step]) => step, (row) => place(row.slice(1)))
       .map(([, position, source]) => ({ position, ...source }));
     this.size = this.pieces.at(-1)?.[1] ?? 0;
@@ -46,5 +54,5 @@ class Build {
 // runs lays items of given sizes end to end, as [start, end, value].
 function runs(items, sizeOf, valueOf) {
   let end = 0;
-  return (items ?? []).map((item) => [end, (end += sizeOf(item)), valueOf(item)]);
+  return (items ?? []).map((item, i) => [end, (end += sizeOf(item)), valueOf(item, i)]);
 }

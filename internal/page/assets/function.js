@@ -25,7 +25,7 @@ function functionHeading(page, fn, builds) {
   const figure = (share, noun) => share != null && el("span", el("b", percent(share)), ` of ${noun}`);
   const others = page.byName.get(fn.name).length > 1 && el("a", { href: href({ view: "functions", q: fn.name }) }, "others of this name");
   return el("div", el("h1", el("code", fn.name || "(unnamed)", el("span.soft", fn.suffix))),
-    el("div.facts", fn.file && el("span", sourcePlace(fn.file, fn.line)),
+    el("div.facts", fn.file && el("span", whereDefined(page, fn)),
       builds && el("span", `${count(builds[0].size, "byte")} at ${builds[0].address(0)}`), el("span", count(fn.variables, "variable")),
       figure(ifCounted(fn, fn.bit_percent), "bits"), figure(fn.line_percent, "lines"),
       fn.old_percent != null && el("span", pointsChange(fn.old_percent, fn[page.baseline.figure]), ` from ${percent(fn.old_percent)} of ${page.baseline.metric}`),
@@ -56,11 +56,13 @@ function toolbar(timeline, route, hasLines, byLine) {
 
 function legend(timeline) {
   const mappings = timeline.builds.flatMap((build) => build.maps.flat());
+  const severities = timeline.rows.flatMap((row) => row.variable?.findings ?? []).map((f) => f.severity);
   const kinds = [...KINDS, mappings.some((m) => m.kind === "unknown") && "unknown", "undefined"].filter(Boolean);
   return el("div.legend", kinds.map((kind) => el("span", swatch(kind), KIND_NAMES[kind])),
     mappings.some((m) => m.entry_value) && el("span", swatch("value.entry"), "entry value"),
     mappings.some((m) => m.uncertain) && el("span", swatch("register.uncertain"), "may not hold"),
-    timeline.rows.some((row) => row.variable?.findings) && el("span", el("span.bad", "▼ "), "finding"));
+    severities.some((s) => s !== "note") && el("span", el("span.bad", "▼ "), "finding"),
+    severities.includes("note") && el("span", "▼ note"));
 }
 
 // functionLists repeats the changes and the findings that lead to this function.

@@ -15,12 +15,17 @@ function coverageColumns() {
 function functionColumns(page, noteOf = () => "") {
   const change = (fn) => (fn.old_percent == null ? undefined : fn[page.baseline.figure] - fn.old_percent);
   return [
-    { title: "Function", style: "name", key: (fn) => fn.name, cell: (fn) => [functionLink(fn), el("small", sourcePlace(fn.file, fn.line), noteOf(fn))] },
+    { title: "Function", style: "name", key: (fn) => fn.name, cell: (fn) => [functionLink(fn), el("small", whereDefined(page, fn), noteOf(fn))] },
     ...coverageColumns(),
     page.baseline && numberColumn("Change", `Points gained on the baseline, by ${page.baseline.metric}`, change, (n) => (n == null ? "–" : pointsChange(0, n))),
     numberColumn("Findings", "Errors and warnings of dwloc check", (fn) => fn.findings ?? 0,
       (n) => n > 0 && el("span.bad", thousands(n)), { descends: true, style: "number.optional" }),
   ];
+}
+
+// whereDefined adds the unit if it may be all that tells two functions apart.
+function whereDefined(page, fn) {
+  return sourcePlace(fn.file, fn.line) + (fn.unit !== fn.file && page.byName.get(fn.name).length > 1 ? ` in ${fn.unit}` : "");
 }
 
 function functionLink(fn, place, text = fn.name) {
@@ -71,7 +76,7 @@ function filesView(page, route) {
 function variableCell(item) {
   const name = item.name || "(unnamed)", host = item.fn && item.fn.name !== item.function && `, inlined into ${item.fn.name}`;
   return [item.fn ? functionLink(item.fn, { die: item.die, at: item.at != null && `${item.at}`, name: item.name }, name) : el("code", name),
-    el("small", item.function && `in ${item.function}`, host), item.file && el("small", sourcePlace(item.file, item.line))];
+    item.function && el("span.soft", " in ", el("code", item.function)), el("small", sourcePlace(item.file, item.line), host)];
 }
 
 const SEVERITIES = ["error", "warning", "note"];

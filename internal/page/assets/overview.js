@@ -52,9 +52,9 @@ function headlines(page) {
     el("small", meaning));
   const { parameters, locals } = page.figures;
   return el("div.figures",
-    figure("Bit coverage", "bit_percent", "of data bits have a location, over all scope bytes"),
-    figure("Line coverage", "line_percent", "the same, with every source line weighing alike"),
-    figure("Mean coverage", "mean_percent", "the same, with every variable weighing alike"),
+    figure("Bit coverage", "bit_percent", "of data bits have a location, averaged over scope bytes"),
+    figure("Line coverage", "line_percent", "of data bits have a location, averaged over source lines"),
+    figure("Mean coverage", "mean_percent", "is the mean bit coverage, in which all variables weigh alike"),
     el("section.card", el("h2", "Variables"), el("strong", thousands(now.variables)),
       old && el("span.soft", `from ${thousands(old.variables)}`),
       [[parameters, "parameter"], [locals, "local"]].map(([totals, noun]) =>

@@ -48,6 +48,7 @@ function variableLabel(row, comparing) {
   return [
     !row.follows && el("code", { title: variable.name }, nameOf(variable)),
     variable.change && badge(variable.change),
+    variable.findings?.some((f) => f.severity !== "note") && el("span.bad", { title: "dwloc check has findings about it" }, "▼"),
     variable.omitted && badge("omitted"),
     !row.parents.at(-1)?.alone && onlyIn(row),
     el("small", { title: variable.type }, !row.follows && variable.type), build, figure,
@@ -75,8 +76,8 @@ function marksOfRow(row, axis) {
   if (row.call) return axis.project(row.call.extent).map((span) => ({ span, style: "extent", labels: [] }));
   const marks = row.lane.pieces.flatMap((piece) =>
     axis.project(piece.spans).map((span) => ({ ...piece, span, top: row.lane.top + piece.top })));
-  const flags = (row.variable.findings ?? []).filter((f) => f.at != null).flatMap((f) => axis.project([[f.at, f.at + 1]]));
-  return marks.concat(flags.map((span) => ({ span, flag: true })));
+  const flags = (row.variable.findings ?? []).filter((f) => f.at != null);
+  return marks.concat(flags.flatMap((f) => axis.project([[f.at, f.at + 1]]).map((span) => ({ span, flag: f.severity }))));
 }
 
 // stopsOfRow returns where anything in a row changes, from left to right.

@@ -55,7 +55,7 @@ class Timeline {
     this.axes = byLine ? lineAxes(this.builds) : this.builds.map(addressAxis);
     for (const row of this.rows) row.marks = undefined;
     this.rulerRows = this.axes.flatMap((axis, side) => axis.rulers.slice(0, side ? 2 : 3).map((ruler) => {
-      const track = el("div.track"), build = this.builds.length > 1 && !byLine ? ["new ", "old "][side] : "";
+      const track = el(ruler.strip ? "div.track.strip" : "div.track"), build = this.builds.length > 1 && !byLine ? ["new ", "old "][side] : "";
       return { ...ruler, track, node: el("div.row", { "data-side": side }, el("div.label", build + ruler.title), track) };
     }));
     fill(this.rulers, this.rulerRows.map((ruler) => ruler.node));
@@ -92,7 +92,7 @@ class Timeline {
   #drawMarks(track, marks, leastWidth) {
     fill(track, marks.filter(({ span }) => span[1] > this.from && span[0] < this.to).map((mark) => {
       const left = this.pixelOf(Math.max(mark.span[0], this.from)), width = this.pixelOf(Math.min(mark.span[1], this.to)) - left;
-      if (mark.flag) return el("div.flag", { style: { left: `${left}px` } });
+      if (mark.flag) return el(`div.flag.${mark.flag === "note" ? "soft" : "bad"}`, { style: { left: `${left}px` } });
       return (width >= leastWidth || mark.style === "calls") && pieceNode(mark, left, width);
     }));
   }
@@ -154,7 +154,7 @@ class Timeline {
 
 // pieceNode labels a mark with the first of its labels that fits. Only a location is worth cutting short.
 function pieceNode({ style, labels, top, height }, left, width) {
-  const box = { left: `${left}px`, width: `${width}px` }, room = (width - 7) / 6.7;
+  const box = { left: `${left}px`, width: `${width}px` }, room = (width - 5) / 6.6;
   let label = labels.find((text) => text?.length <= room);
   if (height !== undefined) {
     Object.assign(box, { top: `${top}px`, height: `${Math.max(1, height - 1)}px`, "line-height": `${height - 1}px` });

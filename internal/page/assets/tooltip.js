@@ -53,6 +53,7 @@ function codeAt(build, position, row) {
   return el("dl",
     range && fact("range", `[${build.address(range[0])}, ${build.address(range[1], true)})`),
     source?.line && fact("source", sourcePlace(source.file, source.line)),
+    source?.text && [el("dt"), el("dd", el("code.quote", source.text))],
     fact("PC", section && `${section}+`, build.address(text ? instruction[0] : position)),
     text && fact("instruction", text));
 }

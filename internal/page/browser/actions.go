@@ -13,6 +13,7 @@ import (
 func (b *Browser) Open(path, fragment string) {
 	b.t.Helper()
 	b.Call("Page.navigate", Parameters{"url": "about:blank"})
+	b.allowed = ""
 	b.Call("Page.navigate", Parameters{"url": (&url.URL{Scheme: "file", Path: path}).String() + fragment})
 }
 

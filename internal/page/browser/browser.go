@@ -25,6 +25,7 @@ type Browser struct {
 	reader            *bufio.Reader
 	lastID            int
 	session           string
+	allowed           string
 }
 
 // Parameters are those of a DevTools command.
@@ -80,6 +81,9 @@ func (b *Browser) openTab() {
 	b.Resize(1280, 800, 1)
 }
 
+// Allow excuses messages on the console that have a phrase, until the next page opens.
+func (b *Browser) Allow(phrase string) { b.allowed = phrase }
+
 // For returns the same tab, reporting to another test.
 func (b *Browser) For(t testing.TB) *Browser {
 	outer := b.t
@@ -119,7 +123,9 @@ func (b *Browser) notice(event message) {
 	b.t.Helper()
 	switch event.Method {
 	case "Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded":
-		b.t.Errorf("the console shows %s", event.Params)
+		if b.allowed == "" || !strings.Contains(string(event.Params), b.allowed) {
+			b.t.Errorf("the console shows %s", event.Params)
+		}
 	case "Page.javascriptDialogOpening":
 		b.t.Fatalf("the page opened a dialog: %s", event.Params)
 	case "Network.requestWillBeSent":

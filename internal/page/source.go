@@ -1,0 +1,75 @@
+package page
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+// SourceTree is a directory from which lines may be quoted. A binary can name any file, and a page
+// may be published, so nothing outside it is read.
+type SourceTree struct {
+	// Path is absolute, with forward slashes.
+	Path  string
+	Files fs.FS
+}
+
+// sources spells the paths of the line table and quotes their lines, for one batch.
+type sources struct {
+	binary *report.Binary
+	tree   *SourceTree // nil if nothing is to be quoted
+	lines  map[string][]string
+	quoted bool
+}
+
+func newSources(binary *report.Binary, tree *SourceTree) *sources {
+	return &sources{binary: binary, tree: tree, lines: map[string][]string{}}
+}
+
+// relative spells a path as the report spells those of declarations.
+func (s *sources) relative(file string) string {
+	file = text.Valid(file)
+	for _, directory := range slices.Backward(s.binary.Directories) {
+		if rest, ok := strings.CutPrefix(file, directory+"/"); ok {
+			return rest
+		}
+	}
+	return file
+}
+
+// quote returns the text of a line, or "".
+func (s *sources) quote(file string, line int) string {
+	const longest = 160
+	if s.tree == nil {
+		return ""
+	}
+	lines, known := s.lines[file]
+	if !known {
+		lines = s.read(file)
+		s.lines[file] = lines
+	}
+	if line < 1 || line > len(lines) {
+		return ""
+	}
+	s.quoted = true
+	return text.Truncate(text.Valid(strings.Join(strings.Fields(lines[line-1]), " ")), longest)
+}
+
+// read looks for a file where it was compiled, and then as if the tree were the build directory.
+func (s *sources) read(file string) []string {
+	const largest = 32 << 20
+	for _, name := range []string{strings.TrimPrefix(file, strings.TrimSuffix(s.tree.Path, "/")+"/"), s.relative(file)} {
+		name = path.Clean(name)
+		if info, err := fs.Stat(s.tree.Files, name); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
+			continue
+		}
+		if content, err := fs.ReadFile(s.tree.Files, name); err == nil {
+			return strings.Split(string(content), "\n")
+		}
+	}
+	return nil
+}
