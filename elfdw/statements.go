@@ -48,6 +48,22 @@ func (in *Instance) Statements() []Statement {
 	return statements
 }
 
+// sourcePath returns the file that the instance's own code is in.
+func (in *Instance) sourcePath() string {
+	if path := in.Entry.Declaration().Path; path != "" || len(in.Ranges) == 0 {
+		return path
+	}
+	if in.firstCall != nil {
+		return in.firstCall.CallPosition().Path
+	}
+	v := in.Entry.view
+	rows := rowsIn(v.lineRows(), loclist.Range{End: in.Ranges[0].Start + 1})
+	if len(rows) == 0 {
+		return ""
+	}
+	return v.lineTable.path(uint64(rows[len(rows)-1].file))
+}
+
 // repeats reports whether s is among the last statements, which have its address.
 func repeats(statements []Statement, s Statement) bool {
 	const lookBack = 256

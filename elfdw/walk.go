@@ -45,6 +45,9 @@ func (v *Variable) Declaration() Position {
 	if position.Line == 0 && v.pack != 0 {
 		return v.view.entry(v.pack).Declaration()
 	}
+	if position.Path == "" && v.view.language == LanguageGo && v.Instance != nil {
+		position.Path = v.Instance.sourcePath() // Go names no file for a variable, nor for an abstract function
+	}
 	return position
 }
 

@@ -2,6 +2,8 @@ package systest
 
 import (
 	"os"
+	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -91,5 +93,20 @@ func TestADroppedCopyOfAnInlineFunctionIsNotCounted(t *testing.T) {
 		if got := described(readAll(t, binary, report.Options{})); !slices.Equal(got, []string{"twice/n/int"}) {
 			t.Errorf("%s: %q", linker, got)
 		}
+	}
+}
+
+func TestGoVariablesGetTheFileOfTheirFunction(t *testing.T) {
+	t.Parallel()
+	binary := filepath.Join(t.TempDir(), "padding")
+	testenv.Run(t, testenv.Testdata("cases"), "go", "build", "-o", binary, "padding.go")
+	var got []string
+	for _, v := range readAll(t, binary, report.Options{Function: regexp.MustCompile(`^(main\.weigh|runtime\.add)$`)}) {
+		got = append(got, v.Function+" "+path.Base(v.Decl.File))
+	}
+	slices.Sort(got)
+	// runtime.add is only ever inlined.
+	if got = slices.Compact(got); !slices.Equal(got, []string{"main.weigh padding.go", "runtime.add stubs.go"}) {
+		t.Errorf("got %q", got)
 	}
 }

@@ -71,6 +71,19 @@ func Count[N int | int64 | uint64](n N, noun string) string {
 	return Thousands(n) + " " + noun
 }
 
+// editDistance counts one swap of neighbours, the commonest slip, as a single edit.
+func editDistance(a, b string) int {
+	for i := 0; len(a) == len(b) && i+1 < len(a); i++ {
+		if a[i] != b[i] {
+			if a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:] {
+				return 1
+			}
+			break
+		}
+	}
+	return levenshtein.ComputeDistance(a, b)
+}
+
 // Nearest returns up to limit candidates that word may be a misspelling or a part of, best first.
 func Nearest(word string, candidates []string, limit int) []string {
 	type match struct {
@@ -84,7 +97,7 @@ func Nearest(word string, candidates []string, limit int) []string {
 		lower := strings.ToLower(name)
 		distance := max(len(lower)-len(word), len(word)-len(lower))
 		if distance <= tolerance {
-			distance = levenshtein.ComputeDistance(word, lower)
+			distance = editDistance(word, lower)
 		}
 		if distance <= tolerance || len(word) > 2 && strings.Contains(lower, word) {
 			matches = append(matches, match{name, distance})

@@ -35,3 +35,15 @@ func TestNearest(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestNearestForgivesSwappedLetters(t *testing.T) {
+	if got := Nearest("nrom", []string{"main", "norm", "morn"}, 3); len(got) != 1 || got[0] != "norm" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestValid(t *testing.T) {
+	if got := Valid("é\xff\ufffd"); got != "é\\xff\ufffd" {
+		t.Errorf("got %q", got)
+	}
+}
