@@ -139,7 +139,7 @@ func TestStatsForGitHubActionBenchmark(t *testing.T) {
 
 func TestStatsCSVHoldsNoFormula(t *testing.T) {
 	names := map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@A1": "'@A1", " =1": "' =1", "\t=1": `\x09=1`, "a\r\n=1": `a\x0d\x0a=1`,
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@A1": "'@A1", `"=1`: `'"=1`, "a; =1": "a;' =1", "\t=1": `\x09=1`, "a\r\n=1": `a\x0d\x0a=1`,
 		"a;=1": "a;'=1", `a,"b"`: `a,"b"`, "operator-": "operator-",
 	}
 	long, f := dw.Base("long", 8, dw.Signed), dw.Function("=f", 0x1000, 0x1040)
