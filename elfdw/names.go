@@ -42,6 +42,9 @@ func (v *Variable) Function() *Function {
 	return v.function.function()
 }
 
+// Abstract returns the entry that all instances of this one share, which may be itself.
+func (e Entry) Abstract() Entry { return e.abstract() }
+
 func (e Entry) function() *Function {
 	e = e.abstract()
 	return cached(&e.view.functions, e, func(e Entry) *Function {

@@ -17,6 +17,7 @@ type builder struct {
 	locator *locator
 	lines   lineScorer
 	cfa     cfaResolver
+	twins   twins
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -43,6 +44,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	clear(b.functions)
 	clear(b.chains)
 	b.lines.forget()
+	b.twins.forget()
 	if !b.wantsUnit() {
 		return
 	}
@@ -54,6 +56,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 			b.add(v)
 		}
 	}
+	b.twins.number(into.variables)
 }
 
 func (b *builder) wantsUnit() bool {
@@ -85,6 +88,10 @@ func (b *builder) wants(v *elfdw.Variable) bool {
 
 func (b *builder) add(v *elfdw.Variable) {
 	leftOut := &b.batch.account.LeftOut
+	var declared *declaration
+	if b.options.Detail != CoverageOnly && !v.Discarded {
+		declared = b.twins.see(v)
+	}
 	switch {
 	case v.Discarded:
 		leftOut.Discarded += b.countIfWanted(v)
@@ -105,7 +112,9 @@ func (b *builder) add(v *elfdw.Variable) {
 	default:
 		b.batch.variables = append(b.batch.variables, Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()})
 		out := &b.batch.variables[len(b.batch.variables)-1]
-		b.fill(out, v)
+		if b.fill(out, v); declared != nil {
+			b.twins.reported = append(b.twins.reported, declared)
+		}
 		b.batch.account.count(out)
 	}
 }

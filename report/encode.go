@@ -37,6 +37,7 @@ func (e *encoder) identity(v *Variable) {
 		e.close('}')
 	})
 	e.position("decl", v.Decl)
+	e.optionalNumber("twin", uint64(v.Twin))
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)
 	e.key("die").address(v.DIE)

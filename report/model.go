@@ -33,7 +33,10 @@ type Variable struct {
 	// InlinedInto is the chain of calls that this instance was inlined through, innermost first.
 	InlinedInto []Call   `json:"inlined_into,omitempty" yaml:"inlined_into,omitempty"`
 	Decl        Position `json:"decl,omitzero" yaml:"decl,omitempty"`
-	Unit        string   `json:"unit,omitempty" yaml:"unit,omitempty"`
+	// Twin counts the variables that the function declares before this one with the same name and
+	// Decl, as a macro may. Among parameters the name is enough.
+	Twin int    `json:"twin,omitempty" yaml:"twin,omitempty"`
+	Unit string `json:"unit,omitempty" yaml:"unit,omitempty"`
 	// Member is the object file, if the binary is an archive.
 	Member string `json:"member,omitempty" yaml:"member,omitempty"`
 	// DIE is the offset of the variable's entry in its .debug_info: of the abstract one, if Omitted.
