@@ -1,0 +1,143 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/diff"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+type diffFlags struct {
+	in                  inputFlags
+	out                 outputFlags
+	metric              choice
+	minChange, maxDrop  points
+	maxRegressions, top uint
+}
+
+func newDiffCommand(a *app) *cobra.Command {
+	f := diffFlags{minChange: diff.DefaultMinChange}
+	cmd := &cobra.Command{
+		Use:   "diff OLD NEW",
+		Short: "List the variables that got worse between two builds",
+		Long: `List the variables that got worse, or better, between two builds of one program, worst first.
+
+OLD and NEW are binaries, or reports saved with "dwloc report --lines". Source variables are
+matched, each with all its inlined and out-of-line instances, and compared on the source lines
+that both builds have code for. --function and --variable add the two maps, side by side.`,
+		Example: `  dwloc diff gcc-11/app gcc-12/app
+  dwloc diff app-O0 app-O2                       # what optimisation cost
+  dwloc diff old new --function '^parse$' --variable '^token$'
+  dwloc diff baseline.jsonl.zst app --max-drop 0.5 --max-regressions 10
+  dwloc diff old new --format markdown -o comment.md`,
+		Args: arguments("OLD", "NEW"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			result, err := a.compare(args[0], args[1], &f)
+			if err != nil {
+				return err
+			}
+			err = a.write(f.out, func(w io.Writer, style console.Style) error {
+				a.progress.Clear()
+				return result.Write(w, f.out.format.value, int(min(f.top, math.MaxInt32)), style)
+			})
+			a.judge(result, &f, cmd.Flags().Changed("max-drop"), cmd.Flags().Changed("max-regressions"))
+			return err
+		},
+	}
+	f.in.register(cmd)
+	f.out.register(cmd, diff.Formats()...)
+	f.metric.register(cmd, "metric", "what to average coverage over", string(diff.Lines), string(diff.Bits))
+	flags := cmd.Flags()
+	flags.Var(&f.minChange, "min-change", "list changes of less than `POINTS` apart, and count them as no regression")
+	flags.Var(&f.maxDrop, "max-drop", "exit 1 if the overall figure falls by more than `POINTS`")
+	flags.UintVar(&f.maxRegressions, "max-regressions", 0, "exit 1 if more than `N` variables regressed or were lost")
+	flags.UintVar(&f.top, "top", 20, "in text and Markdown, show the worst `N` changes; 0 shows all")
+	flags.BoolVar(&f.in.options.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
+	return cmd
+}
+
+// points is a flag that takes percentage points.
+type points float64
+
+func (p *points) Type() string   { return "POINTS" }
+func (p *points) String() string { return strconv.FormatFloat(float64(*p), 'f', -1, 64) }
+
+func (p *points) Set(value string) error {
+	n, err := strconv.ParseFloat(strings.TrimSuffix(value, "%"), 64)
+	if err != nil || !(n >= 0 && n <= 100) {
+		return errors.New("give percentage points from 0 to 100, such as 0.5")
+	}
+	*p = points(n)
+	return nil
+}
+
+func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, error) {
+	in, asked := f.in, &f.in.options
+	options := diff.Options{
+		Metric: diff.Metric(f.metric.value), MinChange: float64(f.minChange),
+		Variable: asked.Variable, File: asked.File, Kinds: asked.Kinds, Maps: asked.Variable != nil || asked.Function != nil,
+	}
+	in.options.Variable, in.options.File, in.options.Kinds, in.options.Lines = nil, nil, nil, true
+	paths := [2]string{oldPath, newPath}
+	var reports [2]*report.Report
+	for i, path := range paths {
+		r, err := a.open(path, &in)
+		if err != nil {
+			return nil, err
+		}
+		defer r.Close()
+		reports[i] = r
+	}
+	if err := options.CheckSettings(oldPath, reports[0].Header().Options, newPath, reports[1].Header().Options); err != nil {
+		return nil, err
+	}
+	var builds [2]*diff.Build
+	for i, path := range paths {
+		var err error
+		if builds[i], err = diff.Read(path, reports[i], options); err != nil {
+			return nil, err
+		}
+		a.conclude(path, &in, reports[i].Summary())
+	}
+	return diff.Compare(builds[0], builds[1])
+}
+
+// judge applies the gates. With nothing to compare they fail, or a wrong path would pass for ever.
+func (a *app) judge(r *diff.Result, f *diffFlags, gateDrop, gateRegressions bool) {
+	if f.out.format.value != "text" || f.out.path != "" {
+		for _, note := range r.Notes {
+			a.warn("%s", note)
+		}
+	}
+	if !r.Compared() {
+		a.warn("no variable can be compared: %s", whyNothing(r, &f.in.options))
+		if gateDrop || gateRegressions {
+			a.failGate("a gate cannot pass with nothing to compare")
+		}
+	}
+	if gateDrop && -r.Delta > float64(f.maxDrop) {
+		a.failGate("coverage fell by %v points, from %v%% to %v%%; --max-drop allows %s", -r.Delta, r.Old.Percent, r.New.Percent, &f.maxDrop)
+	}
+	if gateRegressions && uint(r.Regressions()) > f.maxRegressions {
+		a.failGate("%s got worse; --max-regressions allows %d", text.Count(r.Regressions(), "variable"), f.maxRegressions)
+	}
+}
+
+func whyNothing(r *diff.Result, o *report.Options) string {
+	switch {
+	case r.Counts.NotCompared > 0:
+		return "the builds have code for different lines; try --metric bits"
+	case o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0:
+		return "none that matches the filters is in a function that both builds have"
+	}
+	return fmt.Sprintf("are %s and %s builds of one program?", r.Old.Path, r.New.Path)
+}

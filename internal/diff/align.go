@@ -1,0 +1,209 @@
+package diff
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+)
+
+// codeLines holds, for each file of a build, the lines that have code in some variable's scope.
+type codeLines map[string][]codeLine
+
+// codeLine has sums over the variables on a line, by which the same code can be known again.
+type codeLine struct {
+	line        int
+	sum, weight float64
+}
+
+func codeOf(b *Build) codeLines {
+	sums, code := map[sourceLine]codeLine{}, codeLines{}
+	for _, f := range b.functions {
+		code[f.decl.File] = nil
+		for _, v := range f.variables {
+			for i := range v.lines {
+				l := &v.lines[i]
+				c := sums[l.sourceLine]
+				sums[l.sourceLine] = codeLine{l.line, c.sum + l.sum, c.weight + l.weight}
+			}
+		}
+	}
+	for where, c := range sums {
+		code[where.file] = append(code[where.file], c)
+	}
+	for _, lines := range code {
+		slices.SortFunc(lines, func(a, b codeLine) int { return a.line - b.line })
+	}
+	return code
+}
+
+// from returns the lines from the given one on.
+func from(lines []codeLine, line int) []codeLine {
+	return lines[sort.Search(len(lines), func(i int) bool { return lines[i].line >= line }):]
+}
+
+func between(lines []codeLine, start, end int) []codeLine {
+	lines = from(lines, start)
+	return lines[:len(lines)-len(from(lines, end))]
+}
+
+func hasLine(lines []codeLine, line int) bool {
+	lines = from(lines, line)
+	return len(lines) > 0 && lines[0].line == line
+}
+
+type filePair struct{ old, new string }
+
+// anchor says that an old line, and those after it, have moved by a shift.
+type anchor struct {
+	line, shift int
+	rough       bool // within declSlack
+}
+
+// alignment takes the lines of an old file to the new one. Nil moves nothing.
+type alignment struct {
+	anchors []anchor // declarations that both builds have
+	steps   []anchor // where the shift changes
+}
+
+// align works out how lines moved, from the declarations in the functions paired so far.
+func (m *matcher) align() {
+	anchors := map[filePair][]anchor{}
+	for _, f := range m.old.functions {
+		g := f.partner
+		if g == nil {
+			continue
+		}
+		files := filePair{f.decl.File, g.decl.File}
+		if f.decl.Line > 0 && g.decl.Line > 0 {
+			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
+		}
+		group(f.variables, g.variables, localName, localName, func(old, new []*variable) {
+			v, w := old[0], new[0]
+			if len(old) == 1 && len(new) == 1 && v.line > 0 && w.line > 0 && !v.hidden && v.decl.File == files.old && w.decl.File == files.new {
+				anchors[files] = append(anchors[files], anchor{line: v.line, shift: w.line - v.line})
+			}
+		})
+	}
+	m.alignments = map[filePair]*alignment{}
+	for files, list := range anchors {
+		a := &alignment{anchors: trusted(list, m.sameCompiler)}
+		a.fit(m.oldCode[files.old], m.newCode[files.new])
+		m.alignments[files] = a
+	}
+}
+
+func localName(v *variable) variableKey { return variableKey{local: v.local, name: v.name} }
+
+// trusted sorts anchors, and drops the shifts that show only that compilers place a declaration differently.
+func trusted(anchors []anchor, sameCompiler bool) []anchor {
+	slices.SortStableFunc(anchors, func(a, b anchor) int { return cmp.Or(a.line-b.line, abs(a.shift)-abs(b.shift)) })
+	anchors = slices.CompactFunc(anchors, func(a, b anchor) bool { return a.line == b.line })
+	lookAhead := 1
+	if !sameCompiler {
+		lookAhead = 4
+	}
+	var kept []anchor
+	shift := 0
+	for i, a := range anchors {
+		ahead := anchors[i+1 : min(len(anchors), i+1+lookAhead)]
+		returns := slices.ContainsFunc(ahead, func(later anchor) bool { return later.shift == shift })
+		confirmed := slices.ContainsFunc(ahead, func(later anchor) bool { return later.shift == a.shift && !later.rough })
+		if a.shift == shift || !returns && (!a.rough || confirmed || abs(a.shift-shift) > declSlack) {
+			kept, shift = append(kept, a), a.shift
+		}
+	}
+	return kept
+}
+
+// fit places each change of shift, which is somewhere between two anchors, by the lines that have code.
+func (a *alignment) fit(old, new []codeLine) {
+	if a.fitSameCode(old, new) && len(old) > 0 || len(a.anchors) == 0 {
+		return
+	}
+	for i, this := range a.anchors {
+		a.step(this.line, this.shift)
+		if i == len(a.anchors)-1 {
+			a.fitSameCode(from(old, this.line), from(new, this.line+this.shift))
+		} else if next := a.anchors[i+1]; next.shift != this.shift {
+			gap := between(old, this.line, next.line)
+			if !a.fitSameCode(gap, between(new, this.line+this.shift, next.line+next.shift)) {
+				a.fitOneEdit(gap, new, this, next)
+			}
+		}
+	}
+}
+
+func (a *alignment) step(line, shift int) {
+	if n := len(a.steps); n == 0 || a.steps[n-1].shift != shift {
+		a.steps = append(a.steps, anchor{line: line, shift: shift})
+	}
+}
+
+// fitSameCode pairs lines in order if nothing but their numbers differs.
+func (a *alignment) fitSameCode(old, new []codeLine) bool {
+	if !slices.EqualFunc(old, new, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight }) {
+		return false
+	}
+	if len(a.steps) == 0 && len(old) > 0 { // the whole file, whose declarations need not be on lines with code
+		return a.fitWholeFile(old, new)
+	}
+	for i, l := range old {
+		a.step(l.line, new[i].line-l.line)
+	}
+	return true
+}
+
+func (a *alignment) fitWholeFile(old, new []codeLine) bool {
+	points := slices.Clone(a.anchors)
+	for i, l := range old {
+		points = append(points, anchor{line: l.line, shift: new[i].line - l.line})
+	}
+	slices.SortStableFunc(points, func(a, b anchor) int { return a.line - b.line })
+	for _, p := range points {
+		a.step(p.line, p.shift)
+	}
+	return true
+}
+
+// fitOneEdit changes the shift at the line that leaves most lines with code on both sides.
+func (a *alignment) fitOneEdit(gap, new []codeLine, this, next anchor) {
+	edit, gain, best := next.line, 0, 0
+	for _, l := range slices.Backward(gap) {
+		if hasLine(new, l.line+next.shift) && l.line+next.shift > this.line+this.shift {
+			gain++
+		}
+		if hasLine(new, l.line+this.shift) {
+			gain--
+		}
+		if gain > best && l.line > this.line {
+			edit, best = l.line, gain
+		}
+	}
+	a.step(edit, next.shift)
+}
+
+func (a *alignment) inNew(line int) int {
+	if a == nil || len(a.steps) == 0 || line == 0 {
+		return line
+	}
+	after := sort.Search(len(a.steps), func(i int) bool { return a.steps[i].line > line })
+	return line + a.steps[max(after-1, 0)].shift
+}
+
+// pins reports whether the anchors on either side of a line agree on where it is.
+func (a *alignment) pins(line int) bool {
+	if a == nil {
+		return false
+	}
+	after := sort.Search(len(a.anchors), func(i int) bool { return a.anchors[i].line > line })
+	return after > 0 && after < len(a.anchors) && a.anchors[after-1].shift == a.anchors[after].shift
+}
+
+// inNew takes a line in or near an old function to the new build.
+func (m *matcher) inNew(f *function, l sourceLine) sourceLine {
+	files := filePair{l.file, m.files.inNew(l.file)}
+	if l.file == f.decl.File && f.partner.decl.File != "" {
+		files.new = f.partner.decl.File
+	}
+	return sourceLine{files.new, m.alignments[files].inNew(l.line)}
+}

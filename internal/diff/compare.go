@@ -1,0 +1,262 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+// comparison is a result in the making.
+type comparison struct {
+	*matcher
+	options *Options
+	result  *Result
+	overall measure
+}
+
+// measure has the sums that two percentages come from.
+type measure struct{ oldSum, oldWeight, newSum, newWeight float64 }
+
+func (m *measure) add(other measure) {
+	*m = measure{m.oldSum + other.oldSum, m.oldWeight + other.oldWeight, m.newSum + other.newSum, m.newWeight + other.newWeight}
+}
+
+func (m *measure) percents() (old, new, delta float64) {
+	old, new = report.Percent(m.oldSum, whole*m.oldWeight), report.Percent(m.newSum, whole*m.newWeight)
+	return old, new, (millionths(new) - millionths(old)) * 100 / whole
+}
+
+// Compare compares two finished builds. It fails if they were made with different filters.
+func Compare(old, new *Build) (*Result, error) {
+	options := &new.options
+	if err := options.CheckSettings(old.path, old.header.Options, new.path, new.header.Options); err != nil {
+		return nil, err
+	}
+	r := &Result{
+		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: old.side(), New: new.side(),
+		Complete: old.summary.Complete && new.summary.Complete, Changes: []*Change{}, Minor: []*Change{},
+	}
+	r.chooseMetric(old, new)
+	c := &comparison{matcher: match(old, new), options: options, result: r}
+	for _, f := range old.functions {
+		if f.partner != nil {
+			c.compareFunction(f)
+		}
+	}
+	r.OnlyOld, r.OnlyNew = c.alone(old), c.alone(new)
+	r.Old.Percent, r.New.Percent, r.Delta = c.overall.percents()
+	for _, changes := range [][]*Change{r.Changes, r.Minor} {
+		slices.SortStableFunc(changes, func(a, b *Change) int {
+			return cmp.Or(cmp.Compare(a.Delta, b.Delta), cmp.Compare(a.Delta*a.weight, b.Delta*b.weight))
+		})
+	}
+	return r, nil
+}
+
+func (b *Build) side() Side {
+	binary := &b.header.Binary
+	return Side{
+		Path: text.Valid(b.path), Arch: binary.Arch, BuildID: binary.BuildID, Producers: binary.Producers, Options: b.header.Options,
+		Totals: b.summary.Totals, Problems: b.summary.Problems, MoreProblems: b.summary.MoreProblems,
+	}
+}
+
+func (r *Result) chooseMetric(builds ...*Build) {
+	for _, b := range builds {
+		if r.Metric == Bits || b.hasLines() || b.summary.Totals.Variables == 0 {
+			continue
+		}
+		cause := "has no line data"
+		if b.saved && !b.header.Options.Lines {
+			cause = "was saved without --lines"
+		}
+		r.Metric = Bits
+		r.Notes = append(r.Notes, fmt.Sprintf("%s %s, so the metric is bits, not lines", text.Valid(b.path), cause))
+	}
+}
+
+func (c *comparison) wanted(v *variable) bool { return v.selected && c.options.wantsKind(v.kind) }
+
+func (c *comparison) alone(b *Build) []Function {
+	functions := []Function{}
+	for _, f := range unpaired(b) {
+		if n := len(keep(f.variables, c.wanted)); n > 0 {
+			functions = append(functions, Function{f.name, slices.Min(f.linkageNames), f.decl, n})
+		}
+	}
+	return functions
+}
+
+func (c *comparison) compareFunction(f *function) {
+	for _, p := range c.variables(f) {
+		old, new := cmp.Or(p.old, p.new), cmp.Or(p.new, p.old)
+		// A constant is a local to one compiler and a static to another, and then has not changed.
+		wanted := (old.selected || new.selected) && c.options.wantsKind(old.kind) && c.options.wantsKind(new.kind)
+		if hidden := old.hidden || new.hidden; wanted && (!hidden || p.old != nil && p.new != nil) {
+			c.compareVariable(f, p)
+		}
+	}
+}
+
+// linePair is a variable's coverage on one line, which is named as in the new build if that has the variable.
+type linePair struct {
+	sourceLine
+	old, new *cover
+}
+
+// absent is the coverage of a variable that a build does not have.
+var absent = &cover{best: sample{shape: nowhere}, worst: sample{shape: nowhere}}
+
+// commonLines returns the lines of a variable that both builds have code for.
+func (c *comparison) commonLines(f *function, p variablePair) []linePair {
+	var lines []linePair
+	if p.old == nil {
+		inOld := map[sourceLine]bool{}
+		for _, v := range f.variables {
+			for i := range v.lines {
+				inOld[c.inNew(f, v.lines[i].sourceLine)] = true
+			}
+		}
+		for i := range p.new.lines {
+			if l := &p.new.lines[i]; inOld[l.sourceLine] || len(f.variables) == 0 {
+				lines = append(lines, linePair{l.sourceLine, absent, &l.cover})
+			}
+		}
+		return lines
+	}
+	for i := range p.old.lines {
+		l := &p.old.lines[i]
+		where := c.inNew(f, l.sourceLine)
+		if p.new != nil {
+			if at, found := p.new.findLine(where); found {
+				lines = append(lines, linePair{where, &l.cover, &p.new.lines[at].cover})
+			}
+		} else if hasLine(c.newCode[where.file], where.line) || len(f.partner.variables) == 0 {
+			lines = append(lines, linePair{l.sourceLine, &l.cover, absent})
+		}
+	}
+	return lines
+}
+
+func (p variablePair) bytes() (old, new *cover) {
+	old, new = absent, absent
+	if p.old != nil {
+		old = &p.old.bytes
+	}
+	if p.new != nil {
+		new = &p.new.bytes
+	}
+	return old, new
+}
+
+// measure gives a variable that one build lacks the weight that it has in the other, so that dropping it raises no score.
+func (p variablePair) measure(metric Metric, lines []linePair) (m measure) {
+	if metric == Bits {
+		old, new := p.bytes()
+		return measure{old.sum, cmp.Or(old.weight, new.weight), new.sum, cmp.Or(new.weight, old.weight)}
+	}
+	for _, l := range lines {
+		m.add(measure{l.old.share(), 1, l.new.share(), 1})
+	}
+	return m
+}
+
+func (c *comparison) compareVariable(f *function, p variablePair) {
+	r, v, owner := c.result, cmp.Or(p.new, p.old), f.partner
+	if p.new == nil {
+		owner = f
+	}
+	hidden, metric := v.hidden && cmp.Or(p.old, v).hidden, r.Metric
+	if v.kind != report.Parameter && v.kind != report.Local {
+		metric = Bits // it may have no scope
+	}
+	lines := c.commonLines(f, p)
+	m := p.measure(metric, lines)
+	if metric == r.Metric {
+		c.overall.add(m)
+	}
+	if hidden {
+		return
+	}
+	if p.old != nil && p.new != nil {
+		r.Counts.Matched++
+	}
+	codeGone := metric == Bits && (p.old == nil || p.new == nil) && len(lines) == 0 && len(v.lines) > 0 && c.old.hasLines() && c.new.hasLines()
+	if m.oldWeight == 0 || codeGone {
+		r.Counts.NotCompared++
+		return
+	}
+	change := &Change{
+		Name: cmp.Or(v.name, cmp.Or(p.old, v).name), Function: owner.name, Kind: v.kind, Type: v.typ, Decl: v.decl,
+		LinkageName: slices.Min(owner.linkageNames), weight: m.oldWeight,
+	}
+	if change.Decl.File == "" || v.kind == report.Parameter && abs(v.decl.Line-owner.decl.Line) > maxParameterLines {
+		change.Decl = owner.decl
+	}
+	if metric == Lines {
+		change.Lines = len(lines)
+	}
+	change.OldPercent, change.NewPercent, change.Delta = m.percents()
+	change.Status = p.status(change.Delta)
+	c.record(change, f, p, lines)
+}
+
+// maxParameterLines is how far from its function a parameter can be, unless it is placed in a prototype.
+const maxParameterLines = 30
+
+func (p variablePair) status(delta float64) Status {
+	switch old, new := p.bytes(); {
+	case delta < 0 && new.sum == 0:
+		return Lost
+	case delta < 0:
+		return Regressed
+	case delta > 0 && old.sum == 0:
+		return Gained
+	case delta > 0:
+		return Improved
+	}
+	return Unchanged
+}
+
+func (c *comparison) record(change *Change, f *function, p variablePair, lines []linePair) {
+	for _, v := range []*variable{p.old, p.new} {
+		if v != nil {
+			v.change = change
+		}
+	}
+	if change.Status != Unchanged || c.options.Maps {
+		change.explain(p, lines)
+	}
+	if c.options.Maps {
+		change.rows = c.sideBySide(f, p)
+	}
+	r := c.result
+	switch {
+	case change.Status == Unchanged:
+		if r.Counts.Unchanged++; c.options.Maps {
+			r.Unchanged = append(r.Unchanged, change)
+		}
+	case math.Abs(change.Delta) < c.options.MinChange:
+		r.Counts.Minor++
+		r.Minor = append(r.Minor, change)
+	default:
+		*r.Counts.of(change.Status)++
+		r.Changes = append(r.Changes, change)
+	}
+}
+
+func (c *Counts) of(status Status) *int {
+	switch status {
+	case Regressed:
+		return &c.Regressed
+	case Improved:
+		return &c.Improved
+	case Lost:
+		return &c.Lost
+	}
+	return &c.Gained
+}

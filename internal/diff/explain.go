@@ -1,0 +1,174 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/report"
+)
+
+// event is a Detail in the making.
+type event struct {
+	Detail
+	gain     bool
+	size     float64 // in lines
+	old, new sample
+	last     int // the index of its last line
+}
+
+// explain says what happened, line by line if it can.
+func (c *Change) explain(p variablePair, lines []linePair) {
+	events := eventsOn(lines)
+	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
+		old, new := p.bytes()
+		events = append(events, eventsOn([]linePair{{old: old, new: new}})...)
+	}
+	direction := func(e *event) float64 {
+		if e.gain == (c.Delta > 0) {
+			return -e.size
+		}
+		return 1 / e.size
+	}
+	slices.SortStableFunc(events, func(a, b *event) int { return cmp.Compare(direction(a), direction(b)) })
+	for _, e := range events {
+		e.name, e.elsewhere = c.Name, e.File != c.Decl.File
+		e.Text = e.sentence(func(name string) string { return "`" + name + "`" })
+		c.Details = append(c.Details, e.Detail)
+	}
+	var first event
+	if len(events) > 0 {
+		first = *events[0]
+	}
+	c.Old, c.New = witness(p.old, first.old), witness(p.new, first.new)
+}
+
+func witness(v *variable, s sample) *Witness {
+	if v == nil {
+		return nil
+	}
+	in := cmp.Or(s.in, v.first)
+	w := &Witness{PC: s.pc, DIE: in.die, Unit: in.unit, InlinedInto: in.caller, Instances: v.instances}
+	for i := range v.maps {
+		m := &v.maps[i]
+		w.Maps = append(w.Maps, InstanceMap{m.DIE, m.InlinedInto, m.Scope, m.Ranges})
+	}
+	return w
+}
+
+// eventsOn gathers the lines on which the same thing happened.
+func eventsOn(lines []linePair) []*event {
+	type key struct {
+		fields, file string
+		was, now     report.PlaceKind
+		partly       bool
+	}
+	var events []*event
+	known := map[key]*event{}
+	for i, l := range lines {
+		for _, next := range eventsAt(l) {
+			k := key{strings.Join(next.Fields, ","), l.file, next.Was, next.Now, next.Partly}
+			e := known[k]
+			if e == nil {
+				e = &event{Detail: next.Detail, gain: next.gain, old: next.old, new: next.new}
+				known[k], events = e, append(events, e)
+			}
+			if e.size += next.size; l.line > 0 {
+				e.addLine(l.line, i)
+			}
+		}
+	}
+	return events
+}
+
+func (e *event) addLine(line, index int) {
+	if len(e.spans) > 0 && e.last == index-1 {
+		e.spans[len(e.spans)-1][1] = line
+	} else {
+		e.spans = append(e.spans, [2]int{line, line})
+	}
+	e.Lines, e.last = append(e.Lines, line), index
+}
+
+// eventsAt sets the best map of the better side against the worst map of the other.
+func eventsAt(l linePair) []event {
+	change := math.Round(l.new.share() - l.old.share())
+	better, worse := l.old, l.new
+	if change > 0 {
+		better, worse = worse, better
+	}
+	if change == 0 || better.best.shape == nil || worse.worst.shape == nil {
+		return nil
+	}
+	var events []event
+	for _, lack := range lacks(better.best.shape, worse.worst.shape) {
+		e := event{gain: change > 0, size: math.Abs(change) / whole, old: better.best, new: worse.worst}
+		e.Detail = Detail{Fields: lack.fields, Was: lack.kind, Now: report.Undefined, File: l.file}
+		e.Partly = worse.best.shape.missing < worse.worst.shape.missing && worse.best.shape.locates(lack.start)
+		if e.gain {
+			e.old, e.new, e.Was, e.Now = e.new, e.old, e.Now, e.Was
+		}
+		events = append(events, e)
+	}
+	return events
+}
+
+func (s *shape) locates(bit uint64) bool {
+	return slices.ContainsFunc(s.pieces, func(p piece) bool { return p.start <= bit && bit < p.end && p.kind != report.Undefined })
+}
+
+// lack is the fields that have one kind of place in one shape, and none in another.
+type lack struct {
+	kind   report.PlaceKind
+	start  uint64
+	fields []string // nil for the whole variable
+}
+
+// maxPieces bounds the pieces of a shape that are put into words.
+const maxPieces = 256
+
+func lacks(better, worse *shape) []lack {
+	var found []lack
+	for _, has := range better.pieces[:min(len(better.pieces), maxPieces)] {
+		for _, gap := range worse.pieces[:min(len(worse.pieces), maxPieces)] {
+			if has.kind == report.Undefined || gap.kind != report.Undefined || max(has.start, gap.start) >= min(has.end, gap.end) {
+				continue
+			}
+			at := slices.IndexFunc(found, func(l lack) bool { return l.kind == has.kind })
+			if at < 0 {
+				at, found = len(found), append(found, lack{kind: has.kind, start: max(has.start, gap.start)})
+			}
+			for _, field := range sharedFields(has, gap) {
+				if !slices.Contains(found[at].fields, field) {
+					found[at].fields = append(found[at].fields, field)
+				}
+			}
+		}
+	}
+	if len(found) == 1 && better.missing == 0 && worse == nowhere {
+		found[0].fields = nil
+	}
+	return found
+}
+
+// sharedFields names the bits in which two pieces overlap.
+func sharedFields(a, b piece) []string {
+	start, end := max(a.start, b.start), min(a.end, b.end)
+	for _, p := range []piece{a, b} {
+		if p.start == start && p.end == end && p.field != "" {
+			return strings.Split(p.field, ", ")
+		}
+	}
+	others := strings.Split(b.field, ", ")
+	switch shared := keep(strings.Split(a.field, ", "), func(f string) bool { return f != "" && slices.Contains(others, f) }); {
+	case len(shared) > 0:
+		return shared
+	case end == allBits && start == 0:
+		return nil
+	case end == allBits:
+		return []string{fmt.Sprintf("bits %d on", start)}
+	}
+	return []string{fmt.Sprintf("bits %d-%d", start, end-1)}
+}

@@ -1,0 +1,122 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/report"
+)
+
+// mapsRow has a variable's maps on one source line, or without line data, its nth range on each side.
+type mapsRow struct {
+	sourceLine
+	old, new []placed
+	change   float64 // of the share, if both sides have the line
+}
+
+// placed is a map in words, and the first PC at which it holds.
+type placed struct {
+	pc    string
+	place string
+}
+
+// sideBySide lines the maps up by source line, since the PCs of two builds have nothing in common.
+func (c *comparison) sideBySide(f *function, p variablePair) []mapsRow {
+	if p.old != nil && len(p.old.lines) == 0 || p.new != nil && len(p.new.lines) == 0 {
+		return []mapsRow{{old: rangesOf(p.old), new: rangesOf(p.new)}}
+	}
+	rows := map[sourceLine]mapsRow{}
+	for where, places := range placesByLine(p.old) {
+		where = c.inNew(f, where)
+		if len(places) >= len(rows[where].old) {
+			rows[where] = mapsRow{sourceLine: where, old: places}
+		}
+	}
+	for where, places := range placesByLine(p.new) {
+		rows[where] = mapsRow{sourceLine: where, old: rows[where].old, new: places}
+	}
+	for _, l := range c.commonLines(f, p) {
+		if row, shown := rows[l.sourceLine]; shown {
+			row.change = l.new.share() - l.old.share()
+			rows[l.sourceLine] = row
+		}
+	}
+	return slices.SortedFunc(maps.Values(rows), func(a, b mapsRow) int { return a.sourceLine.compare(b.sourceLine) })
+}
+
+func placesByLine(v *variable) map[sourceLine][]placed {
+	if v == nil {
+		return nil
+	}
+	byLine := map[sourceLine][]placed{}
+	for i := range v.maps {
+		in := &v.maps[i]
+		for _, l := range in.Lines {
+			where := sourceLine{cmp.Or(l.File, in.Decl.File), l.Line}
+			for _, pc := range l.PCs {
+				place := describeMap(mapAt(in, pc))
+				if !slices.ContainsFunc(byLine[where], func(p placed) bool { return p.place == place }) {
+					byLine[where] = append(byLine[where], placed{pc.String(), place})
+				}
+			}
+		}
+	}
+	return byLine
+}
+
+// rangesOf lists the scope of the first instance, gaps included.
+func rangesOf(v *variable) []placed {
+	if v == nil || len(v.maps) == 0 {
+		return nil
+	}
+	in := &v.maps[0]
+	if len(in.Scope) == 0 && len(in.Ranges) > 0 {
+		return []placed{{place: describeMap(in.Ranges[0].Map)}}
+	}
+	var places []placed
+	add := func(start, end report.Address, mappings []report.Mapping) {
+		if start < end {
+			places = append(places, placed{start.String() + "-" + end.String(), describeMap(mappings)})
+		}
+	}
+	ranges := in.Ranges
+	for _, span := range in.Scope {
+		pc := span[0]
+		for ; len(ranges) > 0 && ranges[0].PC[0] < span[1]; pc, ranges = ranges[0].PC[1], ranges[1:] {
+			add(pc, ranges[0].PC[0], nil)
+			add(ranges[0].PC[0], ranges[0].PC[1], ranges[0].Map)
+		}
+		add(pc, span[1], nil)
+	}
+	return places
+}
+
+// describeMap spells a map on one line, as in "x: rdi; y: [cfa-24]".
+func describeMap(mappings []report.Mapping) string {
+	var parts []string
+	for _, m := range mappings {
+		place := m.At
+		switch m.Kind {
+		case report.Memory:
+			place = "[" + m.At + "]"
+		case report.Value, report.Constant, report.Pointer:
+			place = "= " + m.At
+		case report.Undefined:
+			place = "nowhere"
+		case report.Unknown:
+			place = "unknown"
+		}
+		if m.Field != "" {
+			place = strings.ReplaceAll(m.Field, ", ", ",") + ": " + place
+		} else if m.Bits != mappings[0].Bits || m.Bits != mappings[len(mappings)-1].Bits {
+			place = fmt.Sprintf("bits %d-%d: %s", m.Bits[0], max(m.Bits[1], m.Bits[0]+1)-1, place)
+		}
+		if !m.Padding {
+			parts = append(parts, place)
+		}
+	}
+	return cmp.Or(strings.Join(parts, "; "), "nowhere")
+}

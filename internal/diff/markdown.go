@@ -1,0 +1,123 @@
+package diff
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// GitHub refuses a comment of over 65,536 characters. The rest of that is left for the titles
+// that come after the lists have filled it, and for what a workflow adds.
+const (
+	markdownLimit = 60_000
+	longestCell   = 400
+)
+
+type markdownWriter struct {
+	strings.Builder
+	top int
+}
+
+func markdown(r *Result, top int) string {
+	m := &markdownWriter{top: top}
+	fmt.Fprintf(m, "### %s\n\n%s.\n\n", strings.Replace(r.headline(), "->", "→", 1), r.tally())
+	m.WriteString("| | Build | Compiler | Coverage |\n|---|---|---|--:|\n")
+	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(r.Old.compiler()), percent(r.Old.Percent))
+	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(r.New.compiler()), percent(r.New.Percent))
+	for _, note := range r.caveats() {
+		fmt.Fprintf(m, "\n> **Note:** %s\n", code(note))
+	}
+	for i, s := range r.sections() {
+		header, item := "| Status | Variable | Function | Old | New | What happened |\n|---|---|---|--:|--:|---|\n", changeRow
+		if len(s.changes) > 0 && s.changes[0].rows != nil {
+			header, item = "", changeWithMaps
+		}
+		m.list(s.title, i == 0, header, len(s.changes), func(i int) string { return item(s.changes[i]) })
+	}
+	m.functions("Functions with code only in the old build", r.OnlyOld)
+	m.functions("Functions with code only in the new build", r.OnlyNew)
+	if r.Counts.NotCompared > 0 {
+		fmt.Fprintf(m, "\n%s.\n", r.notCompared())
+	}
+	return m.String()
+}
+
+// list writes as many items as fit.
+func (m *markdownWriter) list(title string, open bool, header string, length int, item func(int) string) {
+	if length == 0 {
+		return
+	}
+	tag := "<details>"
+	if open {
+		tag = "<details open>"
+	}
+	fmt.Fprintf(m, "\n%s<summary>%s (%s)</summary>\n\n", tag, title, text.Thousands(length))
+	shown := 0
+	for ; shown < min(length, m.top); shown++ {
+		next := header + item(shown)
+		if header = ""; m.Len()+len(next) > markdownLimit {
+			break
+		}
+		m.WriteString(next)
+	}
+	if shown < length {
+		fmt.Fprintf(m, "\n%s more not shown; `--format json` has all.\n", text.Thousands(length-shown))
+	}
+	m.WriteString("\n</details>\n")
+}
+
+func (m *markdownWriter) functions(title string, functions []Function) {
+	m.list(title, false, "| Function | Declared at |\n|---|---|\n", len(functions), func(i int) string {
+		return fmt.Sprintf("| %s | %s |\n", code(shortName(functions[i].Function)), code(position(functions[i].Decl)))
+	})
+}
+
+func changeRow(c *Change) string {
+	return fmt.Sprintf("| %s | %s | %s<br>%s | %s | %s | %s |\n", c.Status, code(c.Name), code(shortName(c.Function)),
+		code(position(c.Decl)), percent(c.OldPercent), percent(c.NewPercent), strings.Join(sentences(c), "<br>"))
+}
+
+func changeWithMaps(c *Change) string {
+	const longestTable = 200
+	var out strings.Builder
+	fmt.Fprintf(&out, "**%s** %s in %s (%s): %s → %s\n\n", c.Status, code(c.Name), code(shortName(c.Function)),
+		code(position(c.Decl)), percent(c.OldPercent), percent(c.NewPercent))
+	for _, sentence := range sentences(c) {
+		fmt.Fprintf(&out, "- %s\n", sentence)
+	}
+	// Each row starts with a sign and a space and holds a bar, so none can close the fence.
+	out.WriteString("\n```diff\n")
+	table := c.table(160)
+	for _, row := range table[:min(len(table), longestTable)] {
+		fmt.Fprintln(&out, strings.TrimRight(row.text, " "))
+	}
+	if len(table) > longestTable {
+		fmt.Fprintf(&out, "  and %d more rows\n", len(table)-longestTable)
+	}
+	return out.String() + "```\n\n"
+}
+
+func sentences(c *Change) []string {
+	var sentences []string
+	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
+		sentences = append(sentences, d.sentence(code))
+	}
+	return sentences
+}
+
+// code sets a name as code, in which Markdown and HTML have no effect. A bar would still end a table's cell.
+func code(name string) string {
+	if name = text.Truncate(text.Safe(name), longestCell); name == "" {
+		return ""
+	}
+	fence := "`"
+	for strings.Contains(name, fence) {
+		fence += "`"
+	}
+	if fence != "`" || strings.HasSuffix(name, `\`) {
+		name = " " + name + " "
+	}
+	// Some renderers let a backslash escape the one that escapes the bar.
+	return fence + strings.NewReplacer(`\|`, `\x5c\|`, "|", `\|`).Replace(name) + fence
+}

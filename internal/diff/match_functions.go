@@ -1,0 +1,169 @@
+package diff
+
+import (
+	"maps"
+	"slices"
+	"strings"
+)
+
+// matcher pairs the functions of two builds: first those whose names leave no doubt, then, once
+// these show how lines have moved, those that need their position to tell.
+type matcher struct {
+	old, new     *Build
+	sameCompiler bool
+	files        fileMap
+	shared       map[string]bool // the files, under either name, that both builds have
+	oldCode      codeLines
+	newCode      codeLines
+	alignments   map[filePair]*alignment
+}
+
+func match(old, new *Build) *matcher {
+	m := &matcher{old: old, new: new, oldCode: codeOf(old), newCode: codeOf(new), shared: map[string]bool{}}
+	m.sameCompiler = compilerOf(old) == compilerOf(new)
+	m.files = mapFiles(slices.Sorted(maps.Keys(m.oldCode)), slices.Sorted(maps.Keys(m.newCode)))
+	for old, new := range m.files {
+		m.shared[old], m.shared[new] = true, true
+	}
+	for _, f := range slices.Concat(old.functions, new.functions) {
+		f.partner = nil
+	}
+	m.byName()
+	m.inAnotherFile()
+	m.align()
+	m.byPosition()
+	m.byOrder()
+	m.align()
+	return m
+}
+
+// compilerOf names the makers of a build, without their versions and options.
+func compilerOf(b *Build) string {
+	var names []string
+	for _, producer := range b.header.Binary.Producers {
+		for _, name := range []string{"rustc", "clang", "GNU", "Go"} {
+			if strings.Contains(producer, name) {
+				names = append(names, name)
+				break
+			}
+		}
+	}
+	slices.Sort(names)
+	return strings.Join(slices.Compact(names), " ")
+}
+
+func pairFunctions(old, new *function) { old.partner, new.partner = new, old }
+
+func unpaired(b *Build) []*function {
+	return keep(b.functions, func(f *function) bool { return f.partner == nil })
+}
+
+type identity struct {
+	name, signature, file string
+}
+
+// pass visits the unpaired functions that have the same identity. The file is named as in the new build.
+func (m *matcher) pass(identify func(f *function, file string) identity, visit func(old, new []*function)) {
+	group(unpaired(m.old), unpaired(m.new),
+		func(f *function) identity { return identify(f, m.files.inNew(f.decl.File)) },
+		func(f *function) identity { return identify(f, f.decl.File) }, visit)
+}
+
+func (m *matcher) expectedLine(f *function) int {
+	return m.alignments[filePair{f.decl.File, m.files.inNew(f.decl.File)}].inNew(f.decl.Line)
+}
+
+func (m *matcher) byName() {
+	m.pass(func(f *function, file string) identity {
+		return identity{f.name, f.signature, file}
+	}, func(old, new []*function) {
+		f, g := old[0], new[0]
+		// GCC gives a static C++ function no linkage name, so the two may be different overloads.
+		sure := f.signature != "" || f.decl.Line == g.decl.Line || !strings.Contains(f.name, "::") && sameParameters(f, g)
+		if len(old) == 1 && len(new) == 1 && sure {
+			pairFunctions(f, g)
+		}
+	})
+}
+
+// inAnotherFile pairs functions whose file was renamed, and C++ functions that moved.
+func (m *matcher) inAnotherFile() {
+	m.pass(func(f *function, _ string) identity {
+		return identity{name: f.name, signature: f.signature}
+	}, func(old, new []*function) {
+		f, g := old[0], new[0]
+		if len(old) > 1 || len(new) > 1 || f.name == "" || m.files.inNew(f.decl.File) == g.decl.File {
+			return
+		}
+		renamed := !m.shared[f.decl.File] && !m.shared[g.decl.File]
+		if renamed || f.decl.File == "" || g.decl.File == "" || f.signature != "" && !strings.HasPrefix(f.signature, "_ZL") {
+			if pairFunctions(f, g); renamed {
+				m.files[f.decl.File] = g.decl.File
+			}
+		}
+	})
+}
+
+// declSlack is how far apart two compilers may place one function, since a template's head takes several lines.
+const declSlack = 3
+
+// byPosition pairs overloads, lambdas and templates whose names are spelled differently.
+func (m *matcher) byPosition() {
+	spellings := map[*function]spelling{}
+	identify := func(f *function, file string) identity {
+		if _, known := spellings[f]; !known {
+			spellings[f] = spell(f.name)
+		}
+		return identity{name: spellings[f].skeleton, file: file}
+	}
+	score := func(f, g *function) float64 {
+		a, b := spellings[f], spellings[g]
+		distance, alike := abs(m.expectedLine(f)-g.decl.Line), likeness(a.arguments, b.arguments)
+		switch {
+		case distance > declSlack || distance > 0 && (m.sameCompiler || !sameParameters(f, g)):
+			return 0
+		case f.name == g.name:
+			alike = 1.5
+		case a.hasLambda && b.hasLambda:
+		case f.signature != "" && g.signature != "" && alike < 1, alike < 0.8:
+			return 0 // two instances of one template
+		}
+		return 1 + alike + float64(declSlack-distance)*2
+	}
+	for range 2 { // the best pairs may have stood in the way of the next best
+		m.pass(identify, func(old, new []*function) { pairBest(old, new, score, pairFunctions) })
+	}
+}
+
+// byOrder pairs what is left of one name in one file, if as many are left on each side.
+func (m *matcher) byOrder() {
+	m.pass(func(f *function, file string) identity {
+		return identity{name: f.name, file: file}
+	}, func(old, new []*function) {
+		if len(old) != len(new) {
+			return
+		}
+		for i, f := range old {
+			g := new[i]
+			overloads := f.signature != g.signature && f.signature != "" && g.signature != ""
+			elsewhere := m.alignments[filePair{f.decl.File, g.decl.File}].pins(f.decl.Line) && abs(m.expectedLine(f)-g.decl.Line) > declSlack
+			if !overloads && !elsewhere {
+				pairFunctions(f, g)
+			}
+		}
+	})
+}
+
+func sameParameters(f, g *function) bool {
+	names := func(f *function) (names []string) {
+		for _, v := range f.variables {
+			if !v.local && !v.hidden {
+				names = append(names, v.name)
+			}
+		}
+		return names
+	}
+	return slices.Equal(names(f), names(g))
+}
+
+func abs(n int) int { return max(n, -n) }

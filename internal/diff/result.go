@@ -1,0 +1,145 @@
+package diff
+
+import "github.com/dwloc/dwloc/report"
+
+// Schema names the version of the YAML and JSON forms.
+const Schema = "dwloc.diff/1"
+
+// Result is a comparison.
+type Result struct {
+	Schema string `json:"schema" yaml:"schema"`
+	// Metric is the one that was used, and Notes say why if it was not the one asked for.
+	Metric    Metric   `json:"metric" yaml:"metric"`
+	MinChange float64  `json:"min_change" yaml:"min_change"`
+	Notes     []string `json:"notes,omitempty" yaml:"notes,omitempty"`
+	// Complete tells that all of both sides could be read.
+	Complete bool `json:"complete" yaml:"complete"`
+	Old      Side `json:"old" yaml:"old"`
+	New      Side `json:"new" yaml:"new"`
+	// Delta is New.Percent less Old.Percent.
+	Delta  float64 `json:"delta" yaml:"delta"`
+	Counts Counts  `json:"counts" yaml:"counts"`
+	// Changes are sorted by Delta, so the worst is first. Minor ones are below MinChange.
+	Changes []*Change `json:"changes" yaml:"changes"`
+	Minor   []*Change `json:"minor_changes" yaml:"minor_changes"`
+	// Unchanged needs Options.Maps.
+	Unchanged []*Change `json:"unchanged,omitempty" yaml:"unchanged,omitempty"`
+	// OnlyOld and OnlyNew have code in one build only, so their variables are not compared.
+	OnlyOld []Function `json:"functions_only_in_old" yaml:"functions_only_in_old"`
+	OnlyNew []Function `json:"functions_only_in_new" yaml:"functions_only_in_new"`
+}
+
+// Side describes one build.
+type Side struct {
+	Path      string          `json:"path" yaml:"path"`
+	Arch      string          `json:"arch" yaml:"arch"`
+	BuildID   string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
+	Producers []string        `json:"producers" yaml:"producers"`
+	Options   report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	// Percent is the overall figure, over what was compared. Totals are over the whole build.
+	Percent      float64          `json:"percent" yaml:"percent"`
+	Totals       report.Totals    `json:"totals" yaml:"totals"`
+	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+}
+
+// Counts counts source variables.
+type Counts struct {
+	// Matched are in both builds. A lost or gained variable may be in one only.
+	Matched   int `json:"matched" yaml:"matched"`
+	Regressed int `json:"regressed" yaml:"regressed"`
+	Improved  int `json:"improved" yaml:"improved"`
+	Lost      int `json:"lost" yaml:"lost"`
+	Gained    int `json:"gained" yaml:"gained"`
+	Minor     int `json:"minor" yaml:"minor"`
+	Unchanged int `json:"unchanged" yaml:"unchanged"`
+	// NotCompared are in a function that both builds have, but on no line that both have code for.
+	NotCompared int `json:"not_compared" yaml:"not_compared"`
+}
+
+// Status is the direction of a change.
+type Status string
+
+// The statuses.
+const (
+	Regressed Status = "regressed"
+	Improved  Status = "improved"
+	Lost      Status = "lost"   // the new build has no location for it anywhere
+	Gained    Status = "gained" // the old build had none
+	Unchanged Status = "unchanged"
+)
+
+// Change compares one source variable. Names and lines are as in the new build, if it has the variable.
+type Change struct {
+	Name       string  `json:"name" yaml:"name"`
+	Function   string  `json:"function" yaml:"function"`
+	Status     Status  `json:"status" yaml:"status"`
+	OldPercent float64 `json:"old_percent" yaml:"old_percent"`
+	NewPercent float64 `json:"new_percent" yaml:"new_percent"`
+	Delta      float64 `json:"delta" yaml:"delta"`
+	// Lines is the number that were compared.
+	Lines       int             `json:"lines,omitempty" yaml:"lines,omitempty"`
+	Kind        report.Kind     `json:"kind" yaml:"kind"`
+	Type        string          `json:"type,omitempty" yaml:"type,omitempty"`
+	Decl        report.Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
+	LinkageName string          `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
+	// Details say what happened, with the largest part of the change first.
+	Details []Detail `json:"details,omitempty" yaml:"details,omitempty"`
+	// Old and New are where to look for the first detail. One is nil if that build lacks the variable.
+	Old *Witness `json:"old,omitempty" yaml:"old,omitempty"`
+	New *Witness `json:"new,omitempty" yaml:"new,omitempty"`
+
+	weight float64   // in lines or bytes
+	rows   []mapsRow // with Options.Maps
+}
+
+// Detail is one thing that happened to a variable.
+type Detail struct {
+	Text string `json:"text" yaml:"text"`
+	// Fields is empty for the whole variable.
+	Fields []string `json:"fields,omitempty" yaml:"fields,omitempty,flow"`
+	// Was and Now are Undefined for no location. Partly tells that this holds at only some addresses.
+	Was    report.PlaceKind `json:"was" yaml:"was"`
+	Now    report.PlaceKind `json:"now" yaml:"now"`
+	Partly bool             `json:"partly,omitempty" yaml:"partly,omitempty"`
+	File   string           `json:"file,omitempty" yaml:"file,omitempty"`
+	Lines  []int            `json:"lines,omitempty" yaml:"lines,omitempty,flow"`
+
+	name      string   // of the variable
+	elsewhere bool     // than in the file that declares it
+	spans     [][2]int // of Lines, across those that were not compared
+}
+
+// Witness is an instance of a variable in one build, and a PC at which it shows the change.
+type Witness struct {
+	PC   report.Address `json:"pc,omitempty" yaml:"pc,omitempty"`
+	DIE  report.Address `json:"die" yaml:"die"`
+	Unit string         `json:"unit,omitempty" yaml:"unit,omitempty"`
+	// InlinedInto is the out-of-line function that holds the instance.
+	InlinedInto string `json:"inlined_into,omitempty" yaml:"inlined_into,omitempty"`
+	// Instances counts all of the variable's. With Options.Maps, Maps has the first hundred.
+	Instances int           `json:"instances" yaml:"instances"`
+	Maps      []InstanceMap `json:"maps,omitempty" yaml:"maps,omitempty"`
+}
+
+// InstanceMap is where one instance of a variable is.
+type InstanceMap struct {
+	DIE         report.Address `json:"die" yaml:"die"`
+	InlinedInto []report.Call  `json:"inlined_into,omitempty" yaml:"inlined_into,omitempty,flow"`
+	Scope       []report.Span  `json:"scope,omitempty" yaml:"scope,omitempty,flow"`
+	Ranges      []report.Range `json:"ranges,omitempty" yaml:"ranges,omitempty"`
+}
+
+// Function is a function that has code in one build only.
+type Function struct {
+	Function    string          `json:"function" yaml:"function"`
+	LinkageName string          `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
+	Decl        report.Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
+	Variables   int             `json:"variables" yaml:"variables"`
+}
+
+// Regressions is the number of variables that got worse by at least MinChange.
+func (r *Result) Regressions() int { return r.Counts.Regressed + r.Counts.Lost }
+
+// Compared reports whether the builds had anything to compare. If not, the figures mean nothing.
+func (r *Result) Compared() bool { return len(r.Changes)+len(r.Minor)+r.Counts.Unchanged > 0 }

@@ -1,0 +1,179 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/document"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+)
+
+// Formats are those that Write knows.
+func Formats() []string { return []string{"text", "markdown", "yaml", "json"} }
+
+// Write writes the result. Text and Markdown show the top entries of each list, or all if top is 0.
+func (r *Result) Write(w io.Writer, format string, top int, style console.Style) error {
+	top = cmp.Or(top, math.MaxInt)
+	switch format {
+	case "text":
+		(&textWriter{w, style, top}).write(r)
+		return nil
+	case "markdown":
+		_, err := io.WriteString(w, markdown(r, top))
+		return err
+	case "yaml":
+		return document.YAML(w, r)
+	case "json":
+		return document.JSON(w, r)
+	}
+	return fmt.Errorf("unknown format %q", format)
+}
+
+// section is a list of changes under a title.
+type section struct {
+	title   string
+	changes []*Change
+}
+
+func (r *Result) sections() []section {
+	worse := r.Regressions()
+	better := slices.Clone(r.Changes[worse:])
+	slices.Reverse(better)
+	return []section{
+		{"Worse", r.Changes[:worse]}, {"Better", better},
+		{"Changed by less than " + r.threshold(), r.Minor}, {"Unchanged", r.Unchanged},
+	}
+}
+
+func (r *Result) threshold() string {
+	if r.MinChange == 1 {
+		return "1 point"
+	}
+	return strconv.FormatFloat(r.MinChange, 'f', -1, 64) + " points"
+}
+
+func (r *Result) headline() string {
+	measure := "Line coverage"
+	if r.Metric == Bits {
+		measure = "Bit coverage"
+	}
+	if !r.Compared() {
+		return "No variable can be compared"
+	}
+	if r.Delta == 0 {
+		return fmt.Sprintf("%s stays at %s", measure, percent(r.New.Percent))
+	}
+	return fmt.Sprintf("%s %s -> %s (%s points)", measure, percent(r.Old.Percent), percent(r.New.Percent), points(r.Delta))
+}
+
+func (r *Result) tally() string {
+	c := &r.Counts
+	matched := text.Count(c.Matched, "variable") + " matched"
+	if len(r.Changes)+len(r.Minor) == 0 {
+		return matched + ": no change"
+	}
+	return fmt.Sprintf("%s: %s lost, %s regressed, %s improved, %s gained", matched,
+		text.Thousands(c.Lost), text.Thousands(c.Regressed), text.Thousands(c.Improved), text.Thousands(c.Gained))
+}
+
+// caveats are what a reader must know to trust the figures.
+func (r *Result) caveats() []string {
+	notes := slices.Clone(r.Notes)
+	for _, s := range []*Side{&r.Old, &r.New} {
+		if problems := uint64(len(s.Problems)) + s.MoreProblems; problems > 0 {
+			notes = append(notes, fmt.Sprintf("the comparison is incomplete: %s has %s", s.Path, text.Count(problems, "problem")))
+		}
+	}
+	return notes
+}
+
+func (r *Result) notCompared() string {
+	return "Not compared, for want of a line that both builds have code for: " + text.Count(r.Counts.NotCompared, "variable")
+}
+
+// compiler names the first producer, without its options.
+func (s *Side) compiler() string {
+	if len(s.Producers) == 0 {
+		return "unknown compiler"
+	}
+	name, _, _ := strings.Cut(s.Producers[0], " -")
+	for word := range strings.FieldsSeq(s.Producers[0]) {
+		if strings.HasPrefix(word, "-O") || word == "-flto" {
+			name += " " + word
+		}
+	}
+	if more := len(s.Producers) - 1; more > 0 {
+		name += fmt.Sprintf(", and %d more", more)
+	}
+	return name
+}
+
+// percent never rounds to 0 or to 100.
+func percent(p float64) string {
+	if p == 0 || p == 100 {
+		return fmt.Sprintf("%.0f%%", p)
+	}
+	return fmt.Sprintf("%.1f%%", min(max(p, 0.1), 99.9))
+}
+
+func points(delta float64) string {
+	if math.Abs(delta) < 0.005 {
+		return fmt.Sprintf("%+.4f", delta)
+	}
+	return fmt.Sprintf("%+.2f", delta)
+}
+
+func position(p report.Position) string {
+	if p.Line == 0 {
+		return p.File
+	}
+	return p.File + ":" + strconv.Itoa(p.Line)
+}
+
+// whereToLook names the PCs to try in a debugger.
+func (c *Change) whereToLook() string {
+	look := func(side string, w *Witness) string {
+		switch {
+		case w == nil:
+			return side + ": no entry"
+		case w.PC == 0:
+			return fmt.Sprintf("%s: DIE %s", side, w.DIE)
+		case w.InlinedInto != "":
+			return fmt.Sprintf("%s: pc %s in %s, DIE %s", side, w.PC, shortName(w.InlinedInto), w.DIE)
+		}
+		return fmt.Sprintf("%s: pc %s, DIE %s", side, w.PC, w.DIE)
+	}
+	return look("old", c.Old) + "; " + look("new", c.New)
+}
+
+// shortName leaves out the template arguments of a long name, the innermost first.
+func shortName(name string) string {
+	const longest = 72
+	for keepDepth := 2; keepDepth >= 0 && len(name) > longest; keepDepth-- {
+		var short strings.Builder
+		depth := 0
+		for i, r := range name {
+			symbol := strings.HasSuffix(strings.TrimRight(name[:i], "<>=-"), "operator")
+			if r == '>' && !symbol && depth > 0 {
+				depth--
+			}
+			if depth <= keepDepth {
+				short.WriteRune(r)
+			}
+			if r == '<' && !symbol {
+				if depth++; depth == keepDepth+1 {
+					short.WriteString("…")
+				}
+			}
+		}
+		name = short.String()
+	}
+	return text.Truncate(name, 3*longest)
+}
