@@ -90,7 +90,7 @@ func (r *run) add(in input, from, to float64) error {
 	if err != nil {
 		return err
 	}
-	defer source.Close()
+	defer func() { _ = source.Close() }() // It was only read.
 	whole := partial{groups: Groups{By: r.By}}
 	if err := report.Each(source, r.addUp, func(p *partial) error { whole.merge(p); return nil }); err != nil {
 		return err

@@ -104,7 +104,7 @@ func codeOf(binary string) (code spans, err error) {
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }() // It was only read.
 	for _, s := range f.Sections {
 		if s.Flags&elf.SHF_EXECINSTR != 0 {
 			code = append(code, span{s.Addr, s.Addr + s.Size})
@@ -118,7 +118,7 @@ func variablesOf(binary string) (variables []report.Variable, totals figures, er
 	if err != nil {
 		return nil, totals, err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }() // It was only read.
 	for v, err := range r.Variables() {
 		if err != nil {
 			return nil, totals, err
