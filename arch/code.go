@@ -33,6 +33,8 @@ type Instruction struct {
 	Indirect bool
 	// Padding is set for the no-ops that align code.
 	Padding bool
+	// ThreadPointer is set when the instruction reads the address of thread-local storage.
+	ThreadPointer bool
 	// Opaque is set when only the size is known, and that execution goes on to the next instruction.
 	Opaque bool
 	// Target is where a direct call, jump or branch goes. For an indirect one it is the address of

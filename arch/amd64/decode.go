@@ -109,9 +109,10 @@ func (instructionSet) Text(code []byte, address uint64) string {
 	if !ok || inst.Op == 0 {
 		return ""
 	}
-	text := x86asm.GNUSyntax(inst, address, nil)
-	if inst.Op == x86asm.NOP {
-		return strings.ReplaceAll(text, "data32 ", "") // x86asm's wrong name for the prefixes that lengthen padding
+	// x86asm misnames the prefixes that only lengthen an instruction, and leaves out an address of 0.
+	text := strings.ReplaceAll(x86asm.GNUSyntax(inst, address, nil), ":,", ":0x0,")
+	for strings.HasPrefix(text, "data16 ") || strings.HasPrefix(text, "data32 ") {
+		_, text, _ = strings.Cut(text, " ")
 	}
 	return text
 }

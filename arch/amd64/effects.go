@@ -20,6 +20,7 @@ func setEffects(result *arch.Instruction, inst *x86asm.Inst) {
 			}
 		case x86asm.Mem:
 			result.Reads = result.Reads.Union(setOf(arg.Base)).Union(setOf(arg.Index))
+			result.ThreadPointer = arg.Segment == x86asm.FS
 			onStack = arg.Index == 0 && (arg.Base == x86asm.RSP || arg.Base == x86asm.RBP)
 		}
 	}

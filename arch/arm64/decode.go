@@ -88,7 +88,7 @@ func decodeControl(result *arch.Instruction, w word) {
 	case w.is(0xffe0001f, 0xd4000001): // svc
 		result.Writes = arch.SetOf(x0)
 	case w.is(0xfff00000, 0xd5300000): // mrs
-		result.Writes = w.general(atRd)
+		result.Writes, result.ThreadPointer = w.general(atRd), w.is(0xffffffe0, 0xd53bd040)
 	case w.is(0xfe000000, 0xd4000000): // hints, barriers and other system instructions
 		result.Padding = w == 0xd503201f
 	default:

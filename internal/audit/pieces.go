@@ -51,34 +51,62 @@ func (c *checker) checkRegisterPiece(piece eval.Piece, pc uint64) {
 	c.add(PieceExceedsRegister, "", pc, "a piece takes %s%s of %s, which has %s", bits(piece.Size), from, a.RegisterName(piece.Register), bits(has))
 }
 
-// checkPadding reports pieces that fit the fields exactly once the padding is put back between them.
+// checkPadding reports pieces that fit the fields once the padding is put back between them.
 func (c *checker) checkPadding(claim *report.Claim, total, size uint64) {
-	// Go always gives one piece for each field, so it needs less proof.
-	if total != c.Type.DataBits(0, size) && c.Variable.Unit().Language != elfdw.LanguageGo {
+	pieces := claim.Storage.Pieces()
+	meant := c.skipPadding(pieces, size)
+	// Go always gives one piece for each field. Other compilers leave out pieces at the end, and
+	// those that remain may fit by chance.
+	if meant == nil || c.Variable.Unit().Language != elfdw.LanguageGo && !c.fitsOnlyThere(pieces, meant, total, size) {
 		return
 	}
 	const shown = 3
 	var moves []string
-	var next, written uint64
-	for _, piece := range claim.Storage.Pieces() {
-		start := nextDataBit(c.Type, next, size)
-		if piece.Start != written || c.Type.DataBits(start, start+piece.Size) != piece.Size {
-			return
-		}
-		if next, written = start+piece.Size, written+piece.Size; start == piece.Start || !piece.Defined {
-			continue
-		}
-		if len(moves) == shown {
-			moves = append(moves, "and so on")
-		} else if len(moves) < shown {
+	for i, piece := range pieces {
+		switch {
+		case meant[i] == piece.Start || !piece.Defined:
+		case len(moves) < shown:
 			moves = append(moves, fmt.Sprintf("%s is put at %s, and probably holds %s at %s",
-				placeOf(claim.Storage, piece), offset(piece.Start), c.part(start, next), offset(start)))
+				placeOf(claim.Storage, piece), offset(piece.Start), c.part(meant[i], meant[i]+piece.Size), offset(meant[i])))
+		case len(moves) == shown:
+			moves = append(moves, "and so on")
 		}
 	}
 	if len(moves) > 0 {
 		c.add(PieceMisaligned, "", claim.PC.Start, "the pieces add up to %s of %s, leaving out the padding: %s",
 			bits(total), bits(size), strings.Join(moves, "; "))
 	}
+}
+
+// skipPadding returns where the pieces start if they hold nothing but data, or nil if they cannot.
+func (c *checker) skipPadding(pieces []eval.Piece, size uint64) []uint64 {
+	starts := make([]uint64, len(pieces))
+	var next, written uint64
+	for i, piece := range pieces {
+		starts[i] = nextDataBit(c.Type, next, size)
+		next = starts[i] + piece.Size
+		if piece.Start != written || next > size || c.Type.DataBits(starts[i], next) != piece.Size {
+			return nil
+		}
+		written += piece.Size
+	}
+	return starts
+}
+
+// fitsOnlyThere reports whether the pieces hold all the fields, each whole, at the given starts,
+// and the first to move is not as well explained as a piece for the padding.
+func (c *checker) fitsOnlyThere(pieces []eval.Piece, starts []uint64, total, size uint64) bool {
+	moved := false
+	for i, piece := range pieces {
+		if !moved && starts[i] == piece.Start+piece.Size && piece.Size > 0 && !piece.InRegister {
+			return false
+		}
+		moved = moved || starts[i] != piece.Start
+		if end := starts[i] + piece.Size; end < size && c.Type.Fields(end-1, end) == c.Type.Fields(end, end+1) {
+			return false
+		}
+	}
+	return total == c.Type.DataBits(0, size)
 }
 
 // nextDataBit returns the first bit from start on that is not padding, or size.

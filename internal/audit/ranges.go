@@ -50,9 +50,16 @@ func (c *checker) checkBoundary(r loclist.Range, pc uint64, verb string) {
 	}
 	i := &c.function.code[index]
 	// GCC ends what a call destroys one byte early, which is where an unwinder looks for the caller.
-	if pc == i.Address || pc == i.End()-1 && i.Flow != arch.FlowNext {
+	if pc == i.Address || pc == i.End()-1 && c.function.mayHaveBeenCall(index) {
 		return
 	}
 	c.add(MidInstruction, "", pc, "the range %s %s %s into the instruction %q at %#x",
 		c.span(r), verb, bits(8*(pc-i.Address)), c.binary.Text(i), c.binary.Shown(i.Address))
+}
+
+// mayHaveBeenCall allows for linkers, which turn the calls that find a thread-local into no-ops or
+// into one or two instructions that use the thread pointer.
+func (f *function) mayHaveBeenCall(index int) bool {
+	i := &f.code[index]
+	return i.Flow == arch.FlowCall || i.Flow == arch.FlowJump || i.Padding || i.ThreadPointer || index > 0 && f.code[index-1].ThreadPointer
 }

@@ -29,20 +29,35 @@ func (r *Result) WriteText(w io.Writer, style console.Style, top int) {
 		}
 		fmt.Fprintf(w, "%s: %s\n", style.Paint(console.Bold, rule.Name), style.Paint(rule.Severity.Paint(), text.Count(count, string(rule.Severity))))
 		fmt.Fprintf(w, "%s.\n", style.Paint(console.Faint, rule.Summary))
-		shown := 0
-		for i := range r.Findings {
-			if f := &r.Findings[i]; f.Rule == rule.Name && (top == 0 || shown < top) {
-				shown++
-				fmt.Fprintf(w, "  %s%s %s\n      %s\n", text.Safe(f.source()), style.Paint(console.Bold, text.Safe(f.subject())),
-					style.Paint(console.Faint, text.Safe(f.place())), text.Safe(f.Evidence()))
-			}
+		sample := r.sample(rule.Name, top)
+		for _, f := range sample {
+			fmt.Fprintf(w, "  %s%s %s\n      %s\n", text.Safe(f.source()), style.Paint(console.Bold, text.Safe(f.subject())),
+				style.Paint(console.Faint, text.Safe(f.place())), text.Safe(f.Evidence()))
 		}
-		if shown < count {
+		if shown := len(sample); shown < count {
 			fmt.Fprintf(w, "  ... and %s more; --rule %s --top 0 lists them all\n", text.Thousands(count-shown), rule.Name)
 		}
 		fmt.Fprintln(w)
 	}
 	r.writeSummary(w, style)
+}
+
+// sample returns the findings of a rule. If there are too many, it takes one for each variable of
+// the source, since one variable can fail at every call and in every copy.
+func (r *Result) sample(rule string, top int) []*Finding {
+	capped := top > 0 && r.Summary.Rules[rule] > top
+	seen := map[string]bool{}
+	var sample []*Finding
+	for i := 0; i < len(r.Findings) && (!capped || len(sample) < top); i++ {
+		f := &r.Findings[i]
+		if f.Rule != rule {
+			continue
+		}
+		if variable := f.source() + f.Function + " " + f.Name; !capped || !seen[variable] {
+			sample, seen[variable] = append(sample, f), true
+		}
+	}
+	return sample
 }
 
 func (f *Finding) source() string {
