@@ -39,7 +39,7 @@ func (r *Reader) CallSites(u *Unit) ([]CallSite, error) {
 	if u.Err != nil {
 		return nil, u.Err
 	}
-	r.err, r.language = nil, u.Language
+	r.err, r.language = nil, u.languageForPartialUnits()
 	v := r.viewOf(u)
 	defer r.forget(v)
 	var finder callFinder

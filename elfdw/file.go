@@ -51,6 +51,7 @@ type File struct {
 	code       []object.Span
 	store      *store
 	supplement func() (*store, error)
+	importedAs func() map[*Unit]Language
 	claimed    map[loclist.Range]bool // by the units read so far; guarded by the lock of their index
 }
 
@@ -77,6 +78,7 @@ func newFile(o *object.File) *File {
 		object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{},
 	}
 	f.store = newStore(f, o, "")
+	f.importedAs = sync.OnceValue(f.importerLanguages)
 	f.supplement = sync.OnceValues(func() (*store, error) {
 		other, err := o.Supplement()
 		if other == nil {

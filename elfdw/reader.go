@@ -42,6 +42,7 @@ func (r *Reader) fail(err error) {
 type view struct {
 	*Unit
 	reader    *Reader
+	key       viewKey
 	language  Language
 	bigEndian bool
 	abbrevs   *abbrevTable
@@ -69,7 +70,10 @@ func (r *Reader) viewOf(u *Unit) *view {
 	v := r.views[key]
 	if v == nil {
 		v = r.newView(u)
-		v.language, r.views[key] = key.language, v
+		v.key, v.language, r.views[key] = key, key.language, v
+		if key.language == languageOfImporter {
+			v.language = u.File().importedAs()[u]
+		}
 	}
 	return v
 }
@@ -108,7 +112,7 @@ func (r *Reader) rootOf(u *Unit) Entry {
 // that it referred to is likely to serve again, and stays until there is much of it.
 func (r *Reader) forget(v *view) {
 	const viewsKept, namesKept, smallTable = 8192, 1 << 16, 1 << 14
-	delete(r.views, viewKey{v.Unit, v.language})
+	delete(r.views, v.key)
 	if v.abbrevs.cursor.Pos-v.abbrevOffset < smallTable || len(r.tables) > len(r.views)+1 {
 		delete(r.tables, v.abbrevKey())
 	}

@@ -9,7 +9,7 @@ func (r *Reader) MayHaveFunction(u *Unit, match func(name []byte) bool) bool {
 	if u.Err != nil || !u.Language.flat() {
 		return true
 	}
-	r.language = u.Language
+	r.language = u.languageForPartialUnits()
 	v := r.viewOf(u)
 	found := v.namesFunction(match)
 	if r.Err() != nil || found {

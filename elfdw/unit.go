@@ -2,7 +2,6 @@ package elfdw
 
 import (
 	"debug/dwarf"
-	"strings"
 	"sync/atomic"
 
 	"github.com/dwloc/dwloc/internal/wire"
@@ -175,7 +174,7 @@ func (u *Unit) readRoot(root Entry) {
 	if u.kind == compileUnit && u.store.skeleton == nil {
 		u.readCode(root)
 		u.earlyDebug = !root.hasRanges() && u.index.follows(func(other *Unit) bool {
-			return other.earlyDebug || strings.HasPrefix(other.Producer, "GNU GIMPLE")
+			return other.earlyDebug || other.isLinkTime()
 		})
 	}
 }

@@ -171,7 +171,7 @@ func (a value) targetIn(s *store) Entry {
 	holds := func(v *view) bool { return v != nil && v.index == s.info && a.number-v.offset < uint64(len(v.data)) }
 	v := a.view
 	if !holds(v) {
-		if v = v.lastTarget; !holds(v) || v.Language == LanguageUnknown && v.language != v.reader.language {
+		if v = v.lastTarget; !holds(v) || v.Language == LanguageUnknown && v.key.language != v.reader.language {
 			u := s.info.containing(a.number)
 			if u == nil {
 				a.fail("reference to %#x, which is in no unit", a.number)

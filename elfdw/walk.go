@@ -59,7 +59,7 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 			yield(nil, u.Err)
 			return
 		}
-		r.err, r.language = nil, u.Language
+		r.err, r.language = nil, u.languageForPartialUnits()
 		v := r.viewOf(u)
 		defer r.forget(v)
 		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
