@@ -172,12 +172,19 @@ func (t *Type) enumerator(n *big.Int, bits uint64) string {
 	if bits > 64 {
 		return ""
 	}
-	mask := uint64(math.MaxUint64) >> (64 - bits)
-	for child := range t.entry.children() {
-		if v := child.attr(dwarf.AttrConstValue); v.isConstant() && v.number&mask == n.Uint64() &&
-			(v.isSigned() || v.number <= mask) {
-			return child.Name()
+	if t.enumerators == nil {
+		t.enumerators = map[uint64]Entry{}
+		for child := range t.entry.children() {
+			if v := child.attr(dwarf.AttrConstValue); v.isConstant() && !t.enumerators[v.number].ok() {
+				t.enumerators[v.number] = child
+			}
 		}
+	}
+	if match := t.enumerators[n.Uint64()]; match.ok() {
+		return match.Name()
+	}
+	if negative := t.enumerators[n.Uint64()|math.MaxUint64<<bits]; negative.attr(dwarf.AttrConstValue).isSigned() {
+		return negative.Name()
 	}
 	return ""
 }

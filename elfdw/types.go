@@ -15,9 +15,10 @@ type Type struct {
 	bits  uint64
 	sized bool
 
-	array  *array
-	name   string
-	layout *layout
+	array       *array
+	name        string
+	layout      *layout
+	enumerators map[uint64]Entry // by value, once one has been asked for
 }
 
 // Type returns the entry's type, or nil if it has none.

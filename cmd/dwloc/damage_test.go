@@ -67,7 +67,7 @@ func TestDamageCostsOnlyWhatItHits(t *testing.T) {
 	}{
 		{dt.Variable("v", nil, dt.RawList(dwarf.AttrLocation, 0x55)), ".debug_loclists+0xc: unknown kind of entry 0x55", true},
 		{dt.Variable("v", nil, dt.RawList(dwarf.AttrLocation, 4, 0, 1, 0x7f)), ".debug_loclists+0xc: unexpected end of data", true},
-		{dt.Variable("v", nil, dt.Location("skip -3")), "limit", true},
+		{dt.Variable("v", nil, dt.Location("skip -3")), "still running after 16384 steps", true},
 		{dt.Variable("v", nil, dt.Raw(dwarf.AttrType, formRef4, 0xff, 0xff, 0, 0)), "where there is no entry", true},
 		{dt.Variable("v", nil, dt.Raw(dwarf.AttrName, formStrp, 9, 0, 0, 0)), "string at .debug_str+0x9", true},
 		{loop, "circular, or longer than the limit of 64", true},
