@@ -13,7 +13,8 @@ import (
 type instructionSet struct{}
 
 const (
-	endbr64 = "\xf3\x0f\x1e\xfa"
+	endbr64    = "\xf3\x0f\x1e\xfa"
+	vzeroupper = "\xc5\xf8\x77"
 )
 
 // decode returns an Inst with only its Len set for an instruction that x86asm does not know.
@@ -104,6 +105,9 @@ func setTarget(result *arch.Instruction, operand x86asm.Arg) {
 func (instructionSet) Text(code []byte, address uint64) string {
 	if bytes.HasPrefix(code, []byte(endbr64)) {
 		return "endbr64"
+	}
+	if bytes.HasPrefix(code, []byte(vzeroupper)) {
+		return "vzeroupper"
 	}
 	inst, ok := decode(code)
 	if !ok || inst.Op == 0 {

@@ -195,7 +195,7 @@ func TestMidInstruction(t *testing.T) {
 			code, _ := m.assemble(0, program)
 			return dw.TextStart + uint64(len(code))
 		}
-		const program = "work call-pointer thread-pointer work work ret"
+		const program = "work call-pointer thread-pointer work work unusual ret"
 		for _, c := range []struct {
 			start, end uint64
 			phrase     string
@@ -207,6 +207,7 @@ func TestMidInstruction(t *testing.T) {
 			{size("work call-pointer") - 1, size(program), ""},
 			{dw.TextStart, size("work call-pointer thread-pointer work") - 1, ""},
 			{dw.TextStart, size("work call-pointer thread-pointer work work") - 1, "ends"},
+			{dw.TextStart, size("work call-pointer thread-pointer work work unusual") - 1, ""},
 		} {
 			t.Run(fmt.Sprintf("%s/%x-%x", architecture, c.start, c.end), func(t *testing.T) {
 				result := m.check(t, callCase{f: program}, func(_, _ uint64) dw.Part { return dw.LocationList(dw.At(c.start, c.end, m.kept)) })

@@ -32,10 +32,12 @@ func (c *checker) enter(body *elfdw.Instance) *function {
 		return f
 	}
 	f.code = c.binary.Decode(body.Ranges)
-	c.Code.Decoded += f.code.Size()
-	for i := range f.code {
-		if f.code[i].Flow == arch.FlowCall {
-			f.calls = append(f.calls, i)
+	for index := range f.code {
+		i := &f.code[index]
+		if c.Code.Decoded += uint64(i.Size); i.Opaque {
+			c.Code.Opaque += uint64(i.Size)
+		} else if i.Flow == arch.FlowCall {
+			f.calls = append(f.calls, index)
 		}
 	}
 	return f
@@ -60,7 +62,8 @@ func (c *checker) cannotRun(reason string, rules ...string) {
 // Examined says how much of the code the rules could look at. The zero value is empty.
 type Examined struct {
 	// Bytes is the size of the functions that have variables, of which Decoded bytes are known instructions.
-	Bytes, Decoded uint64
+	// Of those, Opaque bytes are instructions of which only the size is known.
+	Bytes, Decoded, Opaque uint64
 
 	skipped map[string]string // the reason, by rule
 }
@@ -82,6 +85,7 @@ func (e *Examined) skip(rule, reason string) {
 func (e *Examined) Merge(other Examined) {
 	e.Bytes += other.Bytes
 	e.Decoded += other.Decoded
+	e.Opaque += other.Opaque
 	for rule, reason := range other.skipped {
 		e.skip(rule, reason)
 	}

@@ -58,8 +58,10 @@ func (c *checker) checkBoundary(r loclist.Range, pc uint64, verb string) {
 }
 
 // mayHaveBeenCall allows for linkers, which turn the calls that find a thread-local into no-ops or
-// into one or two instructions that use the thread pointer.
+// into one or two instructions that use the thread pointer. GCC also takes vzeroupper, which is
+// opaque, for a call.
 func (f *function) mayHaveBeenCall(index int) bool {
 	i := &f.code[index]
-	return i.Flow == arch.FlowCall || i.Flow == arch.FlowJump || i.Padding || i.ThreadPointer || index > 0 && f.code[index-1].ThreadPointer
+	return i.Flow == arch.FlowCall || i.Flow == arch.FlowJump || i.Padding || i.Opaque ||
+		i.ThreadPointer || index > 0 && f.code[index-1].ThreadPointer
 }

@@ -34,6 +34,7 @@ type Summary struct {
 	// CodeBytes is the size of the functions that have variables.
 	CodeBytes      uint64           `json:"code_bytes" yaml:"code_bytes"`
 	UndecodedBytes uint64           `json:"undecoded_bytes" yaml:"undecoded_bytes"`
+	OpaqueBytes    uint64           `json:"opaque_bytes" yaml:"opaque_bytes"`
 	Baseline       *BaselineCounts  `json:"baseline,omitempty" yaml:"baseline,omitempty"`
 	Problems       []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems   uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
@@ -60,7 +61,8 @@ func Run(r *report.Report, rules []Rule, baseline *Baseline) (*Result, error) {
 		return nil, err
 	}
 	s := &result.Summary
-	s.NotRun, s.CodeBytes, s.UndecodedBytes = all.Code.NotRun(), all.Code.Bytes, all.Code.Bytes-all.Code.Decoded
+	s.CodeBytes, s.UndecodedBytes, s.OpaqueBytes = all.Code.Bytes, all.Code.Bytes-all.Code.Decoded, all.Code.Opaque
+	s.NotRun = all.Code.NotRun()
 	result.rules = slices.DeleteFunc(slices.Clone(rules), func(rule Rule) bool {
 		return slices.ContainsFunc(s.NotRun, func(skipped Skipped) bool { return skipped.Rule == rule.Name })
 	})

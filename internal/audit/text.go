@@ -91,6 +91,13 @@ func (r *Result) writeSummary(w io.Writer, style console.Style) {
 		fmt.Fprintf(w, "Against the baseline: %s new, %s known and left out, %s gone.\n",
 			text.Thousands(len(r.Findings)), text.Thousands(b.Known), text.Thousands(b.Gone))
 	}
+	if s.CodeBytes > 0 && s.UndecodedBytes == 0 {
+		opaque := ""
+		if s.OpaqueBytes > 0 {
+			opaque = fmt.Sprintf(", %s of them only as to the size of each instruction", text.Thousands(s.OpaqueBytes))
+		}
+		fmt.Fprintf(w, "All %s of their code were decoded%s.\n", text.Count(s.CodeBytes, "byte"), opaque)
+	}
 	for _, caveat := range s.caveats() {
 		fmt.Fprintln(w, caveat)
 	}

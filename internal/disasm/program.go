@@ -100,15 +100,6 @@ func (c Code) Index(address uint64) (int, bool) {
 	return i, i < len(c) && c[i].Address <= address
 }
 
-// Size returns the number of bytes that were decoded.
-func (c Code) Size() uint64 {
-	var size uint64
-	for i := range c {
-		size += uint64(c[i].Size)
-	}
-	return size
-}
-
 // Reach says what is known of the code that a call or a jump goes to.
 type Reach uint8
 
