@@ -68,7 +68,7 @@ func (e Entry) qualified(depth int) string {
 		return name
 	}
 	declaration := e.last(Entry.origin)
-	if signature := declaration.attr(dwarf.AttrSignature); signature.ok() && !declaration.has(dwarf.AttrName) {
+	if signature := declaration.attr(dwarf.AttrSignature); signature.ok() { // GCC's stubs lie outside their namespaces
 		declaration = signature.entry().last(Entry.origin)
 		e = declaration
 	}
@@ -80,7 +80,10 @@ func (e Entry) qualified(depth int) string {
 	if !outer.ok() || depth > maxChain {
 		return name
 	}
-	return cut(outer.qualified(depth+1) + "::" + name)
+	if prefix := outer.qualified(depth + 1); prefix != "" { // in a type unit, clang leaves a function nameless
+		return cut(prefix + "::" + name)
+	}
+	return name
 }
 
 func anonymous(tag dwarf.Tag) string {

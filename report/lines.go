@@ -2,6 +2,8 @@ package report
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"slices"
 	"sort"
 
@@ -14,6 +16,9 @@ type lineScorer struct {
 	sums    []lineSum // by line number in the index; all zero between variables
 	touched []int32
 	visits  []lineVisit
+
+	weights map[weightsKey]*scopeWeights
+	listed  int // statements in the unit's Lines so far, less the allowance for each variable
 }
 
 // lineIndex numbers the lines of an instance in source order.
@@ -34,7 +39,15 @@ type lineVisit struct {
 	pc     Address
 }
 
-func (s *lineScorer) forget() { clear(s.indexes) }
+// A unit's Lines may list this many statements, and this many more for each variable. Every
+// variable lists its whole scope, so a function with very many of both would fill any memory.
+const maxListed, maxListedPerVariable = 1 << 22, 64
+
+func (s *lineScorer) forget() {
+	clear(s.indexes)
+	clear(s.weights)
+	s.listed = 0
+}
 
 func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
 	if x := s.indexes[in]; x != nil {
@@ -97,21 +110,48 @@ func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
 func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
-	if s.visit(x, v, b.locator.steps); len(s.touched) > 0 && b.options.Detail == Everything {
-		out.Lines = b.listLines(x, out.Decl.File)
+	large, list := len(x.statements) > largeFunction, b.options.Detail == Everything && b.mayListLines()
+	if list || !large {
+		if s.visit(x, v, b.locator.steps); len(s.touched) > 0 && list {
+			out.Lines = b.listLines(x, out.Decl.File)
+		}
+		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.average()
 	}
+	if large {
+		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.weightsOf(x, v).average(b.locator.steps)
+	}
+}
+
+// average sums up the last visit, and clears it.
+func (s *lineScorer) average() (lines uint64, percent float64) {
 	var total float64
 	for _, number := range s.touched {
 		sum := &s.sums[number]
 		total += sum.share / float64(sum.statements)
 		*sum = lineSum{}
 	}
-	out.Coverage.ScopeLines, out.Coverage.LinePercent = uint64(len(s.touched)), Percent(total, float64(len(s.touched)))
+	return uint64(len(s.touched)), Percent(total, float64(len(s.touched)))
+}
+
+func (b *builder) mayListLines() bool {
+	s := &b.lines
+	switch {
+	case s.listed == math.MaxInt:
+	case s.listed > maxListed:
+		s.listed = math.MaxInt
+		b.batch.account.note(b.problem(fmt.Errorf(
+			"the unit's variables have more than %d statements in scope, which is the limit, so the rest have no list of lines", maxListed)))
+	default:
+		s.listed -= maxListedPerVariable
+		return true
+	}
+	return false
 }
 
 func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 	s := &b.lines
 	lines, pcs := make([]Line, len(s.touched)), make([]Address, len(s.visits))
+	s.listed += len(pcs)
 	var path, file string
 	for i, number := range s.touched {
 		sum, statement := &s.sums[number], &x.statements[x.firsts[number]]

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	dt "github.com/dwloc/dwloc/internal/dwarftest"
+	"github.com/dwloc/dwloc/report"
 )
 
 const scaleStart = dt.TextStart
@@ -86,7 +87,27 @@ func TestExtremeInputsAreCountedExactly(t *testing.T) {
 			t.Errorf("%s: want %d covered bytes in\n%s", name, covered, out)
 		}
 	}
-	// Entries that all overlap and all differ would make the report itself quadratic.
+}
+
+func TestEveryVariableInScopeOnEveryLine(t *testing.T) {
+	everyLine := dt.Write(t, dt.CompileUnit("a.c", inFunction(5000, func(i uint64) dt.Part {
+		return dt.Variable("v", nil, dt.LocationList(dt.At(scaleStart+i, scaleStart+i+1, "hex 50")), dt.Lines("a.c", scaleStart+i, i+1, scaleStart+i+1))
+	})...))
+	if out := dwloc("stats", "--lines", "--format", "json", everyLine).expect(t, exitDone); !strings.Contains(out, `"line_percent": 0.02`) {
+		t.Errorf("want 1 line in 5000 in\n%s", out)
+	}
+	r, err := report.Open(everyLine, report.Options{Lines: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	err = report.Each(r, func([]report.Variable) bool { return true }, func(bool) error { return nil })
+	if problems := r.Summary().Problems; err != nil || len(problems) != 1 || !strings.Contains(problems[0].Message, "statements in scope, which is the limit") {
+		t.Errorf("got %v, %v", problems, err)
+	}
+}
+
+func TestEntriesThatAllOverlapAndAllDifferAreRefused(t *testing.T) {
 	distinct := listed(5000, func(i uint64) dt.Loc { return dt.At(scaleStart+i, scaleStart+i+5000, "fbreg %d", i) })
 	dwloc(dt.Write(t, dt.CompileUnit("a.c", distinct...))).expect(t, exitIncomplete, "overlap", "limit")
 }

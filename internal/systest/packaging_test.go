@@ -35,7 +35,7 @@ const (
 	split4  = split + " -gdwarf-4"
 
 	// In a .dwo, GCC's implicit pointers lose the relocation that gives their target.
-	lostTarget = `pointer &`
+	lostTarget = `^parameter __closure`
 	// In DWARF 4, GCC 11 and 12 write a length 2 short if the range starts inside a call instruction.
 	shortLengths = `|^(local (squared|step)|parameter (argc draw|argv))`
 )
