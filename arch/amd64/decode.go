@@ -118,6 +118,10 @@ func (instructionSet) Text(code []byte, address uint64) string {
 	for strings.HasPrefix(text, "data16 ") || strings.HasPrefix(text, "data32 ") {
 		_, text, _ = strings.Cut(text, " ")
 	}
+	if inst.Op == x86asm.CALL || inst.Op == x86asm.JMP || inst.Op == x86asm.RET {
+		name := strings.ToLower(inst.Op.String())
+		text = strings.Replace(text, name+"q", name, 1) // as objdump spells them today
+	}
 	return text
 }
 

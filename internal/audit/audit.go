@@ -67,7 +67,7 @@ type Batch struct {
 
 // Check audits the variables that [report.Each] gives to its work function, and must be called there.
 func (a *Auditor) Check(variables []report.Variable) Batch {
-	c := checker{Auditor: a, fingerprints: fingerprints{}}
+	c := checker{Auditor: a, fingerprints: fingerprints{}, counted: map[*elfdw.Instance]bool{}}
 	for i := range variables {
 		if evidence := variables[i].Evidence(); evidence != nil {
 			c.check(i, &variables[i], evidence)
@@ -83,6 +83,8 @@ type checker struct {
 	fingerprints fingerprints
 	binary       *binary
 	function     *function // nil for a variable that is in no code
+	recent       function
+	counted      map[*elfdw.Instance]bool // in Code
 
 	index    int
 	variable *report.Variable
@@ -96,10 +98,8 @@ func (c *checker) check(index int, v *report.Variable, evidence *report.Evidence
 		c.binary = c.Auditor.binary(f)
 		c.noteMachine()
 	}
-	if in := evidence.Variable.Instance; in == nil {
-		c.function = nil
-	} else if c.function == nil || c.function.body != in.Body {
-		c.function = c.enter(in.Body)
+	if c.function = nil; evidence.Variable.Instance != nil {
+		c.function = c.functionOf(evidence.Variable.Instance.Body)
 	}
 	c.checkExpressions()
 	c.checkPieces()

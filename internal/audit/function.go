@@ -18,27 +18,35 @@ type function struct {
 	convention *arch.Convention
 }
 
-func (c *checker) enter(body *elfdw.Instance) *function {
-	f := &function{body: body, convention: &c.binary.Arch.PlatformCalls}
+// functionOf returns a function that is valid until the next is asked for.
+func (c *checker) functionOf(body *elfdw.Instance) *function {
+	f := &c.recent
+	if f.body == body {
+		return f
+	}
+	*f = function{body, f.code[:0], f.calls[:0], &c.binary.Arch.PlatformCalls}
 	if body.Entry.Unit().Language == elfdw.LanguageGo {
 		f.convention = &c.binary.Arch.GoCalls
 	}
 	if len(body.Ranges) == 0 || !c.wants(ClobberedByCall) && !c.wants(MidInstruction) {
 		return f
 	}
-	c.Code.Bytes += body.Ranges.Size()
 	if obstacle := c.binary.Obstacle(body.Ranges[0].Start); obstacle != "" {
 		c.cannotRun(obstacle, ClobberedByCall, MidInstruction)
-		return f
 	}
-	f.code = c.binary.Decode(body.Ranges)
+	f.code = c.binary.Decode(f.code, body.Ranges)
+	examined := Examined{Bytes: body.Ranges.Size()}
 	for index := range f.code {
 		i := &f.code[index]
-		if c.Code.Decoded += uint64(i.Size); i.Opaque {
-			c.Code.Opaque += uint64(i.Size)
+		if examined.Decoded += uint64(i.Size); i.Opaque {
+			examined.Opaque += uint64(i.Size)
 		} else if i.Flow == arch.FlowCall {
 			f.calls = append(f.calls, index)
 		}
+	}
+	if !c.counted[body] { // a nested function interrupts the variables of its parent
+		c.counted[body] = true
+		c.Code.Merge(examined)
 	}
 	return f
 }

@@ -51,13 +51,12 @@ func (p *Program) At(address uint64) (arch.Instruction, bool) {
 // Code is the instructions of a function in address order. It has gaps where nothing was decoded.
 type Code []arch.Instruction
 
-// Decode decodes a function. After bytes that are no known instruction it goes on only where a
+// Decode appends the instructions of a function to code. After bytes that are no known instruction it goes on only where a
 // branch already decoded says that one starts.
-func (p *Program) Decode(ranges loclist.Ranges) Code {
+func (p *Program) Decode(code Code, ranges loclist.Ranges) Code {
 	if p.Arch.Instructions == nil {
-		return nil
+		return code
 	}
-	var code Code
 	for _, r := range ranges {
 		bytes := p.File.Code(r)
 		var ahead []uint64

@@ -28,7 +28,7 @@ type Line struct {
 // Lines covers all of a function's addresses. Rows come from [elfdw.Instance.Rows]; where there are
 // no instructions, they divide the code.
 func (p *Program) Lines(ranges loclist.Ranges, rows []elfdw.Statement) []Line {
-	code := p.Decode(ranges)
+	code := p.Decode(nil, ranges)
 	var lines []Line
 	var source elfdw.Statement
 	for _, r := range ranges {

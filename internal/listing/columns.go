@@ -46,6 +46,7 @@ func (c *column) at(pc uint64) string {
 	return outOfScope
 }
 
+// spanAt returns the first span that ends after a PC, and whether it holds the PC.
 func spanAt(spans []report.Span, pc uint64) (int, bool) {
 	i := sort.Search(len(spans), func(i int) bool { return uint64(spans[i][1]) > pc })
 	return i, i < len(spans) && uint64(spans[i][0]) <= pc
@@ -155,11 +156,10 @@ func (v *variable) split(t *elfdw.Type) {
 	for i, start := range cuts[:len(cuts)-1] {
 		end := cuts[i+1]
 		field := t.Fields(start, end)
-		switch held := t.DataBits(start, end); {
-		case size > 0 && held == 0:
+		if size > 0 && t.DataBits(start, end) == 0 {
 			continue
-		case field == "" || t.Fields(start, end+1) == field && end < size && t.DataBits(end, end+1) > 0 ||
-			start > 0 && t.Fields(start-1, end) == field && t.DataBits(start-1, start) > 0:
+		}
+		if field == "" || audit.InsideField(t, start) || audit.InsideField(t, end) {
 			field += fmt.Sprintf("{%d:%d}", start, end)
 		}
 		if field[0] != '[' && field[0] != '{' {

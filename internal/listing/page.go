@@ -2,6 +2,7 @@ package listing
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -103,7 +104,14 @@ func remarksOn(l *Listing, rows []row) map[int][]remark {
 
 func (pg *page) strips(columns []*column) []strip {
 	var strips []strip
+	lowest, highest := uint64(math.MaxUint64), uint64(0)
+	for _, r := range pg.rows {
+		lowest, highest = min(lowest, r.PC.Start), max(highest, r.PC.Start)
+	}
 	for _, c := range columns {
+		if next, _ := spanAt(c.scope, lowest); next == len(c.scope) || uint64(c.scope[next][0]) > highest {
+			continue
+		}
 		s := strip{column: c, width: min(max(text.Width(c.name), text.Width(c.origin)), widestHeading)}
 		for i, r := range pg.rows {
 			cell := c.at(r.PC.Start)

@@ -113,22 +113,27 @@ func (p *printer) heading(l *Listing) {
 	}
 }
 
-// variables lists each variable with its type and its coverage.
+// variables lists each variable with its type and its coverage, or only the function's own if there are many.
 func (p *printer) variables(l *Listing) {
-	if len(l.variables) == 0 {
+	listed := l.variables
+	if len(listed) == 0 {
 		return
 	}
-	names, width := make([]string, len(l.variables)), 0
-	for i := range l.variables {
-		v := &l.variables[i]
+	const screenful = 30
+	if len(listed) > screenful {
+		listed = slices.DeleteFunc(slices.Clone(listed), func(v variable) bool { return v.origin != "" })
+	}
+	names, width := make([]string, len(listed)), 0
+	for i := range listed {
+		v := &listed[i]
 		if names[i] = v.label(); v.origin != "" {
 			names[i] += " (" + v.origin + ")"
 		}
 		width = min(max(width, text.Width(names[i])), p.width/2, widestInstruction)
 	}
 	fmt.Fprintln(p.w)
-	for i := range l.variables {
-		v := &l.variables[i]
+	for i := range listed {
+		v := &listed[i]
 		coverage, typ := fmt.Sprintf("%3.0f%%", math.Floor(v.Coverage.BitPercent)), text.Safe(v.Type)
 		if !v.Counts() {
 			if coverage = "    "; len(v.Ranges) > 0 {
@@ -136,6 +141,9 @@ func (p *printer) variables(l *Listing) {
 			}
 		}
 		p.line("", fmt.Sprintf("  %s  %s  %-9s  %s", text.Fit(names[i], width), coverage, v.Kind, typ))
+	}
+	if more := len(l.variables) - len(listed); more > 0 {
+		p.line("", "  and "+text.Count(more, "variable")+" of inlined calls")
 	}
 }
 
