@@ -21,11 +21,12 @@ type Evidence struct {
 
 // Claim is what one entry of a location list says, before it is clipped to the scope and united with others.
 type Claim struct {
-	// PC may be empty or reversed if Bounded is set. Otherwise the claim is a default entry, or a
-	// location that is no list, and there is one for each run of PCs at which it holds.
+	// PC may be empty or reversed if Bounded is set. Otherwise the claim is a default entry, a
+	// location that is no list, or what entries mean together under a rule other than DWARF 5's, and
+	// there is one for each run of PCs in scope at which it holds.
 	PC      loclist.Range
 	Bounded bool
-	// Storage is nil if the expression is empty or has an error, or if it holds at no PC.
+	// Storage is nil if the expression is empty or has an error, holds at no PC, or means nothing alone.
 	Storage eval.Map
 	Err     error
 }
@@ -42,54 +43,49 @@ func (l *locator) evidence() *Evidence {
 	if e.Err != nil || l.options.Detail != Everything {
 		return e
 	}
-	if l.location.location.Kind != elfdw.ListLocation {
-		for _, s := range l.steps {
-			e.Claims = append(e.Claims, Claim{PC: s.Range, Storage: s.outcome.storage, Err: s.outcome.err})
-		}
-		return e
-	}
-	e.Claims = make([]Claim, 0, len(l.location.entries))
-	var bounded []loclist.Range
-	hasDefault := false
+	// Under these rules an entry means nothing without the others.
+	alone := l.mapping.location.Kind == elfdw.NoLocation &&
+		l.options.Overlap != loclist.OverlapIncremental && l.options.Overlap != loclist.OverlapFirst
+	var claimed []loclist.Range
+	e.Claims = make([]Claim, 0, max(len(l.location.entries), 1))
 	for i := range l.location.entries {
-		if entry := &l.location.entries[i]; entry.Kind.Bounded() {
-			e.Claims, bounded = append(e.Claims, l.claim(entry)), append(bounded, entry.Range)
-		} else if entry.Kind == loclist.Default {
-			hasDefault = true
+		entry := &l.location.entries[i]
+		if !entry.Kind.Bounded() {
+			continue
 		}
+		o := nowhere
+		if alone && !entry.Range.Empty() {
+			o, claimed = l.evaluateAlone(entry), append(claimed, entry.Range)
+		}
+		e.Claims = append(e.Claims, Claim{PC: entry.Range, Bounded: true, Storage: o.storage, Err: o.err})
 	}
-	if hasDefault {
-		e.Claims = l.appendDefaults(e.Claims, loclist.Merge(bounded))
-	}
+	e.Claims = l.appendUnclaimed(e.Claims, loclist.Merge(claimed))
 	return e
 }
 
-func (l *locator) claim(entry *loclist.Entry) Claim {
-	var o *outcome
-	switch expressions := [][]byte{entry.Expression}; {
-	case entry.Range.Empty():
-		o = nowhere
-	case l.options.Overlap == loclist.OverlapIncremental || l.options.Overlap == loclist.OverlapFirst ||
-		l.mapping.location.Kind != elfdw.NoLocation:
-		o, _ = l.at(entry.Range.Start) // the entry means nothing on its own
-	case l.heap && len(entry.Expression) > 0:
-		o, _ = l.evaluator.evaluate(expressions, dereference, entry.Range.Start)
-	default:
-		o, _ = l.evaluator.evaluate(expressions, nil, entry.Range.Start)
+func (l *locator) evaluateAlone(entry *loclist.Entry) *outcome {
+	var then [][]byte
+	if l.heap && len(entry.Expression) > 0 {
+		then = dereference
 	}
-	return Claim{PC: entry.Range, Bounded: true, Storage: o.storage, Err: o.err}
+	o, _ := l.evaluator.evaluate([][]byte{entry.Expression}, then, entry.Range.Start)
+	return o
 }
 
-// appendDefaults adds the parts of the steps at which no bounded entry holds.
-func (l *locator) appendDefaults(claims []Claim, bounded loclist.Ranges) []Claim {
+// appendUnclaimed adds the parts of the steps that no bounded entry accounts for.
+func (l *locator) appendUnclaimed(claims []Claim, claimed loclist.Ranges) []Claim {
 	for _, s := range l.steps {
+		claim := Claim{Storage: s.outcome.storage, Err: s.outcome.err}
+		if s.Empty() { // the variable has no scope
+			claims = append(claims, claim)
+		}
 		for pc := s.Start; pc < s.End; {
 			next := loclist.Range{Start: math.MaxUint64, End: math.MaxUint64}
-			if rest := bounded.From(pc); len(rest) > 0 {
+			if rest := claimed.From(pc); len(rest) > 0 {
 				next = rest[0]
 			}
-			if gap := (loclist.Range{Start: pc, End: min(next.Start, s.End)}); !gap.Empty() {
-				claims = append(claims, Claim{PC: gap, Storage: s.outcome.storage, Err: s.outcome.err})
+			if claim.PC = (loclist.Range{Start: pc, End: min(next.Start, s.End)}); !claim.PC.Empty() {
+				claims = append(claims, claim)
 			}
 			pc = next.End
 		}

@@ -154,6 +154,29 @@ func TestCheckTellsMalformedFromUnreadable(t *testing.T) {
 	}
 }
 
+func TestCheckFollowsTheOverlapRule(t *testing.T) {
+	long := dw.Base("long", 8, dw.Signed)
+	path := dw.Write(t, dw.CompileUnit("a.c", long,
+		dw.Variable("global", long, dw.Location("addr 0x200000; piece 12")),
+		dw.Function("f", 0x1000, 0x1040, dw.Variable("v", long, dw.LocationList(
+			dw.At(0x1000, 0x1020, "lit1; stack_value"), dw.At(0x1010, 0x1030, "lit2; stack_value"), dw.At(0x1030, 0x1040, "regx 200"))))))
+	for overlap, want := range map[string]string{
+		"all":   "piece-overflow unknown-register overlap-disagrees",
+		"first": "piece-overflow unknown-register",
+		"error": "piece-overflow malformed",
+	} {
+		var got []string
+		for _, f := range checkResult(t, exitGateFailed, path, "--overlap", overlap).Findings {
+			if got = append(got, f.Rule); (f.PC == nil) != (f.Name == "global") {
+				t.Errorf("%s has the PC %v", f.Name, f.PC)
+			}
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("--overlap %s: got %v, want %s", overlap, got, want)
+		}
+	}
+}
+
 func TestCheckAndShowRefuseSavedReports(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "saved.yaml")
 	dwloc("report", faultyBinary(t, 0x1000), "-o", saved).expect(t, exitDone)

@@ -113,7 +113,7 @@ func TestShowFindsFunctions(t *testing.T) {
 	if got := dwloc("show", path, "helper", "--top", "1").expect(t, exitDone, "1 of 2 copies"); strings.Contains(got, "1018") {
 		t.Errorf("got:\n%s", got)
 	}
-	dwloc("show", path, "lenght").expect(t, exitCannotRun, "did you mean", "geo::length<long>")
+	dwloc("show", path, "lemgth").expect(t, exitCannotRun, "did you mean", "geo::length<long>")
 	dwloc("show", path, "zzz").expect(t, exitCannotRun, `no function is named "zzz"`)
 	dwloc("show", path, "0x9000").expect(t, exitCannotRun, "no function has code at 0x9000")
 }
@@ -124,7 +124,7 @@ func TestShowAgreesWithObjdumpInAnObject(t *testing.T) {
 		got := dwloc("show", path, "across_tls").expect(t, exitDone)
 		addresses := regexp.MustCompile(`(?m)^ *([0-9a-f]+):\t`).FindAllStringSubmatch(
 			testenv.Run(t, "", prefix+"objdump", "--disassemble=across_tls", "--no-show-raw-insn", path), -1)
-		rows := regexp.MustCompile(`(?m)^ *([0-9a-f]+)  [a-z]`).FindAllStringSubmatch(got[strings.Index(got, "\nconventions.c:1"):], -1)
+		rows := regexp.MustCompile(`(?m)^ *([0-9a-f]+)  [a-z]`).FindAllStringSubmatch(got, -1)
 		if len(addresses) == 0 || len(rows) != len(addresses) || rows[len(rows)-1][1] != addresses[len(rows)-1][1] {
 			t.Errorf("objdump has %q; got:\n%s", addresses, got)
 		}

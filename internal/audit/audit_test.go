@@ -12,7 +12,7 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-func check(t *testing.T, path string) *audit.Result {
+func check(t testing.TB, path string) *audit.Result {
 	t.Helper()
 	r, err := report.Open(path, report.Options{Evidence: true})
 	if err != nil {

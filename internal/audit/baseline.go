@@ -39,7 +39,7 @@ func LoadBaseline(path string) (*Baseline, error) {
 	}
 	b, err := parseBaseline(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s is no baseline: %w\nmake one with: dwloc check BINARY --format json -o FILE", path, err)
+		return nil, fmt.Errorf("%s is no baseline: %w; make one with: dwloc check BINARY --format json -o FILE", path, err)
 	}
 	return b, nil
 }
@@ -76,7 +76,7 @@ func decodeSaved(data []byte) (saved savedFindings, err error) {
 	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
 		return saved, err
 	}
-	switch data = bytes.TrimLeft(data, "\r\n"); {
+	switch {
 	case len(bytes.TrimSpace(data)) == 0:
 		return saved, errors.New("it is empty")
 	case bytes.HasPrefix(data, []byte("\x7fELF")):

@@ -1,13 +1,13 @@
 package audit
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/disasm"
 	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report"
 )
 
 // checkCalls finds locations that use a scratch register both inside a call and at its return address.
@@ -19,48 +19,56 @@ func (c *checker) checkCalls() {
 	for i := range c.Claims {
 		claim := &c.Claims[i]
 		first := sort.Search(len(f.calls), func(i int) bool { return f.code[f.calls[i]].End() >= claim.PC.Start })
-		for _, index := range f.calls[first:] {
-			returnPC := f.code[index].End()
-			if returnPC >= claim.PC.End {
-				break
-			}
-			if c.Variable.Scope.Contains(returnPC) {
-				c.checkCall(index, claim.Storage)
+		calls := f.calls[first:]
+		calls = calls[:sort.Search(len(calls), func(i int) bool { return f.code[calls[i]].End() >= claim.PC.End })]
+		if len(calls) == 0 || registersOf(claim.Storage).Intersect(f.convention.Scratch).Empty() {
+			continue
+		}
+		for _, index := range calls {
+			if c.Variable.Scope.Contains(f.code[index].End()) {
+				c.checkCall(index, claim)
 			}
 		}
 	}
 }
 
-func (c *checker) checkCall(index int, storage eval.Map) {
-	call := &c.function.code[index]
+func registersOf(storage eval.Map) arch.RegisterSet {
+	var registers arch.RegisterSet
 	for i := range storage {
-		m := &storage[i]
-		for _, register := range m.Inputs().Registers {
-			if !c.function.convention.Scratch.Has(register) || !c.usedAt(call.End()-1, register) || !c.destroys(index, register) {
-				continue
+		registers = registers.Union(arch.SetOf(storage[i].Inputs().Registers...))
+	}
+	return registers
+}
+
+func (c *checker) checkCall(index int, claim *report.Claim) {
+	call := &c.function.code[index]
+	for i := range claim.Storage {
+		for register := range registersOf(claim.Storage[i : i+1]).Intersect(c.function.convention.Scratch).All() {
+			if (claim.PC.Start < call.End() || c.usedAt(call.End()-1, register)) && c.destroys(index, register) {
+				c.reportCall(call, &claim.Storage[i], register)
+				return
 			}
-			target, name := c.binary.TargetOf(call), c.binary.Arch.RegisterName(register)
-			where := "in " + describe(m)
-			if m.Kind != eval.KindRegister && m.Kind != eval.KindMemory {
-				where = m.At()
-			}
-			verb := "which need not preserve"
-			if target.Reach == disasm.Local && !isIndirectThunk(target.Name) {
-				verb = "whose code can overwrite"
-			}
-			c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
-				c.part(m.Start, m.End), where, brief(target.String()), c.binary.Shown(call.Address), verb, name)
-			return
 		}
 	}
+}
+
+func (c *checker) reportCall(call *arch.Instruction, m *eval.Mapping, register arch.Register) {
+	target := c.binary.TargetOf(call)
+	where, why := m.At(), "which need not preserve"
+	if m.Kind == eval.KindRegister || m.Kind == eval.KindMemory {
+		where = "in " + describe(m)
+	}
+	if target.Reach == disasm.Local && !isIndirectThunk(target.Name) {
+		why = "whose code can overwrite"
+	}
+	c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
+		c.part(m.Start, m.End), where, brief(target.String()), c.binary.Shown(call.Address), why, c.binary.Arch.RegisterName(register))
 }
 
 // usedAt reports whether the variable's location at a PC needs a register.
 func (c *checker) usedAt(pc uint64, register arch.Register) bool {
 	for i := range c.Claims {
-		if c.Claims[i].PC.Contains(pc) && slices.ContainsFunc(c.Claims[i].Storage, func(m eval.Mapping) bool {
-			return slices.Contains(m.Inputs().Registers, register)
-		}) {
+		if c.Claims[i].PC.Contains(pc) && registersOf(c.Claims[i].Storage).Has(register) {
 			return true
 		}
 	}
@@ -108,9 +116,15 @@ func (c *checker) isJumpedTo(index int) bool {
 	for index < len(code) && code[index].Padding {
 		index++
 	}
-	return index == len(code) || slices.ContainsFunc(code, func(i arch.Instruction) bool {
-		return i.Target == code[index].Address && c.binary.Branches(&i)
-	})
+	if c.function.labels == nil {
+		c.function.labels = map[uint64]bool{}
+		for i := range code {
+			if c.binary.Branches(&code[i]) {
+				c.function.labels[code[i].Target] = true
+			}
+		}
+	}
+	return index == len(code) || c.function.labels[code[index].Address]
 }
 
 // nextUse follows the code after a call until the register is written. It tells whether the code

@@ -1,10 +1,12 @@
 package audit_test
 
 import (
+	"bytes"
 	"strings"
 	"testing"
 
 	"github.com/dwloc/dwloc/internal/audit"
+	dw "github.com/dwloc/dwloc/internal/dwarftest"
 	"github.com/dwloc/dwloc/internal/testenv"
 )
 
@@ -55,6 +57,19 @@ func expectAmong(t *testing.T, result *audit.Result, name, rule, phrase string) 
 		}
 	}
 	t.Errorf("no %s for %s with %q", rule, name, phrase)
+}
+
+func BenchmarkManyLocalsAndCalls(b *testing.B) {
+	const count = 5000
+	long := dw.Base("long", 8, dw.Signed)
+	f := dw.Function("f", dw.TextStart, dw.TextStart+2*count)
+	for i := range count {
+		f.Add(dw.Variable("v", long, dw.Location("fbreg %d", -8*i)))
+	}
+	path := dw.File{Code: bytes.Repeat([]byte("\xff\xd5"), count), Units: []*dw.Entry{dw.CompileUnit("a.c", long, f)}}.Write(b)
+	for b.Loop() {
+		check(b, path)
+	}
 }
 
 func TestOversizedPiece(t *testing.T) {

@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/report"
@@ -11,7 +12,10 @@ import (
 // checkEntry looks for a parameter at the first instruction. An inlined call has no such instruction.
 func (c *checker) checkEntry() {
 	v, in := c.variable, c.Variable.Instance
-	if v.Kind != report.Parameter || in == nil || in.Caller != nil || !c.wants(MissingAtEntry) || v.Name == "" || c.Variable.Result() {
+	if v.Kind != report.Parameter || in == nil || in.Caller != nil || !c.wants(MissingAtEntry) || c.Variable.Result() {
+		return
+	}
+	if v.Name == "" || strings.HasPrefix(v.Name, "~") { // Go's name for a parameter that has none
 		return
 	}
 	if size, sized := c.Type.Bits(); sized && c.Type.DataBits(0, size) == 0 {

@@ -16,6 +16,7 @@ type function struct {
 	code       disasm.Code
 	calls      []int // indexes in code
 	convention *arch.Convention
+	labels     map[uint64]bool // the targets of its branches, once they are needed
 }
 
 // functionOf returns a function that is valid until the next is asked for.
@@ -24,7 +25,7 @@ func (c *checker) functionOf(body *elfdw.Instance) *function {
 	if f.body == body {
 		return f
 	}
-	*f = function{body, f.code[:0], f.calls[:0], &c.binary.Arch.PlatformCalls}
+	*f = function{body: body, code: f.code[:0], calls: f.calls[:0], convention: &c.binary.Arch.PlatformCalls}
 	if body.Entry.Unit().Language == elfdw.LanguageGo {
 		f.convention = &c.binary.Arch.GoCalls
 	}
