@@ -71,7 +71,10 @@ func (e Entry) Offset() uint64 { return e.view.index.section.shown(e.view.offset
 func (e Entry) Unit() *Unit { return e.view.Unit }
 
 // Name returns the entry's plain name, or "".
-func (e Entry) Name() string { return e.inherited(dwarf.AttrName).string() }
+func (e Entry) Name() string {
+	name := e.inherited(dwarf.AttrName).text()
+	return cut(string(name[:min(len(name), maxNameBytes+1)]))
+}
 
 // Artificial reports whether the compiler made the entry up, as it does for "this".
 func (e Entry) Artificial() bool { return e.inherited(dwarf.AttrArtificial).flag() }

@@ -2,12 +2,18 @@ package elfdw
 
 // Limits, far above what compilers produce. docs/inputs.md lists them.
 const (
-	maxAttributes = 1024 // of one entry
-	maxNesting    = 1024 // of entries, of imported units, and of types inside types
-	maxChain      = 64   // of abstract origins and specifications
-	maxNameBytes  = 4096 // of a type's name or a demangled one; longer ones are cut
-	maxTypeBits   = 1 << 60
+	maxAttributes  = 1024    // of one entry
+	maxNesting     = 1024    // of entries, of imported units, and of types inside types
+	maxChain       = 64      // of abstract origins and specifications
+	maxNameBytes   = 4096    // of a name; longer ones are cut
+	maxStringBytes = 1 << 16 // of any other string; longer ones are cut
+	maxTypeBits    = 1 << 60
 
 	// A unit may leave out this many variables, and this many more for each of its bytes.
 	maxOmitted, maxOmittedPerByte = 1 << 20, 4
+	// Variables share scopes and may share lists, so their product could be quadratic in the input.
+	// These bound a unit's ranges of scope, summed over its variables, and the entries that it has
+	// decoded beyond one for each byte of their section.
+	maxScopeRanges, maxScopeRangesPerByte = 1 << 22, 4
+	maxSharedEntries                      = 1 << 22
 )

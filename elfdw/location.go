@@ -139,8 +139,13 @@ func (v *view) decodeList(entries []loclist.Entry, table *loclist.Table, offset 
 	if v.reader.err != nil {
 		return entries // the offset or the section is not to be trusted
 	}
+	if v.listEntries > maxSharedEntries+len(table.Data) {
+		v.reader.fail(v.errorAt(0, "the unit's lists are shared more than %d entries over, which is the limit", maxSharedEntries))
+		return entries
+	}
+	before := len(entries)
 	entries, err := table.Decode(entries, offset)
-	if err != nil {
+	if v.listEntries += len(entries) - before; err != nil {
 		v.reader.fail(v.store.named(err))
 	}
 	return entries

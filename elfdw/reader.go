@@ -53,6 +53,7 @@ type view struct {
 	containers            []container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table
+	listEntries           int   // decoded so far
 	lastTarget            *view // of a reference to another unit
 }
 

@@ -1,6 +1,7 @@
 package elfdw
 
 import (
+	"bytes"
 	"errors"
 
 	"github.com/dwloc/dwloc/internal/wire"
@@ -83,6 +84,10 @@ func (a value) text() []byte {
 		return nil
 	}
 	c := wire.Cursor{Data: a.view.reader.bytesOf(table), Pos: offset}
+	if start := c.Data[min(offset, uint64(len(c.Data))):]; len(start) > maxStringBytes {
+		text, _, _ := bytes.Cut(start[:maxStringBytes], []byte{0})
+		return text
+	}
 	text := c.CString()
 	if c.Err != nil {
 		a.fail("string at %s+%#x: %w", table.name, offset, c.Err)

@@ -85,6 +85,7 @@ type walker struct {
 	statics     []Variable
 	shown       map[Entry]bool // the statics that some instance has reported
 	omittedLeft int
+	scopeRanges int
 	ranges      []loclist.Range // scratch
 }
 
@@ -111,6 +112,12 @@ func (w *walker) reportFault() bool {
 func (w *walker) flush() {
 	for i := range w.pending {
 		w.found++
+		if w.scopeRanges += len(w.pending[i].Scope); w.scopeRanges > maxScopeRanges+maxScopeRangesPerByte*len(w.unit.data) {
+			w.pending[i].fail("the unit's variables have more than %d ranges of scope, which is the limit", maxScopeRanges)
+			w.reportFault()
+			w.stopped = true
+			break
+		}
 		w.stopped = w.stopped || !w.yield(&w.pending[i], nil)
 		w.reportFault()
 	}

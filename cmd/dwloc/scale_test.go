@@ -112,6 +112,30 @@ func TestEntriesThatAllOverlapAndAllDifferAreRefused(t *testing.T) {
 	dwloc(dt.Write(t, dt.CompileUnit("a.c", distinct...))).expect(t, exitIncomplete, "overlap", "limit")
 }
 
+func TestSharingPastTheLimitsIsRefused(t *testing.T) {
+	const n, formSecOffset, firstList = 3000, 0x17, 12
+	list := listed(n, func(i uint64) dt.Loc { return dt.At(i, i+1, "hex 50") })
+	sharers := inFunction(n, func(uint64) dt.Part {
+		return dt.Variable("v", nil, dt.Raw(dwarf.AttrLocation, formSecOffset, firstList, 0, 0, 0))
+	})
+	dwloc("stats", dt.Write(t, dt.CompileUnit("a.c", append(list, sharers...)...))).expect(t, exitIncomplete, "lists are shared", "limit")
+
+	var bounds []uint64
+	for i := range uint64(2 * n) {
+		bounds = append(bounds, scaleStart+i)
+	}
+	scattered := dt.Function("f", 0, 0, dt.Ranges(bounds...))
+	for range n {
+		scattered.Add(dt.Variable("v", nil))
+	}
+	dwloc("stats", dt.Write(t, dt.CompileUnit("a.c", scattered))).expect(t, exitIncomplete, "ranges of scope", "limit")
+
+	name := strings.Repeat("n", 4096)
+	if out := dwloc(dt.Write(t, dt.CompileUnit("a.c", dt.Variable(name+"more", nil)))).expect(t, exitDone); !strings.Contains(out, name+"…") {
+		t.Error("a long name was not cut")
+	}
+}
+
 // BenchmarkExtremes shows that cost is near linear: the time for an item is about the same at both sizes.
 func BenchmarkExtremes(b *testing.B) {
 	for name, parts := range extremes {

@@ -37,6 +37,7 @@ func (l *loader) parse(name string, src source) (*image, error) {
 	if file.Class == elf.ELFCLASS64 {
 		m.addressSize = 8
 	}
+	l.memory.parsed.Add(uint64(len(data)))
 	m.placeSections()
 	m.collectSections()
 	return m, nil

@@ -28,6 +28,8 @@ type memory struct {
 	mappings [][]byte
 	closed   atomic.Bool
 	workers  sync.WaitGroup
+
+	parsed, allocated atomic.Uint64 // bytes of ELF files, and of buffers
 }
 
 // source is the contents of a file or of an archive member.
@@ -115,6 +117,11 @@ func plainPathError(err error) error {
 
 // allocate returns zeroed memory that lasts until close.
 func (m *memory) allocate(size uint64) ([]byte, error) {
+	// Sections that are each within the limits could all be the same few bytes of the file.
+	if allocated := m.allocated.Add(size); allocated > 4*anyRatioUpToSize+maxRatio*m.parsed.Load() {
+		m.allocated.Add(-size)
+		return nil, fmt.Errorf("sections inflate to %d bytes in all, past the limit of %d times the input", allocated, maxRatio)
+	}
 	if size < minMappedBuffer {
 		return make([]byte, size), nil
 	}

@@ -148,6 +148,11 @@ func TestCompressedSections(t *testing.T) {
 	}
 	_, err := compressed(t, 7, 1, []byte{0}).Bytes()
 	wantError(t, err, "unknown compression type 7")
+
+	header, _ := binary.Append(nil, binary.LittleEndian, elf.Chdr64{Type: uint32(elf.COMPRESS_ZSTD), Size: anyRatioUpToSize})
+	many := slices.Repeat([]dwarftest.Section{{Name: ".debug_info", Flags: elf.SHF_COMPRESSED, Data: header}}, 100)
+	_, err = open(t, dwarftest.File{Sections: many}.Write(t)).Section(".debug_info").Bytes()
+	wantError(t, err, "in all, past the limit")
 }
 
 func TestSymbols(t *testing.T) {
