@@ -18,6 +18,7 @@ type builder struct {
 	lines   lineScorer
 	cfa     cfaResolver
 	twins   twins
+	arenas  arenas
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -45,6 +46,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	clear(b.chains)
 	b.lines.forget()
 	b.twins.forget()
+	b.arenas.reset(b.options.Detail == Outline)
 	if !b.wantsUnit() {
 		return
 	}
@@ -140,7 +142,7 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable) {
 	if b.options.Lines && len(v.Scope) > 0 {
 		b.scoreLines(out, v)
 	}
-	if b.options.Detail == Everything {
+	if b.options.Detail.hasLists() {
 		b.detail(out, v)
 	} else if len(v.Scope) == 0 {
 		out.located = slices.ContainsFunc(l.steps, func(s step) bool { return s.outcome.err == nil })
@@ -169,7 +171,7 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 		out.SizeBits = &bits
 	}
 	if len(v.Scope) > 0 {
-		out.Scope = make([]Span, len(v.Scope))
+		out.Scope = b.arenas.spans.take(len(v.Scope))
 		for i, r := range v.Scope {
 			out.Scope[i] = spanOf(r)
 		}
@@ -178,7 +180,12 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	if b.options.CFA {
 		steps = b.resolveCFA(v, steps)
 	}
-	if out.Ranges = l.ranges(steps); b.source.pc != nil {
+	if b.options.Detail == Outline {
+		out.Ranges = l.outline(steps, &b.arenas)
+	} else {
+		out.Ranges = l.ranges(steps)
+	}
+	if b.source.pc != nil {
 		out.Ranges = slices.DeleteFunc(out.Ranges, func(r Range) bool {
 			i, _ := slices.BinarySearch(b.pcs, uint64(r.PC[0]))
 			return i == len(b.pcs) || b.pcs[i] >= uint64(r.PC[1])

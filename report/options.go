@@ -18,7 +18,12 @@ const (
 	NamesAndCoverage
 	// CoverageOnly fills in only Kind, DIE, Omitted and Coverage.
 	CoverageOnly
+	// Outline is for a fast pass with [Each]. A map that has the whole variable in one place gives
+	// only its Kind, and Scope, Ranges and Lines are reused when work returns.
+	Outline
 )
+
+func (d Detail) hasLists() bool { return d == Everything || d == Outline }
 
 // Options says what goes into a report. The zero value reports every variable.
 type Options struct {

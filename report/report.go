@@ -89,6 +89,9 @@ func (r *Report) Summary() Summary { return r.account.summary() }
 // Variables yields the variables in file order. An error comes last, and means that the rest cannot be had.
 func (r *Report) Variables() iter.Seq2[*Variable, error] {
 	return func(yield func(*Variable, error) bool) {
+		if r.options.Detail == Outline {
+			r.options.Detail = Everything // since the caller may keep the variables
+		}
 		stop := errors.New("stop")
 		err := Each(r, slices.Clone, func(variables []Variable) error {
 			for i := range variables {

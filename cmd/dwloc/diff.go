@@ -87,6 +87,9 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 		Variable: asked.Variable, File: asked.File, Kinds: asked.Kinds, Maps: asked.Variable != nil || asked.Function != nil,
 	}
 	in.options.Variable, in.options.File, in.options.Kinds, in.options.Lines = nil, nil, nil, true
+	if !options.Maps {
+		in.options.Detail = report.Outline
+	}
 	paths := [2]string{oldPath, newPath}
 	var reports [2]*report.Report
 	for i, path := range paths {

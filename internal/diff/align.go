@@ -15,25 +15,38 @@ type codeLine struct {
 	sum, weight float64
 }
 
-func codeOf(b *Build) codeLines {
-	sums, code := map[sourceLine]codeLine{}, codeLines{}
-	for _, f := range b.functions {
-		code[f.decl.File] = nil
+func codeOf(functions []*function) codeLines {
+	code, indexes := codeLines{}, map[string]map[uint32]int{}
+	for _, f := range functions {
+		code[f.decl.File] = code[f.decl.File][:] // so that a build with no lines has files too
 		for _, v := range f.variables {
-			for i := range v.lines {
-				l := &v.lines[i]
-				c := sums[l.sourceLine]
-				sums[l.sourceLine] = codeLine{l.line, c.sum + l.sum, c.weight + l.weight}
+			for lines := v.lines; len(lines) > 0; {
+				file := v.files[lines[0].file]
+				if indexes[file] == nil {
+					indexes[file] = map[uint32]int{}
+				}
+				code[file], lines = addRun(code[file], indexes[file], lines)
 			}
 		}
-	}
-	for where, c := range sums {
-		code[where.file] = append(code[where.file], c)
 	}
 	for _, lines := range code {
 		slices.SortFunc(lines, func(a, b codeLine) int { return a.line - b.line })
 	}
 	return code
+}
+
+// addRun adds the first lines, as far as they are in one file.
+func addRun(sums []codeLine, index map[uint32]int, lines []lineCover) (_ []codeLine, rest []lineCover) {
+	for file := lines[0].file; len(lines) > 0 && lines[0].file == file; lines = lines[1:] {
+		l := &lines[0]
+		at, known := index[l.line]
+		if !known {
+			at, index[l.line], sums = len(sums), len(sums), append(sums, codeLine{line: int(l.line)})
+		}
+		sums[at].sum += l.sum
+		sums[at].weight += l.weight
+	}
+	return sums, lines
 }
 
 // from returns the lines from the given one on.
@@ -77,7 +90,7 @@ func (m *matcher) align() {
 		if f.decl.Line > 0 && g.decl.Line > 0 {
 			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
 		}
-		group(f.variables, g.variables, localName, localName, func(old, new []*variable) {
+		group(locals(f), locals(g), localName, localName, func(old, new []*variable) {
 			v, w := old[0], new[0]
 			if len(old) == 1 && len(new) == 1 && v.line > 0 && w.line > 0 && !v.hidden && v.decl.File == files.old && w.decl.File == files.new {
 				anchors[files] = append(anchors[files], anchor{line: v.line, shift: w.line - v.line})
@@ -87,9 +100,13 @@ func (m *matcher) align() {
 	m.alignments = map[filePair]*alignment{}
 	for files, list := range anchors {
 		a := &alignment{anchors: trusted(list, m.sameCompiler)}
-		a.fit(m.oldCode[files.old], m.newCode[files.new])
+		a.fit(m.old.code[files.old], m.new.code[files.new])
 		m.alignments[files] = a
 	}
+}
+
+func locals(f *function) []*variable {
+	return f.variables[sort.Search(len(f.variables), func(i int) bool { return f.variables[i].local }):]
 }
 
 func localName(v *variable) variableKey { return variableKey{local: v.local, name: v.name} }
@@ -117,7 +134,8 @@ func trusted(anchors []anchor, sameCompiler bool) []anchor {
 
 // fit places each change of shift, which is somewhere between two anchors, by the lines that have code.
 func (a *alignment) fit(old, new []codeLine) {
-	if a.fitSameCode(old, new) && len(old) > 0 || len(a.anchors) == 0 {
+	if len(old) > 0 && sameCode(old, new) {
+		a.fitWholeFile(old, new)
 		return
 	}
 	for i, this := range a.anchors {
@@ -139,13 +157,15 @@ func (a *alignment) step(line, shift int) {
 	}
 }
 
-// fitSameCode pairs lines in order if nothing but their numbers differs.
+// sameCode reports whether nothing differs but the numbers of the lines.
+func sameCode(old, new []codeLine) bool {
+	return slices.EqualFunc(old, new, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight })
+}
+
+// fitSameCode pairs lines in order, if it can.
 func (a *alignment) fitSameCode(old, new []codeLine) bool {
-	if !slices.EqualFunc(old, new, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight }) {
+	if !sameCode(old, new) {
 		return false
-	}
-	if len(a.steps) == 0 && len(old) > 0 { // the whole file, whose declarations need not be on lines with code
-		return a.fitWholeFile(old, new)
 	}
 	for i, l := range old {
 		a.step(l.line, new[i].line-l.line)
@@ -153,7 +173,8 @@ func (a *alignment) fitSameCode(old, new []codeLine) bool {
 	return true
 }
 
-func (a *alignment) fitWholeFile(old, new []codeLine) bool {
+// fitWholeFile pairs lines in order. It keeps the anchors, since a declaration's line may have no code.
+func (a *alignment) fitWholeFile(old, new []codeLine) {
 	points := slices.Clone(a.anchors)
 	for i, l := range old {
 		points = append(points, anchor{line: l.line, shift: new[i].line - l.line})
@@ -162,7 +183,6 @@ func (a *alignment) fitWholeFile(old, new []codeLine) bool {
 	for _, p := range points {
 		a.step(p.line, p.shift)
 	}
-	return true
 }
 
 // fitOneEdit changes the shift at the line that leaves most lines with code on both sides.
@@ -199,11 +219,21 @@ func (a *alignment) pins(line int) bool {
 	return after > 0 && after < len(a.anchors) && a.anchors[after-1].shift == a.anchors[after].shift
 }
 
+// route is the way from a file, as an old function names it, to the new build.
+type route struct {
+	function *function
+	filePair
+	*alignment
+}
+
 // inNew takes a line in or near an old function to the new build.
 func (m *matcher) inNew(f *function, l sourceLine) sourceLine {
-	files := filePair{l.file, m.files.inNew(l.file)}
-	if l.file == f.decl.File && f.partner.decl.File != "" {
-		files.new = f.partner.decl.File
+	if m.lastRoute.function != f || m.lastRoute.old != l.file {
+		files := filePair{l.file, m.files.inNew(l.file)}
+		if l.file == f.decl.File && f.partner.decl.File != "" {
+			files.new = f.partner.decl.File
+		}
+		m.lastRoute = route{f, files, m.alignments[files]}
 	}
-	return sourceLine{files.new, m.alignments[files].inNew(l.line)}
+	return sourceLine{m.lastRoute.new, m.lastRoute.inNew(l.line)}
 }

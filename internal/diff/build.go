@@ -25,6 +25,7 @@ type Build struct {
 	summary   report.Summary
 	saved     bool
 	functions []*function // in source order
+	code      codeLines
 }
 
 type shard struct {
@@ -153,6 +154,7 @@ func (b *Build) Finish(path string, r *report.Report) {
 		}
 		return cmp.Or(strings.Compare(f.name, g.name), strings.Compare(f.signature, g.signature))
 	})
+	b.code = codeOf(b.functions)
 }
 
 // ChangeOf returns how the source variable that v is an instance of fared in the last [Compare],

@@ -16,6 +16,9 @@ type comparison struct {
 	options *Options
 	result  *Result
 	overall measure
+
+	lines    []linePair          // scratch
+	oldLines map[sourceLine]bool // of the function in hand, once they are needed
 }
 
 // measure has the sums that two percentages come from.
@@ -38,7 +41,7 @@ func Compare(old, new *Build) (*Result, error) {
 	}
 	r := &Result{
 		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: old.side(), New: new.side(),
-		Complete: old.summary.Complete && new.summary.Complete, Changes: []*Change{}, Minor: []*Change{},
+		Complete: old.summary.Complete && new.summary.Complete, Changes: []*Change{}, Minor: []*Change{}, builds: [2]*Build{old, new},
 	}
 	r.chooseMetric(old, new)
 	c := &comparison{matcher: match(old, new), options: options, result: r}
@@ -92,6 +95,7 @@ func (c *comparison) alone(b *Build) []Function {
 }
 
 func (c *comparison) compareFunction(f *function) {
+	c.oldLines = nil
 	for _, p := range c.variables(f) {
 		old, new := cmp.Or(p.old, p.new), cmp.Or(p.new, p.old)
 		// A constant is a local to one compiler and a static to another, and then has not changed.
@@ -108,38 +112,45 @@ type linePair struct {
 	old, new *cover
 }
 
-// absent is the coverage of a variable that a build does not have.
-var absent = &cover{best: sample{shape: nowhere}, worst: sample{shape: nowhere}}
+// absent is the coverage of a variable that a build does not have. It is never changed.
+var absent = &cover{}
 
-// commonLines returns the lines of a variable that both builds have code for.
+// commonLines returns the lines of a variable that both builds have code for. They last until the next call.
 func (c *comparison) commonLines(f *function, p variablePair) []linePair {
-	var lines []linePair
+	c.lines = c.lines[:0]
 	if p.old == nil {
-		inOld := map[sourceLine]bool{}
+		for i := range p.new.lines {
+			if where := p.new.lineAt(i); len(f.variables) == 0 || c.linesOfOld(f)[where] {
+				c.lines = append(c.lines, linePair{where, absent, &p.new.lines[i].cover})
+			}
+		}
+		return c.lines
+	}
+	at, found := -1, false
+	for i := range p.old.lines {
+		old, where := &p.old.lines[i].cover, c.inNew(f, p.old.lineAt(i))
+		if p.new == nil {
+			if hasLine(c.new.code[where.file], where.line) || len(f.partner.variables) == 0 {
+				c.lines = append(c.lines, linePair{p.old.lineAt(i), old, absent})
+			}
+		} else if at, found = p.new.findLine(where, at+1); found {
+			c.lines = append(c.lines, linePair{where, old, &p.new.lines[at].cover})
+		}
+	}
+	return c.lines
+}
+
+// linesOfOld returns the lines of an old function, as the new build names them.
+func (c *comparison) linesOfOld(f *function) map[sourceLine]bool {
+	if c.oldLines == nil {
+		c.oldLines = map[sourceLine]bool{}
 		for _, v := range f.variables {
 			for i := range v.lines {
-				inOld[c.inNew(f, v.lines[i].sourceLine)] = true
+				c.oldLines[c.inNew(f, v.lineAt(i))] = true
 			}
-		}
-		for i := range p.new.lines {
-			if l := &p.new.lines[i]; inOld[l.sourceLine] || len(f.variables) == 0 {
-				lines = append(lines, linePair{l.sourceLine, absent, &l.cover})
-			}
-		}
-		return lines
-	}
-	for i := range p.old.lines {
-		l := &p.old.lines[i]
-		where := c.inNew(f, l.sourceLine)
-		if p.new != nil {
-			if at, found := p.new.findLine(where); found {
-				lines = append(lines, linePair{where, &l.cover, &p.new.lines[at].cover})
-			}
-		} else if hasLine(c.newCode[where.file], where.line) || len(f.partner.variables) == 0 {
-			lines = append(lines, linePair{l.sourceLine, &l.cover, absent})
 		}
 	}
-	return lines
+	return c.oldLines
 }
 
 func (p variablePair) bytes() (old, new *cover) {
@@ -201,25 +212,25 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 		change.Lines = len(lines)
 	}
 	change.OldPercent, change.NewPercent, change.Delta = m.percents()
-	change.Status = p.status(change.Delta)
+	change.Status = statusOf(change.OldPercent, change.NewPercent)
 	c.record(change, f, p, lines)
 }
 
 // maxParameterLines is how far from its function a parameter can be, unless it is placed in a prototype.
 const maxParameterLines = 30
 
-func (p variablePair) status(delta float64) Status {
-	switch old, new := p.bytes(); {
-	case delta < 0 && new.sum == 0:
+func statusOf(old, new float64) Status {
+	switch {
+	case new == old:
+		return Unchanged
+	case new == 0:
 		return Lost
-	case delta < 0:
-		return Regressed
-	case delta > 0 && old.sum == 0:
+	case old == 0:
 		return Gained
-	case delta > 0:
-		return Improved
+	case new < old:
+		return Regressed
 	}
-	return Unchanged
+	return Improved
 }
 
 func (c *comparison) record(change *Change, f *function, p variablePair, lines []linePair) {

@@ -21,10 +21,10 @@ type event struct {
 
 // explain says what happened, line by line if it can.
 func (c *Change) explain(p variablePair, lines []linePair) {
-	events := eventsOn(lines)
+	events := p.eventsOn(lines)
 	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
 		old, new := p.bytes()
-		events = append(events, eventsOn([]linePair{{old: old, new: new}})...)
+		events = append(events, p.eventsOn([]linePair{{old: old, new: new}})...)
 	}
 	direction := func(e *event) float64 {
 		if e.gain == (c.Delta > 0) {
@@ -49,7 +49,10 @@ func witness(v *variable, s sample) *Witness {
 	if v == nil {
 		return nil
 	}
-	in := cmp.Or(s.in, v.first)
+	in := v.first
+	if s.instance > 0 {
+		in = v.sampled[s.instance-1]
+	}
 	w := &Witness{PC: s.pc, DIE: in.die, Unit: in.unit, InlinedInto: in.caller, Instances: v.instances}
 	for i := range v.maps {
 		m := &v.maps[i]
@@ -59,7 +62,7 @@ func witness(v *variable, s sample) *Witness {
 }
 
 // eventsOn gathers the lines on which the same thing happened.
-func eventsOn(lines []linePair) []*event {
+func (p variablePair) eventsOn(lines []linePair) []*event {
 	type key struct {
 		fields, file string
 		was, now     report.PlaceKind
@@ -68,7 +71,7 @@ func eventsOn(lines []linePair) []*event {
 	var events []*event
 	known := map[key]*event{}
 	for i, l := range lines {
-		for _, next := range eventsAt(l) {
+		for _, next := range p.eventsAt(l) {
 			k := key{strings.Join(next.Fields, ","), l.file, next.Was, next.Now, next.Partly}
 			e := known[k]
 			if e == nil {
@@ -84,7 +87,8 @@ func eventsOn(lines []linePair) []*event {
 }
 
 func (e *event) addLine(line, index int) {
-	if len(e.spans) > 0 && e.last == index-1 {
+	const widestGap = 10 // of lines that are not compared; a wider one may hold other functions
+	if len(e.spans) > 0 && e.last == index-1 && line-e.Lines[len(e.Lines)-1] <= widestGap {
 		e.spans[len(e.spans)-1][1] = line
 	} else {
 		e.spans = append(e.spans, [2]int{line, line})
@@ -93,20 +97,20 @@ func (e *event) addLine(line, index int) {
 }
 
 // eventsAt sets the best map of the better side against the worst map of the other.
-func eventsAt(l linePair) []event {
+func (p variablePair) eventsAt(l linePair) []event {
 	change := math.Round(l.new.share() - l.old.share())
 	better, worse := l.old, l.new
 	if change > 0 {
-		better, worse = worse, better
+		better, worse, p = worse, better, variablePair{p.new, p.old}
 	}
-	if change == 0 || better.best.shape == nil || worse.worst.shape == nil {
+	if change == 0 || better.best.instance == 0 {
 		return nil
 	}
+	had, least, most := p.old.shapeOf(better.best), p.new.shapeOf(worse.worst), p.new.shapeOf(worse.best)
 	var events []event
-	for _, lack := range lacks(better.best.shape, worse.worst.shape) {
+	for _, lack := range lacks(had, least) {
 		e := event{gain: change > 0, size: math.Abs(change) / whole, old: better.best, new: worse.worst}
-		e.Detail = Detail{Fields: lack.fields, Was: lack.kind, Now: report.Undefined, File: l.file}
-		e.Partly = worse.best.shape.missing < worse.worst.shape.missing && worse.best.shape.locates(lack.start)
+		e.Detail = Detail{Fields: lack.fields, Was: lack.kind, Now: report.Undefined, Partly: most.locates(lack.start), File: l.file}
 		if e.gain {
 			e.old, e.new, e.Was, e.Now = e.new, e.old, e.Now, e.Was
 		}

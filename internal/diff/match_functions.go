@@ -13,15 +13,14 @@ type matcher struct {
 	sameCompiler bool
 	files        fileMap
 	shared       map[string]bool // the files, under either name, that both builds have
-	oldCode      codeLines
-	newCode      codeLines
 	alignments   map[filePair]*alignment
+	lastRoute    route
 }
 
 func match(old, new *Build) *matcher {
-	m := &matcher{old: old, new: new, oldCode: codeOf(old), newCode: codeOf(new), shared: map[string]bool{}}
+	m := &matcher{old: old, new: new, shared: map[string]bool{}}
 	m.sameCompiler = compilerOf(old) == compilerOf(new)
-	m.files = mapFiles(slices.Sorted(maps.Keys(m.oldCode)), slices.Sorted(maps.Keys(m.newCode)))
+	m.files = mapFiles(slices.Sorted(maps.Keys(old.code)), slices.Sorted(maps.Keys(new.code)))
 	for old, new := range m.files {
 		m.shared[old], m.shared[new] = true, true
 	}

@@ -18,6 +18,15 @@ type variableMatcher struct {
 }
 
 func (m *matcher) variables(f *function) []variablePair {
+	if slices.EqualFunc(f.variables, f.partner.variables, func(v, w *variable) bool {
+		return v.variableKey == w.variableKey && (v.twin == 0 || m.sameCompiler && v.typ == w.typ) && m.inNew(f, sourceLine{v.decl.File, v.line}).line == w.line
+	}) {
+		pairs := make([]variablePair, len(f.variables))
+		for i, v := range f.variables {
+			pairs[i] = variablePair{v, f.partner.variables[i]}
+		}
+		return pairs
+	}
 	vm := &variableMatcher{matcher: m, function: f, taken: map[*variable]bool{}}
 	vm.pass(localName, localName, vm.sameName)
 	// GCC leaves the parameters of a pack unnamed, and may take a parameter of a clone for a local.
@@ -85,7 +94,7 @@ func (m *variableMatcher) sameName(old, new []*variable) {
 func (m *variableMatcher) sharedLines(v, w *variable) float64 {
 	shared := 0
 	for i := range v.lines {
-		if _, found := w.findLine(m.inNew(m.function, v.lines[i].sourceLine)); found {
+		if _, found := w.findLine(m.inNew(m.function, v.lineAt(i)), i); found {
 			shared++
 		}
 	}

@@ -27,6 +27,8 @@ type Result struct {
 	// OnlyOld and OnlyNew have code in one build only, so their variables are not compared.
 	OnlyOld []Function `json:"functions_only_in_old" yaml:"functions_only_in_old"`
 	OnlyNew []Function `json:"functions_only_in_new" yaml:"functions_only_in_new"`
+
+	builds [2]*Build
 }
 
 // Side describes one build.
@@ -64,8 +66,8 @@ type Status string
 const (
 	Regressed Status = "regressed"
 	Improved  Status = "improved"
-	Lost      Status = "lost"   // the new build has no location for it anywhere
-	Gained    Status = "gained" // the old build had none
+	Lost      Status = "lost"   // it fell to 0%
+	Gained    Status = "gained" // it rose from 0%
 	Unchanged Status = "unchanged"
 )
 
@@ -143,3 +145,10 @@ func (r *Result) Regressions() int { return r.Counts.Regressed + r.Counts.Lost }
 
 // Compared reports whether the builds had anything to compare. If not, the figures mean nothing.
 func (r *Result) Compared() bool { return len(r.Changes)+len(r.Minor)+r.Counts.Unchanged > 0 }
+
+// OldChange returns how the source variable fared that v, of the old build, is an instance of. That
+// may be Unchanged, and is nil if it was not compared. It may be called concurrently.
+func (r *Result) OldChange(v *report.Variable) *Change { return r.builds[0].ChangeOf(v) }
+
+// NewChange is OldChange for a variable of the new build.
+func (r *Result) NewChange(v *report.Variable) *Change { return r.builds[1].ChangeOf(v) }

@@ -9,9 +9,9 @@ import (
 
 // sample is what a variable's map is like at one PC. The zero value is no sample.
 type sample struct {
-	in    *instance
-	pc    report.Address
-	shape *shape
+	pc       report.Address
+	instance uint32 // in variable.sampled, counted from 1
+	shape    uint32
 }
 
 // shape is a map without its addresses and values, which differ from build to build.
@@ -30,14 +30,21 @@ const allBits = math.MaxUint64
 
 func wholly(kind report.PlaceKind) *shape { return &shape{pieces: []piece{{end: allBits, kind: kind}}} }
 
-// Nearly every map has one of these shapes, which are shared and never changed.
+// Nearly every map has one of the common shapes, which are shared and never changed.
 var (
-	nowhere     = &shape{missing: allBits, pieces: wholly(report.Undefined).pieces}
-	wholeShapes = map[report.PlaceKind]*shape{
-		report.Register: wholly(report.Register), report.Memory: wholly(report.Memory), report.Value: wholly(report.Value),
-		report.Constant: wholly(report.Constant), report.Pointer: wholly(report.Pointer),
+	nowhere      = &shape{missing: allBits, pieces: wholly(report.Undefined).pieces}
+	commonShapes = [...]*shape{
+		nowhere, wholly(report.Register), wholly(report.Memory), wholly(report.Value), wholly(report.Constant), wholly(report.Pointer),
 	}
 )
+
+// shapeOf may be asked of a variable that a build lacks.
+func (s *variable) shapeOf(sample sample) *shape {
+	if int(sample.shape) < len(commonShapes) {
+		return commonShapes[sample.shape]
+	}
+	return s.shapes[int(sample.shape)-len(commonShapes)]
+}
 
 func located(m *report.Mapping) bool {
 	return m.Kind != report.Undefined && m.Kind != report.Unknown && !m.Uncertain
@@ -59,13 +66,7 @@ func missingBits(mappings []report.Mapping) uint64 {
 	return missing
 }
 
-func shapeOf(mappings []report.Mapping, missing uint64) *shape {
-	if missing == allBits {
-		return nowhere
-	}
-	if len(mappings) == 1 && wholeShapes[mappings[0].Kind] != nil {
-		return wholeShapes[mappings[0].Kind]
-	}
+func newShape(mappings []report.Mapping, missing uint64) *shape {
 	s := &shape{missing: missing}
 	for i := range mappings {
 		m := &mappings[i]
@@ -80,21 +81,51 @@ func shapeOf(mappings []report.Mapping, missing uint64) *shape {
 	return s
 }
 
+// sampler takes samples of one instance.
+type sampler struct {
+	instance
+	into   *variable
+	number uint32          // of the instance, once a sample of it is kept
+	last   *report.Mapping // the first of the map that has the newest shape
+}
+
 // offer keeps a map if it is the best or the worst so far. Among equals the lowest PC wins.
-func (c *cover) offer(mappings []report.Mapping, pc report.Address, in *instance) {
-	missing, next := missingBits(mappings), sample{in: in, pc: pc}
-	consider := func(kept *sample, sign int) {
-		if kept.in != nil {
-			order := cmp.Or(sign*cmp.Compare(missing, kept.shape.missing), cmp.Compare(pc, kept.pc))
-			if order > 0 || order == 0 && in.compare(kept.in) >= 0 {
-				return
-			}
-		}
-		if next.shape == nil {
-			next.shape = shapeOf(mappings, missing)
-		}
-		*kept = next
+func (s *sampler) offer(c *cover, mappings []report.Mapping, pc report.Address) {
+	missing := missingBits(mappings)
+	if s.beats(c.best, missing, pc, 1) {
+		c.best = s.take(mappings, missing, pc)
 	}
-	consider(&c.best, 1)
-	consider(&c.worst, -1)
+	if s.beats(c.worst, missing, pc, -1) {
+		c.worst = s.take(mappings, missing, pc)
+	}
+}
+
+func (s *sampler) beats(kept sample, missing uint64, pc report.Address, sign int) bool {
+	if kept.instance == 0 {
+		return true
+	}
+	if order := sign * cmp.Compare(missing, s.into.shapeOf(kept).missing); order != 0 {
+		return order < 0
+	}
+	return pc < kept.pc || pc == kept.pc && s.compare(&s.into.sampled[kept.instance-1]) < 0
+}
+
+func (s *sampler) take(mappings []report.Mapping, missing uint64, pc report.Address) sample {
+	v := s.into
+	if s.number == 0 {
+		v.sampled = append(v.sampled, s.instance)
+		s.number = uint32(len(v.sampled))
+	}
+	if missing == allBits {
+		return sample{pc, s.number, 0}
+	}
+	for i, common := range commonShapes {
+		if len(mappings) == 1 && common.pieces[0].kind == mappings[0].Kind {
+			return sample{pc, s.number, uint32(i)}
+		}
+	}
+	if s.last != &mappings[0] {
+		v.shapes, s.last = append(v.shapes, newShape(mappings, missing)), &mappings[0]
+	}
+	return sample{pc, s.number, uint32(len(commonShapes) + len(v.shapes) - 1)}
 }

@@ -36,13 +36,16 @@ func (k *variableKey) compare(other *variableKey) int {
 	case !k.local && other.local:
 		return -1
 	}
-	return cmp.Or(k.line-other.line, k.column-other.column, strings.Compare(k.name, other.name), k.twin-other.twin)
+	if k.line != other.line {
+		return k.line - other.line
+	}
+	return cmp.Or(k.column-other.column, strings.Compare(k.name, other.name), k.twin-other.twin)
 }
 
 // variable is a variable of the source, with the coverage of all its instances.
 type variable struct {
 	variableKey
-	first     *instance // the one with the lowest DIE
+	first     instance // the one with the lowest DIE
 	kind      report.Kind
 	typ       string
 	decl      report.Position
@@ -53,6 +56,11 @@ type variable struct {
 	lines     []lineCover       // sorted
 	maps      []report.Variable // with Options.Maps
 	change    *Change
+
+	// Lines are many, so they refer to these by number, and give the garbage collector nothing to scan.
+	files   []string
+	sampled []instance
+	shapes  []*shape // after the common ones
 }
 
 // cover is the share of a variable that has a location, over some addresses.
@@ -69,12 +77,30 @@ type sourceLine struct {
 }
 
 func (l sourceLine) compare(other sourceLine) int {
-	return cmp.Or(strings.Compare(l.file, other.file), l.line-other.line)
+	if l.file != other.file {
+		return strings.Compare(l.file, other.file)
+	}
+	return l.line - other.line
 }
 
 type lineCover struct {
-	sourceLine
+	file, line uint32
 	cover
+}
+
+func (s *variable) lineAt(i int) sourceLine {
+	return sourceLine{s.files[s.lines[i].file], int(s.lines[i].line)}
+}
+
+// findLine returns where a line is or belongs. Lines are mostly sought in order, so it tries a guess first.
+func (s *variable) findLine(where sourceLine, guess int) (int, bool) {
+	switch n := len(s.lines); {
+	case guess < n && s.lineAt(guess) == where:
+		return guess, true
+	case guess >= n && (n == 0 || s.lineAt(n-1).compare(where) < 0):
+		return n, false
+	}
+	return sort.Find(len(s.lines), func(i int) int { return where.compare(s.lineAt(i)) })
 }
 
 // instance is enough of one to find it again.
@@ -84,26 +110,27 @@ type instance struct {
 }
 
 func (in *instance) compare(other *instance) int {
-	return cmp.Or(cmp.Compare(in.die, other.die), strings.Compare(in.unit, other.unit), strings.Compare(in.caller, other.caller))
+	if in.die != other.die {
+		return cmp.Compare(in.die, other.die)
+	}
+	return cmp.Or(strings.Compare(in.unit, other.unit), strings.Compare(in.caller, other.caller))
 }
 
 // maxMaps is the number of a variable's instances that are kept to be shown.
 const maxMaps = 100
 
 func (s *variable) add(v *report.Variable, options *Options) {
-	in := &instance{die: v.DIE, unit: v.Unit}
+	from := sampler{into: s, instance: instance{die: v.DIE, unit: v.Unit}}
 	if len(v.InlinedInto) > 0 {
-		in.caller = v.InlinedInto[len(v.InlinedInto)-1].Function
+		from.caller = v.InlinedInto[len(v.InlinedInto)-1].Function
 	}
-	if s.instances++; s.first == nil || in.compare(s.first) < 0 {
-		s.first, s.kind, s.typ, s.decl = in, v.Kind, v.Type, v.Decl
+	if s.instances++; s.instances == 1 || from.compare(&s.first) < 0 {
+		s.first, s.kind, s.typ, s.decl = from.instance, v.Kind, v.Type, v.Decl
 		s.hidden = v.Name == "" || v.Artificial && v.Name != "this"
 		s.selected = options.selects(v)
 	}
-	s.addBytes(v, in)
-	for i := range v.Lines {
-		s.addLine(v, &v.Lines[i], in)
-	}
+	s.addBytes(v, &from)
+	s.addLines(v, &from)
 	if options.Maps && s.selected {
 		at := sort.Search(len(s.maps), func(i int) bool { return compareInstances(&s.maps[i], v) > 0 })
 		s.maps = slices.Insert(s.maps, at, *v)
@@ -124,7 +151,7 @@ func startOf(v *report.Variable) report.Address {
 	return v.Scope[0][0]
 }
 
-func (s *variable) addBytes(v *report.Variable, in *instance) {
+func (s *variable) addBytes(v *report.Variable, from *sampler) {
 	c, bytes := &s.bytes, float64(v.Coverage.ScopeBytes)
 	c.sum, c.weight = c.sum+float64(millionths(v.Coverage.BitPercent)*bytes), c.weight+bytes
 	if bytes == 0 { // it is outside any code, and so has one map or none
@@ -133,10 +160,10 @@ func (s *variable) addBytes(v *report.Variable, in *instance) {
 		}
 	}
 	for i := range v.Ranges {
-		c.offer(v.Ranges[i].Map, v.Ranges[i].PC[0], in)
+		from.offer(c, v.Ranges[i].Map, v.Ranges[i].PC[0])
 	}
 	if gap, found := firstGap(v); found {
-		c.offer(nil, gap, in)
+		from.offer(c, nil, gap)
 	}
 }
 
@@ -155,27 +182,33 @@ func firstGap(v *report.Variable) (report.Address, bool) {
 	return 0, len(v.Ranges) == 0
 }
 
-func (s *variable) addLine(v *report.Variable, l *report.Line, in *instance) {
-	where := sourceLine{cmp.Or(l.File, v.Decl.File), l.Line}
-	at, known := s.findLine(where)
-	if !known {
-		if s.lines == nil {
-			s.lines = make([]lineCover, 0, len(v.Lines))
-		}
-		s.lines = slices.Insert(s.lines, at, lineCover{sourceLine: where})
+func (s *variable) addLines(v *report.Variable, from *sampler) {
+	if s.lines == nil {
+		s.lines = make([]lineCover, 0, len(v.Lines))
 	}
-	c, statements := &s.lines[at].cover, float64(max(len(l.PCs), 1))
-	c.sum, c.weight = c.sum+float64(millionths(l.Percent)*statements), c.weight+statements
-	for _, pc := range l.PCs {
-		if c.offer(mapAt(v, pc), pc, in); l.Percent == 0 || l.Percent == 100 {
-			break
+	at, known := -1, false
+	for i := range v.Lines {
+		l := &v.Lines[i]
+		where := sourceLine{cmp.Or(l.File, v.Decl.File), int(uint32(l.Line))}
+		if at, known = s.findLine(where, at+1); !known {
+			s.lines = slices.Insert(s.lines, at, lineCover{file: s.fileNumber(where.file), line: uint32(where.line)})
+		}
+		c, statements := &s.lines[at].cover, float64(max(len(l.PCs), 1))
+		c.sum, c.weight = c.sum+float64(millionths(l.Percent)*statements), c.weight+statements
+		for _, pc := range l.PCs {
+			if from.offer(c, mapAt(v, pc), pc); l.Percent == 0 || l.Percent == 100 {
+				break
+			}
 		}
 	}
 }
 
-func (s *variable) findLine(where sourceLine) (int, bool) {
-	at := sort.Search(len(s.lines), func(i int) bool { return s.lines[i].sourceLine.compare(where) >= 0 })
-	return at, at < len(s.lines) && s.lines[at].sourceLine == where
+func (s *variable) fileNumber(file string) uint32 {
+	number := slices.Index(s.files, file)
+	if number < 0 {
+		number, s.files = len(s.files), append(s.files, file)
+	}
+	return uint32(number)
 }
 
 func mapAt(v *report.Variable, pc report.Address) []report.Mapping {
