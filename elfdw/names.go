@@ -24,7 +24,12 @@ type Function struct {
 func (f *Function) Declaration() Position { return f.entry.Declaration() }
 
 // Function returns the function that this is code of.
-func (in *Instance) Function() *Function { return in.Entry.function() }
+func (in *Instance) Function() *Function {
+	if in.function == nil {
+		in.function = in.Entry.function()
+	}
+	return in.function
+}
 
 // Function returns the function that declares the variable, or nil if none does.
 func (v *Variable) Function() *Function {
@@ -36,7 +41,10 @@ func (v *Variable) Function() *Function {
 			}
 		}
 	}
-	if !v.function.ok() {
+	switch {
+	case v.Instance != nil:
+		return v.Instance.Function()
+	case !v.function.ok():
 		return nil
 	}
 	return v.function.function()

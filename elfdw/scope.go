@@ -16,6 +16,7 @@ type Instance struct {
 	Body   *Instance
 	Ranges loclist.Ranges
 
+	function       *Function // once it is needed
 	discarded      bool
 	firstCall      *Instance // of those inlined into this one, in reverse order
 	nextCall       *Instance

@@ -11,14 +11,14 @@ import (
 
 // builder turns the variables of one unit at a time into the model.
 type builder struct {
-	source  *binarySource
-	options *Options
-	reader  *elfdw.Reader
-	locator *locator
-	lines   lineScorer
-	cfa     cfaResolver
-	twins   twins
-	arenas  arenas
+	source       *binarySource
+	options      *Options
+	reader       *elfdw.Reader
+	locator      *locator
+	lines        lineScorer
+	cfa          cfaResolver
+	declarations declarations
+	arenas       arenas
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -45,7 +45,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	clear(b.functions)
 	clear(b.chains)
 	b.lines.forget()
-	b.twins.forget()
+	b.declarations.forget()
 	b.arenas.reset(b.options.Detail == Outline)
 	if !b.wantsUnit() {
 		return
@@ -58,7 +58,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 			b.add(v)
 		}
 	}
-	b.twins.number(into.variables)
+	b.declarations.numberTwins(into.variables)
 }
 
 func (b *builder) wantsUnit() bool {
@@ -90,10 +90,7 @@ func (b *builder) wants(v *elfdw.Variable) bool {
 
 func (b *builder) add(v *elfdw.Variable) {
 	leftOut := &b.batch.account.LeftOut
-	var declared *declaration
-	if b.options.Detail != CoverageOnly && !v.Discarded {
-		declared = b.twins.see(v)
-	}
+	declared := b.declared(v)
 	switch {
 	case v.Discarded:
 		leftOut.Discarded += b.countIfWanted(v)
@@ -114,9 +111,8 @@ func (b *builder) add(v *elfdw.Variable) {
 	default:
 		b.batch.variables = append(b.batch.variables, Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()})
 		out := &b.batch.variables[len(b.batch.variables)-1]
-		if b.fill(out, v); declared != nil {
-			b.twins.reported = append(b.twins.reported, declared)
-		}
+		b.fill(out, v, declared)
+		b.declarations.reported = append(b.declarations.reported, declared)
 		b.batch.account.count(out)
 	}
 }
@@ -132,17 +128,17 @@ func (b *builder) countIfWanted(v *elfdw.Variable) uint64 {
 	return 1
 }
 
-func (b *builder) fill(out *Variable, v *elfdw.Variable) {
+func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) {
 	l := b.locator
 	l.trace(v.Scope)
 	out.Coverage = l.coverage()
-	if b.options.Detail != CoverageOnly {
-		b.describe(out, v)
+	if declared != nil {
+		b.describe(out, v, declared)
 	}
 	if b.options.Lines && len(v.Scope) > 0 {
 		b.scoreLines(out, v)
 	}
-	if b.options.Detail.hasLists() {
+	if b.options.Detail.hasLists() && declared != nil {
 		b.detail(out, v)
 	} else if len(v.Scope) == 0 {
 		out.located = slices.ContainsFunc(l.steps, func(s step) bool { return s.outcome.err == nil })

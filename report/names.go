@@ -29,16 +29,15 @@ func (b *builder) function(f *elfdw.Function) *functionNames {
 }
 
 // describe says which variable of the source this is.
-func (b *builder) describe(out *Variable, v *elfdw.Variable) {
-	f := v.Function()
-	names := b.function(f)
+func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
+	names := d.function
 	if !names.hasDecl {
-		names.decl, names.hasDecl = b.position(f.Declaration()), true
+		names.decl, names.hasDecl = b.position(v.Function().Declaration()), true
 		names.decl.Column = 0
 	}
-	out.Name, out.Artificial, out.Heap = b.name(v), v.Artificial(), b.locator.heap
+	out.Name, out.Artificial, out.Heap = d.name, d.artificial, b.locator.heap
 	out.Function, out.LinkageName, out.FunctionDecl = names.name, names.linkageName, names.decl
-	out.Decl, out.InlinedInto = b.position(v.Declaration()), b.chain(v.Instance)
+	out.Decl, out.InlinedInto = d.position, b.chain(v.Instance)
 	if b.unitPath == "" {
 		b.unitPath = b.path(b.unit.Path())
 	}
@@ -62,9 +61,9 @@ func (b *builder) chain(in *elfdw.Instance) []Call {
 	chain, known := b.chains[in]
 	if !known {
 		outer, at := b.chain(in.Caller), b.position(in.CallPosition())
-		chain = make([]Call, 1, 1+len(outer))
+		chain = b.arenas.calls.take(1 + len(outer))
 		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
-		chain = append(chain, outer...)
+		copy(chain[1:], outer)
 		b.chains[in] = chain
 	}
 	return chain

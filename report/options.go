@@ -19,7 +19,8 @@ const (
 	// CoverageOnly fills in only Kind, DIE, Omitted and Coverage.
 	CoverageOnly
 	// Outline is for a fast pass with [Each]. A map that has the whole variable in one place gives
-	// only its Kind, and Scope, Ranges and Lines are reused when work returns.
+	// only its Kind, a variable outside functions is as with CoverageOnly, and all lists are reused
+	// when work returns.
 	Outline
 )
 

@@ -25,6 +25,7 @@ func (a *arena[T]) take(n int) []T {
 
 // arenas hold the lists of one unit's variables.
 type arenas struct {
+	calls  arena[Call]
 	spans  arena[Span]
 	ranges arena[Range]
 	lines  arena[Line]
@@ -33,6 +34,7 @@ type arenas struct {
 }
 
 func (a *arenas) reset(recycle bool) {
+	a.calls.reset(recycle)
 	a.spans.reset(recycle)
 	a.ranges.reset(recycle)
 	a.lines.reset(recycle)

@@ -77,7 +77,7 @@ func (r *Report) Saved() bool {
 	return saved
 }
 
-// Close releases the input. What the report has yielded stays valid.
+// Close releases the input. What the report has yielded stays valid. It may be called again.
 func (r *Report) Close() error { return r.source.close() }
 
 // Header describes the input.

@@ -82,7 +82,10 @@ func (in *savedInput) close() error {
 		_ = in.spool.Close()
 		_ = os.Remove(in.spool.Name())
 	}
-	return in.file.Close()
+	if err := in.file.Close(); !errors.Is(err, os.ErrClosed) {
+		return err
+	}
+	return nil
 }
 
 // progress returns the share of a regular file that has been read.

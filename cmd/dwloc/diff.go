@@ -86,10 +86,8 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 		Metric: diff.Metric(f.metric.value), MinChange: float64(f.minChange),
 		Variable: asked.Variable, File: asked.File, Kinds: asked.Kinds, Maps: asked.Variable != nil || asked.Function != nil,
 	}
-	in.options.Variable, in.options.File, in.options.Kinds, in.options.Lines = nil, nil, nil, true
-	if !options.Maps {
-		in.options.Detail = report.Outline
-	}
+	in.options.Variable, in.options.File, in.options.Kinds = nil, nil, nil
+	in.options.Lines, in.options.Detail = true, options.Detail()
 	paths := [2]string{oldPath, newPath}
 	var reports [2]*report.Report
 	for i, path := range paths {
@@ -110,6 +108,7 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 			return nil, err
 		}
 		a.conclude(path, &in, reports[i].Summary())
+		_ = reports[i].Close() // its sections take as much memory as the build
 	}
 	return diff.Compare(builds[0], builds[1])
 }

@@ -157,9 +157,7 @@ func (b *Build) Finish(path string, r *report.Report) {
 	b.code = codeOf(b.functions)
 }
 
-// ChangeOf returns how the source variable that v is an instance of fared in the last [Compare],
-// which may be Unchanged. It is nil if that variable was not compared.
-func (b *Build) ChangeOf(v *report.Variable) *Change {
+func (b *Build) changeOf(v *report.Variable) *Change {
 	s, key := b.shardOf(v)
 	if f := s.find(key, v); f != nil {
 		if at, known := f.find(v); known {

@@ -14,11 +14,12 @@ type matcher struct {
 	files        fileMap
 	shared       map[string]bool // the files, under either name, that both builds have
 	alignments   map[filePair]*alignment
+	spellings    map[*function]spelling
 	lastRoute    route
 }
 
 func match(old, new *Build) *matcher {
-	m := &matcher{old: old, new: new, shared: map[string]bool{}}
+	m := &matcher{old: old, new: new, shared: map[string]bool{}, spellings: map[*function]spelling{}}
 	m.sameCompiler = compilerOf(old) == compilerOf(new)
 	m.files = mapFiles(slices.Sorted(maps.Keys(old.code)), slices.Sorted(maps.Keys(new.code)))
 	for old, new := range m.files {
@@ -32,6 +33,7 @@ func match(old, new *Build) *matcher {
 	m.align()
 	m.byPosition()
 	m.byOrder()
+	m.bySpelling()
 	m.align()
 	return m
 }
@@ -108,18 +110,12 @@ const declSlack = 3
 
 // byPosition pairs overloads, lambdas and templates whose names are spelled differently.
 func (m *matcher) byPosition() {
-	spellings := map[*function]spelling{}
-	identify := func(f *function, file string) identity {
-		if _, known := spellings[f]; !known {
-			spellings[f] = spell(f.name)
-		}
-		return identity{name: spellings[f].skeleton, file: file}
-	}
+	identify := func(f *function, file string) identity { return identity{name: m.spell(f).skeleton, file: file} }
 	score := func(f, g *function) float64 {
-		a, b := spellings[f], spellings[g]
+		a, b := m.spell(f), m.spell(g)
 		distance, alike := abs(m.expectedLine(f)-g.decl.Line), likeness(a.arguments, b.arguments)
 		switch {
-		case distance > declSlack || distance > 0 && (m.sameCompiler || !sameParameters(f, g)):
+		case distance > declSlack || distance > 0 && (m.sameCompiler || alike < 1):
 			return 0
 		case f.name == g.name:
 			alike = 1.5
@@ -127,7 +123,7 @@ func (m *matcher) byPosition() {
 		case f.signature != "" && g.signature != "" && alike < 1, alike < 0.8:
 			return 0 // two instances of one template
 		}
-		return 1 + alike + float64(declSlack-distance)*2
+		return 1 + alike + float64(declSlack-distance)*2 + parameterLikeness(f, g)/100
 	}
 	for range 2 { // the best pairs may have stood in the way of the next best
 		m.pass(identify, func(old, new []*function) { pairBest(old, new, score, pairFunctions) })
@@ -151,6 +147,57 @@ func (m *matcher) byOrder() {
 			}
 		}
 	})
+}
+
+// bySpelling pairs the members that a compiler writes itself, and lambdas. GCC may give those no
+// position, or another than clang does.
+func (m *matcher) bySpelling() {
+	m.pass(func(f *function, _ string) identity {
+		s := m.spell(f)
+		return identity{name: s.skeleton, signature: strings.Join(s.arguments, " ")}
+	}, func(old, new []*function) {
+		pairBest(old, new, func(f, g *function) float64 {
+			unplaced := f.decl.Line == 0 || g.decl.Line == 0
+			if !unplaced && (m.sameCompiler || !m.spell(f).special || f.signature != "" && g.signature != "") {
+				return 0
+			}
+			return m.sharedCode(f, g) + parameterLikeness(f, g)
+		}, pairFunctions)
+	})
+}
+
+// sharedCode is the share of the lines of two functions' first variables that both have.
+func (m *matcher) sharedCode(f, g *function) float64 {
+	if len(f.variables) == 0 || len(g.variables) == 0 {
+		return 0
+	}
+	return sharedLines(f.variables[0], g.variables[0], func(l sourceLine) sourceLine {
+		file := m.files.inNew(l.file)
+		return sourceLine{file, m.alignments[filePair{l.file, file}].inNew(l.line)}
+	})
+}
+
+func (m *matcher) spell(f *function) spelling {
+	s, known := m.spellings[f]
+	if !known {
+		s = spell(f.name)
+		m.spellings[f] = s
+	}
+	return s
+}
+
+// parameterLikeness tells apart overloads on one line, such as a class's implicit constructors. It is above 0.
+func parameterLikeness(f, g *function) float64 {
+	words := func(f *function) (words []string) {
+		for _, v := range f.variables {
+			if !v.local && v.name != "this" && !strings.HasPrefix(v.name, "__in_") {
+				words = append(words, word.FindAllString(v.typ, -1)...)
+			}
+		}
+		slices.Sort(words)
+		return words
+	}
+	return 0.1 + likeness(words(f), words(g))
 }
 
 func sameParameters(f, g *function) bool {

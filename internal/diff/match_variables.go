@@ -78,9 +78,10 @@ func (m *variableMatcher) sameName(old, new []*variable) {
 	group(old, new, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
 	// Compilers place a declaration in a macro call that takes several lines differently. A
 	// variable that is somewhere else altogether is another one, unless its code moved with it.
+	inNew := func(l sourceLine) sourceLine { return m.inNew(m.function, l) }
 	alone := len(old) == 1 && len(new) == 1
 	pairBest(m.left(old), m.left(new), func(v, w *variable) float64 {
-		if shared := m.sharedLines(v, w); shared > 0 {
+		if shared := sharedLines(v, w, inNew); shared > 0 {
 			return 1 + shared
 		}
 		if len(v.lines) == 0 || len(w.lines) == 0 || alone && v.line*w.line == 0 {
@@ -91,10 +92,10 @@ func (m *variableMatcher) sameName(old, new []*variable) {
 }
 
 // sharedLines is the share of their lines that two variables have in common.
-func (m *variableMatcher) sharedLines(v, w *variable) float64 {
+func sharedLines(v, w *variable, inNew func(sourceLine) sourceLine) float64 {
 	shared := 0
 	for i := range v.lines {
-		if _, found := w.findLine(m.inNew(m.function, v.lineAt(i)), i); found {
+		if _, found := w.findLine(inNew(v.lineAt(i)), i); found {
 			shared++
 		}
 	}

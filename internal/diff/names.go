@@ -39,10 +39,11 @@ func signatureOf(linkageName string) string {
 // A function with no linkage name is spelled by its compiler, and compilers disagree on template
 // arguments, ABI tags and lambdas.
 var (
-	lambda      = regexp.MustCompile(`\{lambda\(.*?\)#\d+\}|<lambda\(.*?\)>|\$_\d+|\(anonymous (struct|class|union)\)|\{unnamed type#\d+\}|\._anon_\d+|\{\{closure\}\}|\{closure#\d+\}`)
-	abiTag      = regexp.MustCompile(`\[abi:\w+\]`)
-	angleSymbol = regexp.MustCompile(`operator ?(<=>|<<=?|>>=?|<=?|>=?|->\*?)`)
-	word        = regexp.MustCompile(`[A-Za-z_]\w*|\d+|[*&]`)
+	lambda              = regexp.MustCompile(`\{lambda\(.*?\)#\d+\}|<lambda\(.*?\)>|\$_\d+|\(anonymous (struct|class|union)\)|\{unnamed type#\d+\}|\._anon_\d+|\{\{closure\}\}|\{closure#\d+\}`)
+	abiTag              = regexp.MustCompile(`\[abi:\w+\]`)
+	angleSymbol         = regexp.MustCompile(`operator ?(<=>|<<=?|>>=?|<=?|>=?|->\*?)`)
+	enclosingParameters = regexp.MustCompile(`\(\)(const)?::`)
+	word                = regexp.MustCompile(`[A-Za-z_]\w*|\d+|[*&]`)
 )
 
 // spelling is a function's name, taken apart.
@@ -50,6 +51,7 @@ type spelling struct {
 	skeleton  string   // without template arguments
 	arguments []string // their words, sorted
 	hasLambda bool
+	special   bool // a constructor, a destructor or an assignment, which a compiler may write
 }
 
 func spell(name string) spelling {
@@ -75,7 +77,11 @@ func spell(name string) spelling {
 		return w == "int" || w == "u" || w == "l" || w == "ul" || w == "ll" || w == "ull" || w == "anonymous" || w == "namespace"
 	})
 	slices.Sort(words)
-	return spelling{strings.ReplaceAll(outside.String(), "()::", "::"), words, strings.Contains(plain, "λ")}
+	skeleton := enclosingParameters.ReplaceAllString(outside.String(), "::")
+	parts := strings.Split(skeleton, "::")
+	last := parts[len(parts)-1]
+	special := len(parts) > 1 && (last == "operator=" || strings.TrimPrefix(last, "~") == parts[len(parts)-2])
+	return spelling{skeleton, words, strings.Contains(plain, "λ"), special}
 }
 
 // likeness is the share of words that two sorted lists have in common.

@@ -148,7 +148,7 @@ func (r *Result) Compared() bool { return len(r.Changes)+len(r.Minor)+r.Counts.U
 
 // OldChange returns how the source variable fared that v, of the old build, is an instance of. That
 // may be Unchanged, and is nil if it was not compared. It may be called concurrently.
-func (r *Result) OldChange(v *report.Variable) *Change { return r.builds[0].ChangeOf(v) }
+func (r *Result) OldChange(v *report.Variable) *Change { return r.builds[0].changeOf(v) }
 
 // NewChange is OldChange for a variable of the new build.
-func (r *Result) NewChange(v *report.Variable) *Change { return r.builds[1].ChangeOf(v) }
+func (r *Result) NewChange(v *report.Variable) *Change { return r.builds[1].changeOf(v) }

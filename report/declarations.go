@@ -1,0 +1,102 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/dwloc/dwloc/elfdw"
+)
+
+// declaration is what all the instances of a variable in a unit have in common.
+type declaration struct {
+	function   *functionNames
+	name       string
+	position   Position
+	artificial bool
+
+	offset uint64
+	twin   int
+	twins  []*declaration // of the first that was met
+}
+
+// declarations holds those of a unit's functions. It also finds the twins: variables that name and
+// position cannot tell apart, as macros and parameter packs declare them.
+type declarations struct {
+	byEntry  map[elfdw.Entry]*declaration // by the abstract entry
+	store    arena[declaration]
+	firsts   map[twinKey]*declaration
+	several  []*declaration // the firsts that have twins
+	reported []*declaration // for each variable of the batch; nil if it has none
+}
+
+type twinKey struct {
+	function     *functionNames
+	name         string
+	line, column int // a parameter has neither, since clang may take them from any prototype
+}
+
+func (t *declarations) forget() {
+	if t.byEntry == nil {
+		t.byEntry, t.firsts = map[elfdw.Entry]*declaration{}, map[twinKey]*declaration{}
+	}
+	clear(t.byEntry)
+	clear(t.firsts)
+	t.store.reset(true)
+	t.several, t.reported = t.several[:0], t.reported[:0]
+}
+
+// declared returns nil if no name is wanted. It must meet the variables without code too, or twins
+// would be numbered differently from unit to unit.
+func (b *builder) declared(v *elfdw.Variable) *declaration {
+	outside := v.Instance == nil && v.Function() == nil
+	if v.Discarded || b.options.Detail == CoverageOnly || b.options.Detail == Outline && outside {
+		return nil
+	}
+	t, entry := &b.declarations, v.Entry
+	if !outside {
+		entry = v.Abstract()
+		if d := t.byEntry[entry]; d != nil {
+			return d
+		}
+	}
+	d := &t.store.take(1)[0]
+	*d = declaration{
+		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()), artificial: v.Artificial(), offset: entry.Offset(),
+	}
+	if !outside {
+		t.byEntry[entry] = d
+		t.findTwins(d, v.Parameter)
+	}
+	return d
+}
+
+func (t *declarations) findTwins(d *declaration, parameter bool) {
+	key := twinKey{function: d.function, name: d.name}
+	if !parameter {
+		key.line, key.column = d.position.Line, d.position.Column
+	}
+	if first := t.firsts[key]; first == nil {
+		t.firsts[key] = d
+	} else if first.twins = append(first.twins, d); len(first.twins) == 1 {
+		t.several = append(t.several, first)
+	}
+}
+
+// numberTwins sets Twin, in the order of the entries.
+func (t *declarations) numberTwins(variables []Variable) {
+	if len(t.several) == 0 {
+		return
+	}
+	for _, first := range t.several {
+		first.twins = append(first.twins, first)
+		slices.SortStableFunc(first.twins, func(a, b *declaration) int { return cmp.Compare(a.offset, b.offset) })
+		for i, d := range first.twins {
+			d.twin = i
+		}
+	}
+	for i, d := range t.reported {
+		if d != nil {
+			variables[i].Twin = d.twin
+		}
+	}
+}
