@@ -10,6 +10,9 @@ import (
 // Methods of the entries, types and instances that it yields return no errors. After a fault they
 // return zero values, and the Reader remembers the first fault until [Reader.Err] is called.
 type Reader struct {
+	// BareFunction, if set, is called by [Reader.Variables] for each out-of-line body that has code and no variable.
+	BareFunction func(*Function)
+
 	err       error
 	language  Language // of the unit being walked
 	views     map[viewKey]*view

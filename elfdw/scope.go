@@ -18,6 +18,7 @@ type Instance struct {
 
 	function       *Function // once it is needed
 	discarded      bool
+	hasVariables   bool
 	firstCall      *Instance // of those inlined into this one, in reverse order
 	nextCall       *Instance
 	statements     []Statement
@@ -60,7 +61,10 @@ func (w *walker) instance(e Entry, at place, caller *block) uint64 {
 	}
 	end := w.children(e, place{block: &in.outermost, depth: at.depth})
 	if end < lost {
-		w.addOmitted(in)
+		bare := caller == nil && len(in.Ranges) > 0 && !in.hasVariables && in.correspondence.unseen == 0
+		if w.addOmitted(in); bare && w.reader.BareFunction != nil {
+			w.reader.BareFunction(in.Function())
+		}
 	}
 	return end
 }
@@ -88,7 +92,7 @@ func (w *walker) local(v Variable, b *block) {
 		w.noteShown(origin, b.ranges)
 	}
 	if w.reader.err == nil {
-		w.pending = append(w.pending, v)
+		w.pending, in.hasVariables = append(w.pending, v), in.hasVariables || len(v.Scope) > 0
 	}
 }
 

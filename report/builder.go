@@ -37,6 +37,9 @@ func newBuilder(s *binarySource) *builder {
 		functions: map[*elfdw.Function]*functionNames{}, chains: map[*elfdw.Instance][]Call{},
 	}
 	b.locator = newLocator(b.reader, s.options)
+	if o := s.options; o.Lines && o.Detail.hasLists() && !o.picksVariables() {
+		b.reader.BareFunction = b.addBare
+	}
 	return b
 }
 

@@ -44,6 +44,14 @@ func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 	out.Unit, out.Member = b.unitPath, text.Valid(b.unit.File().Member)
 }
 
+func (b *builder) addBare(f *elfdw.Function) {
+	if names := b.function(f); names.wanted && names.name != "" {
+		decl, summary := b.position(f.Declaration()), &b.batch.account.Summary
+		decl.Column = 0
+		summary.BareFunctions = append(summary.BareFunctions, BareFunction{names.name, names.linkageName, decl, b.path(b.unit.Path())})
+	}
+}
+
 func (b *builder) name(v *elfdw.Variable) string {
 	if v.Instance == nil && v.Function() == nil {
 		return text.Valid(v.QualifiedName())

@@ -24,6 +24,10 @@ const (
 	Outline
 )
 
+func (o *Options) picksVariables() bool {
+	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != ""
+}
+
 func (d Detail) hasLists() bool { return d == Everything || d == Outline }
 
 // Options says what goes into a report. The zero value reports every variable.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -228,7 +229,8 @@ func (s *savedSource) finish(a *account) error {
 	left := summary.LeftOut
 	a.merge(&account{Summary: Summary{
 		UnknownMappings: summary.UnknownMappings, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
-		LeftOut: LeftOut{Discarded: left.Discarded, NoScope: left.NoScope, UnreadableUnits: *left.UnreadableUnits},
+		BareFunctions: slices.DeleteFunc(summary.BareFunctions, s.options.dropsBare),
+		LeftOut:       LeftOut{Discarded: left.Discarded, NoScope: left.NoScope, UnreadableUnits: *left.UnreadableUnits},
 	}})
 	return nil
 }

@@ -38,9 +38,14 @@ func (s Settings) narrowed(want Settings) (Settings, error) {
 	return s, nil
 }
 
+func passes(re *regexp.Regexp, s string) bool { return re == nil || re.MatchString(s) }
+
+func (o *Options) dropsBare(f BareFunction) bool {
+	return o.picksVariables() || !passes(o.Function, f.Function) || !passes(o.Unit, f.Unit)
+}
+
 // keeps applies the filters to a finished variable.
 func (o *Options) keeps(v *Variable) bool {
-	passes := func(re *regexp.Regexp, s string) bool { return re == nil || re.MatchString(s) }
 	inFunction := v.Function != "" || len(v.Scope) > 0
 	return (o.Function == nil || inFunction) && (len(o.Kinds) == 0 || slices.Contains(o.Kinds, v.Kind)) &&
 		passes(o.Function, v.Function) && passes(o.Variable, v.Name) && passes(o.Unit, v.Unit) && passes(o.File, v.Decl.File)

@@ -54,9 +54,10 @@ type record struct {
 // savedSummary is what of a summary cannot be worked out from the variables. A nil number shows
 // that the text ended early, which YAML's syntax does not.
 type savedSummary struct {
-	Complete        bool    `json:"complete" yaml:"complete"`
-	Variables       *uint64 `json:"variables" yaml:"variables"`
-	UnknownMappings uint64  `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Complete        bool           `json:"complete" yaml:"complete"`
+	Variables       *uint64        `json:"variables" yaml:"variables"`
+	UnknownMappings uint64         `json:"unknown_mappings" yaml:"unknown_mappings"`
+	BareFunctions   []BareFunction `json:"bare_functions" yaml:"bare_functions"`
 	LeftOut         struct {
 		Discarded       uint64  `json:"discarded" yaml:"discarded"`
 		NoScope         uint64  `json:"no_scope" yaml:"no_scope"`

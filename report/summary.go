@@ -8,14 +8,28 @@ type Summary struct {
 	// Complete tells that all of the input was read, and every expression evaluated.
 	Complete bool `json:"complete" yaml:"complete"`
 	// Variables counts those in the report, of every kind.
-	Variables       uint64  `json:"variables" yaml:"variables"`
-	UnknownMappings uint64  `json:"unknown_mappings" yaml:"unknown_mappings"`
-	Totals          Totals  `json:"totals" yaml:"totals"`
-	LeftOut         LeftOut `json:"left_out" yaml:"left_out"`
+	Variables       uint64 `json:"variables" yaml:"variables"`
+	UnknownMappings uint64 `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Totals          Totals `json:"totals" yaml:"totals"`
+	// BareFunctions have out-of-line code and no variable, which tells a comparison that their
+	// variables are lost. They are listed with Options.Lines, unless a filter picks among variables.
+	BareFunctions []BareFunction `json:"bare_functions,omitempty" yaml:"bare_functions,omitempty"`
+	LeftOut       LeftOut        `json:"left_out" yaml:"left_out"`
 	// Problems lists the first thousand, and MoreProblems counts the rest.
 	Problems     []Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems uint64    `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
 }
+
+// BareFunction names a function as its variables would.
+type BareFunction struct {
+	Function    string   `json:"function" yaml:"function"`
+	LinkageName string   `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
+	Decl        Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
+	Unit        string   `json:"unit,omitempty" yaml:"unit,omitempty"`
+}
+
+// maxBareBytes keeps the list of bare functions, and so the summary, small enough to be read back.
+const maxBareBytes = maxPartSize / 4
 
 // LeftOut counts what is not in the totals.
 type LeftOut struct {
@@ -52,8 +66,9 @@ type Problem struct {
 // account is a summary in the making.
 type account struct {
 	Summary
-	tally Tally
-	saved savedCounts
+	tally     Tally
+	saved     savedCounts
+	bareBytes int
 }
 
 func (a *account) count(v *Variable) {
@@ -82,6 +97,12 @@ func (a *account) merge(other *account) {
 	a.LeftOut.Add(other.LeftOut)
 	a.tally.Merge(&other.tally)
 	a.saved.add(other.saved)
+	for _, f := range other.BareFunctions {
+		const keys = 100
+		if a.bareBytes += keys + len(f.Function) + len(f.LinkageName) + len(f.Decl.File) + len(f.Unit); a.bareBytes <= maxBareBytes {
+			a.BareFunctions = append(a.BareFunctions, f)
+		}
+	}
 	for _, p := range other.Problems {
 		a.note(p)
 	}

@@ -143,6 +143,11 @@ func (f *function) find(v *report.Variable) (int, bool) {
 // Finish takes the header and the summary of the report whose variables were added.
 func (b *Build) Finish(path string, r *report.Report) {
 	b.path, b.header, b.summary, b.saved = path, r.Header(), r.Summary(), r.Saved()
+	for _, f := range b.summary.BareFunctions {
+		v := &report.Variable{Function: f.Function, LinkageName: f.LinkageName, FunctionDecl: f.Decl}
+		s, key := b.shardOf(v)
+		s.findOrAdd(key, v)
+	}
 	for i := range b.shards {
 		for _, functions := range b.shards[i].functions {
 			b.functions = append(b.functions, functions...)

@@ -201,6 +201,9 @@ func parameterLikeness(f, g *function) float64 {
 }
 
 func sameParameters(f, g *function) bool {
+	if len(f.variables) == 0 || len(g.variables) == 0 {
+		return true // for all that is known
+	}
 	names := func(f *function) (names []string) {
 		for _, v := range f.variables {
 			if !v.local && !v.hidden {
