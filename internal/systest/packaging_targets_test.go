@@ -3,6 +3,7 @@ package systest
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,5 +73,15 @@ func TestGoHeapVariables(t *testing.T) {
 		lines := describeAll(readAll(t, path, report.Options{File: regexp.MustCompile(`escape\.go$`)}))
 		wantLines(t, lines, "local boxed main.keep[]: main.pair, 128 bits", "escape.go:11,", "[64 128] len register rcx")
 		wantPlace(t, lines, "local boxed", "[0 128]  memory rax") // where the allocator returns it
+	}
+}
+
+// On s390x a structure of four bytes is passed in the low half of r2, and a float in the high half of f0.
+func TestBigEndianBitsCountFromTheStartOfTheObject(t *testing.T) {
+	variables := readAll(t, compile(t, "clang-22 --target=s390x-linux -O2 -c packaging/endian.c"), report.Options{})
+	wantLines(t, describeAll(variables), "[0 16] a, b value reg2>>16", "[16 32] c value reg2", "[0 16]  constant -2", "[0 64]  constant 4294967298")
+	f := variables[slices.IndexFunc(variables, func(v *report.Variable) bool { return v.Name == "f" })]
+	if got, want := f.Ranges[0].Map[0], (report.Mapping{Bits: [2]uint64{0, 32}, Kind: report.Register, At: "reg16", BitOffset: 32}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

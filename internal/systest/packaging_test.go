@@ -103,7 +103,7 @@ func (w *workshop) build(t *testing.T, p packaging) (path string, options report
 		if err := os.CopyFS(filepath.Join(w.root, "src"), os.DirFS(testenv.Testdata("packaging"))); err != nil {
 			t.Fatal(err)
 		}
-		run("(cd src && $CC $FLAGS -c *.c *.cc); mv src " + w.compiled[p.flags])
+		run("(cd src && $CC $FLAGS -c main.c area.c *.cc); mv src " + w.compiled[p.flags])
 	}
 	run("cp -R " + w.compiled[p.flags] + " src; cd src; " + p.script)
 	if p.path == "" {
@@ -155,7 +155,7 @@ func TestPackagingChangesNothing(t *testing.T) {
 			w := newWorkshop(t, compiler)
 			want := w.describe(t, packaging{script: link})
 			wantLines(t, want, "global total []: int, 32 bits, at main.c:3,", "static calls walk[]: 0-", "local scaled scale[{distance main.c 13}]: long",
-				"parameter from distance[]: 0-", "[64 128] y register rsi", "parameter limit geo::clamp<double>[]: double, 64 bits, at geometry.hh:13,")
+				"parameter from distance[]: 0-", "[64 128] y register rsi", "parameter limit geo::clamp<double>[]: double, 64 bits, at geometry.hh:15,", "geo::Traits<double>::Difference")
 			for _, p := range packagings {
 				if p.only != "" && p.only != compiler {
 					continue

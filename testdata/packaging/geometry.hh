@@ -10,8 +10,10 @@ struct Point : Base {
   }
 };
 
+template <typename T> struct Traits { typedef T Difference; };
+
 template <typename T> __attribute__((noinline)) T clamp(T value, T limit) {
-  T excess = value - limit;
+  typename Traits<T>::Difference excess = value - limit;
   return excess > 0 ? limit : value;
 }
 
