@@ -7,12 +7,16 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/diff"
 	"github.com/dwloc/dwloc/internal/page"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
 )
 
 // htmlFlags are the flags of dwloc html.
@@ -20,11 +24,14 @@ type htmlFlags struct {
 	in        inputFlags
 	out       outputFlags
 	sourceDir string
-	maxDetail float64 // in megabytes
+	maxDetail megabytes
+	baseline  string
+	metric    choice
+	minChange points
 }
 
 func newHTMLCommand(a *app) *cobra.Command {
-	var f htmlFlags
+	f := htmlFlags{maxDetail: 20, minChange: diff.DefaultMinChange}
 	cmd := &cobra.Command{
 		Use:   "html BINARY -o FILE",
 		Short: "Write a page on which to explore the coverage",
@@ -34,16 +41,21 @@ files and functions, and for each function a timeline of where its variables are
 The page works offline, and needs no server.`,
 		Example: `  dwloc html a.out -o coverage.html
   dwloc html a.out --source-dir . -o coverage.html    # with the text of source lines
-  dwloc html vmlinux --unit '^net/ipv4/' -o ipv4.html
-  dwloc html vmlinux --max-detail 50 -o kernel.html   # timelines for more functions`,
+  dwloc html new.out --baseline old.out -o diff.html  # old and new lanes together
+  dwloc html vmlinux --unit net/ipv4/ -o ipv4.html
+  dwloc html vmlinux --max-detail 100 -o kernel.html  # timelines for more functions`,
 		Args: arguments("BINARY"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.html(args[0], &f) },
 	}
 	f.in.register(cmd)
 	f.out.register(cmd)
 	flags := cmd.Flags()
+	flags.StringVar(&f.baseline, "baseline", "", "compare with `OLD`, a binary or a report saved with --lines")
+	f.metric.register(cmd, "metric", "what the comparison averages coverage over", string(diff.Lines), string(diff.Bits))
+	flags.Var(&f.minChange, "min-change", "leave changes of less than `POINTS` out of the comparison")
+	flags.BoolVar(&f.in.options.CFA, "cfa", false, cfaUsage)
 	flags.StringVar(&f.sourceDir, "source-dir", "", "quote source lines from the files in `DIR`")
-	flags.Float64Var(&f.maxDetail, "max-detail", 10, "give timelines to the worst functions, up to `MB` megabytes; 0 gives one to all")
+	flags.Var(&f.maxDetail, "max-detail", "give timelines to the worst functions, up to `MB` megabytes; 0 gives one to all")
 	flags.BoolVar(&f.in.options.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
 	return cmd
 }
@@ -52,12 +64,7 @@ func (a *app) html(path string, f *htmlFlags) error {
 	if f.out.path == "" && console.StyleOf(a.stdout).Terminal {
 		return errors.New("name the page with -o FILE, or redirect standard output")
 	}
-	options := page.Options{MaxDetail: math.MaxInt}
-	if f.maxDetail < 0 || math.IsNaN(f.maxDetail) {
-		return fmt.Errorf("--max-detail is %g, and must be a number of megabytes", f.maxDetail)
-	} else if bytes := math.Round(f.maxDetail * 1e6); f.maxDetail > 0 && bytes < math.MaxInt {
-		options.MaxDetail = int(bytes)
-	}
+	options := page.Options{MaxDetail: f.maxDetail.bytes()}
 	if f.sourceDir != "" {
 		root, err := os.OpenRoot(f.sourceDir)
 		if err != nil {
@@ -73,6 +80,12 @@ func (a *app) html(path string, f *htmlFlags) error {
 		return err
 	}
 	defer r.Close()
+	if f.baseline != "" {
+		if options.Baseline, err = a.openBaseline(path, f); err != nil {
+			return err
+		}
+		defer options.Baseline.Report.Close()
+	}
 	p, err := page.Build(r, options)
 	if err != nil {
 		return err
@@ -80,12 +93,57 @@ func (a *app) html(path string, f *htmlFlags) error {
 	if err := a.write(f.out, func(w io.Writer, _ console.Style) error { return p.Write(w) }); err != nil {
 		return err
 	}
+	a.concludePage(path, f, p, r.Summary())
+	return nil
+}
+
+// openBaseline compares the builds just as dwloc diff does, and opens the old one again for its timelines.
+func (a *app) openBaseline(path string, f *htmlFlags) (*page.Baseline, error) {
+	if info, err := os.Stat(f.baseline); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("--baseline is read twice, so %s must be a file, not a pipe", f.baseline)
+	}
+	asDiff := diffFlags{in: f.in, metric: f.metric, minChange: f.minChange}
+	asDiff.in.options.Evidence, asDiff.in.options.CFA = false, false
+	result, err := a.compare(f.baseline, path, &asDiff)
+	if err != nil {
+		return nil, err
+	}
+	// The comparison has given any warning about the input.
+	quiet := app{stderr: io.Discard, progress: a.progress}
+	old, err := quiet.open(f.baseline, &f.in)
+	return &page.Baseline{Report: old, Result: result}, err
+}
+
+func (a *app) concludePage(path string, f *htmlFlags, p *page.Page, summary report.Summary) {
 	if all, shown := p.Functions(); shown < all {
 		a.warn("only the worst %s of %s have a timeline; raise --max-detail, or filter", text.Thousands(shown), text.Count(all, "function"))
 	}
 	if f.sourceDir != "" && !p.Quotes {
 		a.warn("%s has none of the source files that %s names", f.sourceDir, path)
 	}
-	a.conclude(path, &f.in, r.Summary())
+	if f.baseline == "" || summary.Complete { // or else the comparison has listed the problems
+		a.conclude(path, &f.in, summary)
+	}
+}
+
+// megabytes is a flag that takes a size, where 0 means no limit.
+type megabytes float64
+
+func (m *megabytes) Type() string   { return "MB" }
+func (m *megabytes) String() string { return fmt.Sprint(float64(*m)) }
+
+func (m *megabytes) Set(value string) error {
+	n, err := strconv.ParseFloat(strings.TrimRight(value, "MmBb"), 64)
+	if err != nil || math.IsNaN(n) || n < 0 {
+		return errors.New("give a number of megabytes, such as 25")
+	}
+	*m = megabytes(n)
 	return nil
+}
+
+func (m *megabytes) bytes() int {
+	if bytes := math.Round(float64(*m) * 1e6); *m > 0 && bytes < math.MaxInt {
+		return int(bytes)
+	}
+	return math.MaxInt
 }

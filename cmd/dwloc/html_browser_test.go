@@ -20,6 +20,7 @@ func TestHTMLInChromium(t *testing.T) {
 		"search and hover": searchAndHover, "keyboard": useKeyboard, "tables": useTables, "themes": switchThemes,
 		"lanes": drawLanes, "inlined calls": nestCalls, "kernel addresses": keepAddressesExact, "hostile names": keepNamesText,
 		"size limit": limitDetail, "findings": followFindings, "damage": admitDamage, "filters": applyFilters, "sources": quoteSources,
+		"baseline": compareWithBaseline,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, chromium.For(t)) })
 	}
@@ -171,9 +172,9 @@ func nestCalls(t *testing.T, b *browser.Browser) {
 
 func keepAddressesExact(t *testing.T, b *browser.Browser) {
 	b.Open(writePage(t, exitDone, writeKernel(t)), "#function=f&name=v")
-	b.Expect("#tooltip", "[0xffffffff81000001, 0xffffffff81000004)")
+	b.Expect("#tooltip", "[0xffffffff81800001, 0xffffffff81800004)")
 	b.Press("End")
-	b.Expect("#tooltip", "register rsi", "[0xffffffff81800007, 0xffffffff81800009)")
+	b.Expect("#tooltip", "register rsi", "[0xffffffff81000007, 0xffffffff81000009)")
 }
 
 func keepNamesText(t *testing.T, b *browser.Browser) {
@@ -250,4 +251,27 @@ func quoteSources(t *testing.T, b *browser.Browser) {
 	b.Open(writePage(t, exitDone, testenv.Testdata("demo", "demo"), "--source-dir", testenv.Testdata("demo")), "#function=weigh")
 	b.Hover(inLane(3, ".track"), (0x44+0.5)/137)
 	b.Expect("#tooltip", "demo.c:20 total.weight += length;")
+}
+
+func compareWithBaseline(t *testing.T, b *browser.Browser) {
+	old, regressed, saved := writeRebuilt(t, false), writeRebuilt(t, true), filepath.Join(t.TempDir(), "old.jsonl")
+	dwloc("report", old, "--lines", "--format", "jsonl", "-o", saved).expect(t, exitDone)
+	for _, baseline := range []string{old, saved} {
+		b.Open(writePage(t, exitDone, regressed, "--baseline", baseline), "")
+		b.Expect("main", "1 regressed, 1 lost, 0 improved, 0 gained", "gone in f", "lost 100% 0%", "worse in f", "regressed 100% 50.0%")
+		if full := browser.Eval[string](b, `document.querySelector(".bucket:last-child").title`); full != "100%: old 3 variables, new 1 variable" {
+			t.Errorf("the last bucket is %q", full)
+		}
+		b.Click("a[href*='name=worse']")
+		expectTexts(t, b, "[role=tree] .label", "same long new 100%", "old 100%", "worse regressed long new 50.0%", "old 100%", "gone lost old only long 100%")
+		// The third line has a column of its own in both builds, though it has other addresses and another number.
+		b.Hover(inLane(3, ".track"), 0.6)
+		b.Expect("#tooltip", "new worse", "no location", "a.c:23", "PC 0x2030")
+		b.Hover(inLane(4, ".track"), 0.6)
+		b.Expect("#tooltip", "old worse", "register rbp", "a.c:13", "PC 0x1020")
+		b.Click("[aria-label=Axis] button")
+		b.Expect(".rulers", "new PC 0x2000", "old PC 0x1000")
+	}
+	b.Open(writePage(t, exitDone, old, "--baseline", saved), "")
+	b.Expect("main", "No variable got worse")
 }

@@ -43,13 +43,13 @@ func writeNested(t *testing.T) string {
 		dt.Inlined(outer, 0x1020, 0x1040, dt.CalledFrom("a.c", 9)))))
 }
 
-// writeKernel has a function with a cold part, at addresses that a float64 would round.
+// writeKernel has a function with a cold part before its entry, at addresses that a float64 would round.
 func writeKernel(t *testing.T) string {
-	const base, cold = 0xffffffff81000000, 0xffffffff81800000
+	const cold, base = 0xffffffff81000000, 0xffffffff81800000
 	long := dt.Base("long", 8, dt.Signed)
 	f := dt.Abstract("f", dt.Ranges(base+1, base+0x11, cold+3, cold+9),
 		dt.Variable("v", long, dt.LocationList(dt.At(base+1, base+4, "reg5"), dt.At(cold+7, cold+9, "reg4"))))
-	text := dt.Section{Name: ".text", Type: elf.SHT_NOBITS, Flags: elf.SHF_ALLOC | elf.SHF_EXECINSTR, Address: base, Size: 1 << 24}
+	text := dt.Section{Name: ".text", Type: elf.SHT_NOBITS, Flags: elf.SHF_ALLOC | elf.SHF_EXECINSTR, Address: cold, Size: 1 << 24}
 	return dt.File{Units: []*dt.Entry{dt.CompileUnit("a.c", long, f)}, Sections: []dt.Section{text}}.Write(t)
 }
 
@@ -66,4 +66,22 @@ func writeFaulty(t *testing.T, expression string) string {
 	return dt.Write(t, dt.CompileUnit("a.c", long, dt.Function("f", 0x1000, 0x1040,
 		dt.Variable("sound", long, dt.Location("reg3")),
 		dt.Variable("faulty", long, dt.LocationList(dt.At(0x1010, 0x1020, "%s", expression))))))
+}
+
+// writeRebuilt has a function of four lines. In the regressed build it is longer and has moved in
+// memory and in its file, one variable lacks the last two lines, and one is gone.
+func writeRebuilt(t *testing.T, regressed bool) string {
+	long := dt.Base("long", 8, dt.Signed)
+	start, step, line, located := uint64(0x1000), uint64(0x10), uint64(10), uint64(4)
+	if regressed {
+		start, step, line, located = 0x2000, 0x18, 20, 2
+	}
+	f := dt.Function("f", start, start+4*step, dt.Decl("a.c", line),
+		dt.Lines("a.c", start, line+1, start+step, line+2, start+2*step, line+3, start+3*step, line+4, start+4*step),
+		dt.Variable("same", long, dt.Decl("a.c", line+1), dt.Location("reg3")),
+		dt.Variable("worse", long, dt.Decl("a.c", line+2), dt.LocationList(dt.At(start, start+located*step, "reg6"))))
+	if !regressed {
+		f.Add(dt.Variable("gone", long, dt.Decl("a.c", line+3), dt.Location("reg12")))
+	}
+	return dt.Write(t, dt.CompileUnit("a.c", long, f))
 }

@@ -15,11 +15,11 @@ type code struct {
 	// Instructions and Lines each cover the whole layout, or are empty. A line is a size, a file and a line number.
 	Instructions []instruction `json:"instructions"`
 	Lines        [][3]uint64   `json:"lines"`
-	// Quotes has the text of each of the lines, or "".
-	Quotes []string `json:"quotes"`
 	// Statements are a step from the one before, a file and a line number. In an inlined call they
 	// have the line of the call.
 	Statements [][3]uint64 `json:"statements"`
+	// Quotes has the text of lines, by file and line number.
+	Quotes map[uint64]map[uint64]string `json:"quotes,omitempty"`
 }
 
 type instruction struct {
@@ -34,14 +34,22 @@ func (c *code) read(b *body, l layout, source *sources) {
 		c.addStatements(savedStatements(b), l, &files)
 	} else {
 		rows, _ := b.code.Rows() // scoring the lines has put any fault of the line table in the summary
-		c.addInstructions(disasm.NewProgram(b.code.Entry.Unit().File()).Lines(l.ranges, rows), &files)
+		lines := disasm.NewProgram(b.code.Entry.Unit().File()).Lines(l.ranges, rows)
+		c.addInstructions(inOrder(l, lines, func(line disasm.Line) uint64 { return line.PC.Start }), &files)
 		c.addStatements(b.code.Statements(), l, &files)
 	}
 	for _, path := range files.names {
 		c.Files = append(c.Files, source.relative(path))
 	}
-	for _, line := range c.Lines {
-		c.Quotes = append(c.Quotes, source.quote(files.names[line[1]], int(line[2])))
+	c.Quotes = map[uint64]map[uint64]string{}
+	for _, row := range slices.Concat(c.Lines, c.Statements) {
+		file, line := row[1], row[2]
+		if text := source.quote(files.names[file], int(line)); text != "" {
+			if c.Quotes[file] == nil {
+				c.Quotes[file] = map[uint64]string{}
+			}
+			c.Quotes[file][line] = text
+		}
 	}
 }
 
@@ -63,7 +71,7 @@ func (c *code) addInstructions(lines []disasm.Line, files *nameTable) {
 
 func (c *code) addStatements(statements []elfdw.Statement, l layout, files *nameTable) {
 	var last uint64
-	for _, s := range statements {
+	for _, s := range inOrder(l, statements, func(s elfdw.Statement) uint64 { return s.PC }) {
 		if position, ok := l.position(s.PC); ok {
 			c.Statements = append(c.Statements, [3]uint64{position - last, uint64(files.number(s.Path)), uint64(s.Line)})
 			last = position

@@ -1,16 +1,22 @@
 package page
 
 import (
+	"cmp"
+	"slices"
+	"sort"
+
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
 )
 
-// layout lays the ranges of a body end to end. A position counts bytes from the start of that, so
-// a cold part needs no empty space, and a kernel's addresses need not fit JavaScript's numbers.
+// layout lays the ranges of a body end to end, from the one at which it is entered. A position
+// counts bytes from the start of that, so a cold part needs no empty space, and a kernel's
+// addresses need not fit JavaScript's numbers.
 type layout struct {
 	ranges loclist.Ranges
 	starts []uint64 // the position of each range
+	first  int      // the range at position 0
 }
 
 // piece is one range of a layout. In an object file its address counts from the start of its section.
@@ -22,13 +28,31 @@ type piece struct {
 
 func layoutOf(b *body) layout {
 	l := layout{ranges: b.extent()}
+	l.starts, l.first = make([]uint64, len(l.ranges)), entryRange(b, l.ranges)
 	var position uint64
-	for _, r := range l.ranges {
-		l.starts = append(l.starts, position)
-		position += r.End - r.Start
+	for n := range l.ranges {
+		i := (l.first + n) % len(l.ranges)
+		l.starts[i] = position
+		position += l.ranges[i].End - l.ranges[i].Start
 	}
 	return l
 }
+
+// entryRange takes the largest range for a saved report, which does not say.
+func entryRange(b *body, ranges loclist.Ranges) int {
+	if b.code != nil {
+		return (len(ranges) - len(ranges.From(b.code.EntryPC()))) % len(ranges)
+	}
+	return slices.Index(ranges, slices.MaxFunc(ranges, func(a, b loclist.Range) int { return cmp.Compare(a.End-a.Start, b.End-b.Start) }))
+}
+
+// inOrder takes a list that is sorted by address, and sorts it by position.
+func inOrder[T any](l layout, items []T, pcOf func(T) uint64) []T {
+	first := sort.Search(len(items), func(i int) bool { return pcOf(items[i]) >= l.ranges[l.first].Start })
+	return slices.Concat(items[first:], items[:first])
+}
+
+func startOf(r loclist.Range) uint64 { return r.Start }
 
 func (l layout) position(pc uint64) (uint64, bool) {
 	rest := l.ranges.From(pc)
@@ -41,7 +65,7 @@ func (l layout) position(pc uint64) (uint64, bool) {
 // spans places ranges that are each inside one of the layout's.
 func (l layout) spans(ranges []loclist.Range) [][2]uint64 {
 	spans := make([][2]uint64, len(ranges))
-	for i, r := range ranges {
+	for i, r := range inOrder(l, ranges, startOf) {
 		start, _ := l.position(r.Start)
 		spans[i] = [2]uint64{start, start + r.End - r.Start}
 	}
@@ -50,7 +74,7 @@ func (l layout) spans(ranges []loclist.Range) [][2]uint64 {
 
 func (l layout) pieces(b *body) []piece {
 	pieces := make([]piece, len(l.ranges))
-	for i, r := range l.ranges {
+	for i, r := range inOrder(l, l.ranges, startOf) {
 		pieces[i] = piece{Address: report.Address(r.Start), Size: r.End - r.Start}
 		if b.code == nil {
 			continue

@@ -19,8 +19,8 @@ type Options struct {
 	MaxDetail int
 	// Sources is where to find the text of source lines, or nil to leave it out.
 	Sources *SourceTree
-	// Baseline is the build to compare with, or nil. It may be a saved report.
-	Baseline *report.Report
+	// Baseline is nil if there is nothing to compare with.
+	Baseline *Baseline
 }
 
 // Page is ready to be written.
@@ -60,6 +60,9 @@ func Build(r *report.Report, options Options) (*Page, error) {
 		binary: &header.Binary, tree: options.Sources, auditor: audit.New(audit.Options{}), shelf: &shelf{limit: options.MaxDetail},
 		files: stats.Groups{By: stats.ByFile}, findings: newFindingList(), functions: []*function{},
 	}
+	if options.Baseline != nil {
+		s.comparer = newComparer(options.Baseline)
+	}
 	if err := report.Each(r, s.work, s.use); err != nil {
 		return nil, err
 	}
@@ -68,6 +71,13 @@ func Build(r *report.Report, options Options) (*Page, error) {
 		Version: version.String(), Options: header.Options, MaxDetail: options.MaxDetail,
 		Functions: s.functions, Files: s.files.Top(0), Names: s.names.names, Check: s.findings.check(),
 	}}
+	if s.comparer != nil {
+		pairs, old, err := s.addOldTimelines()
+		if err != nil {
+			return nil, err
+		}
+		s.shelf, p.overview.Baseline = pairs, s.comparer.comparison(old)
+	}
 	for _, item := range s.shelf.inRowOrder() {
 		f := s.functions[item.row]
 		f.Timeline, f.OldTimeline = p.store(item.timeline), p.store(item.old)
@@ -93,5 +103,3 @@ func (p *Page) Functions() (all, withTimeline int) {
 	}
 	return len(p.overview.Functions), withTimeline
 }
-
-type comparison struct{}

@@ -59,11 +59,9 @@ func (s *sources) quote(file string, line int) string {
 	return text.Truncate(text.Valid(strings.Join(strings.Fields(lines[line-1]), " ")), longest)
 }
 
-// read looks for a file where it was compiled, and then as if the tree were the build directory.
 func (s *sources) read(file string) []string {
 	const largest = 32 << 20
-	for _, name := range []string{strings.TrimPrefix(file, strings.TrimSuffix(s.tree.Path, "/")+"/"), s.relative(file)} {
-		name = path.Clean(name)
+	for _, name := range s.candidates(file) {
 		if info, err := fs.Stat(s.tree.Files, name); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
 			continue
 		}
@@ -72,4 +70,18 @@ func (s *sources) read(file string) []string {
 		}
 	}
 	return nil
+}
+
+// candidates names a file where it was compiled, and then by ever shorter endings of its path in
+// the build directory. A system header gets no such chance to pass for a file of the same name.
+func (s *sources) candidates(file string) []string {
+	if inTree, ok := strings.CutPrefix(file, strings.TrimSuffix(s.tree.Path, "/")+"/"); ok {
+		return []string{path.Clean(inTree)}
+	}
+	var names []string
+	name := path.Clean(s.relative(file))
+	for more := !path.IsAbs(name); more; _, name, more = strings.Cut(name, "/") {
+		names = append(names, name)
+	}
+	return names
 }

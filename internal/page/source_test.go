@@ -20,7 +20,7 @@ func TestQuotesOnlyFromTheTree(t *testing.T) {
 	defer root.Close()
 	s := newSources(&report.Binary{Directories: []string{"/build"}}, &SourceTree{Path: tree, Files: root.FS()})
 	for file, want := range map[string]string{
-		"a.c": "x = 1;", "./a.c": "x = 1;", "/build/a.c": "x = 1;", tree + "/a.c": "x = 1;",
+		"a.c": "x = 1;", "./a.c": "x = 1;", "../src/a.c": "x = 1;", "/build/a.c": "x = 1;", tree + "/a.c": "x = 1;",
 		"/usr/include/a.c": "", outside: "", "../outside.c": "", tree + "/../outside.c": "", "link.c": "", ".": "", "": "",
 	} {
 		if got := s.quote(file, 2); got != want {

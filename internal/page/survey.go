@@ -24,7 +24,8 @@ type function struct {
 	report.Totals
 	LostBytes float64 `json:"lost_bytes"`
 	// Findings counts errors and warnings.
-	Findings int `json:"findings,omitempty"`
+	Findings    int `json:"findings,omitempty"`
+	Regressions int `json:"regressions,omitempty"`
 	// Timeline and OldTimeline are a start and an end in the page's timelines.
 	Timeline    []int `json:"timeline,omitempty"`
 	OldTimeline []int `json:"old_timeline,omitempty"`
@@ -32,11 +33,12 @@ type function struct {
 
 // survey is the pass over the binary. Its work may run for several batches at once, and reads only the first fields.
 type survey struct {
-	binary  *report.Binary
-	tree    *SourceTree
-	auditor *audit.Auditor
-	shelf   *shelf
-	packer  packer
+	binary   *report.Binary
+	tree     *SourceTree
+	auditor  *audit.Auditor
+	shelf    *shelf
+	packer   packer
+	comparer *comparer // nil without a baseline
 
 	figures   stats.Accumulator
 	files     stats.Groups
@@ -63,6 +65,7 @@ type surveyedBody struct {
 	file, unit     string
 	files, inlines []string
 	findings       []finding
+	compared       compared
 	shelved
 }
 
@@ -103,12 +106,20 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*audit.Findin
 			}
 		}
 	}
+	if s.comparer != nil {
+		out.compared = s.comparer.compare(b)
+		out.row.Regressions = out.compared.regressions
+	}
 	// Its row is not known yet, but comes after any that the shelf has seen.
-	if out.rank = (rank{lostBytes: out.row.LostBytes, row: math.MaxInt}); !s.shelf.wants(out.rank) {
+	if out.rank = (rank{out.compared.drop, out.row.LostBytes, math.MaxInt}); !s.shelf.wants(out.rank) {
 		return out, nil
 	}
 	var err error
-	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) { lane.Findings = flags[v] }))
+	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) {
+		if lane.Findings = flags[v]; s.comparer != nil {
+			s.comparer.annotate(lane, s.comparer.Result.NewChange(v))
+		}
+	}))
 	return out, err
 }
 
@@ -146,6 +157,9 @@ func (s *survey) use(batch *surveyed) error {
 		b.row.Files, b.row.Inlines = s.names.numberAll(b.files), s.names.numberAll(b.inlines)
 		s.functions = append(s.functions, b.row)
 		s.findings.add(b.findings, &row)
+		if s.comparer != nil {
+			s.comparer.place(b.compared, row)
+		}
 		if b.timeline != nil {
 			b.rank.row = row
 			s.shelf.add(new(b.shelved))

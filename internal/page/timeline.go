@@ -10,6 +10,7 @@ import (
 // timeline is one body as assets/data.js reads it. It places everything by position; see [layout].
 type timeline struct {
 	Decl   report.Position `json:"decl"`
+	Totals report.Totals   `json:"totals"`
 	Pieces []piece         `json:"pieces"`
 	Root   call            `json:"root"`
 	// Maps holds each map once, for lanes to refer to.
@@ -39,9 +40,11 @@ type lane struct {
 	LinePercent *float64       `json:"line_percent,omitempty"`
 	Scope       [][2]uint64    `json:"scope"`
 	// Ranges are a start, an end and an index into the maps.
-	Ranges   [][3]uint64 `json:"ranges"`
-	Change   string      `json:"change,omitempty"`
-	Findings []flag      `json:"findings,omitempty"`
+	Ranges [][3]uint64 `json:"ranges"`
+	// Key is the same for the lanes of one source variable in two builds.
+	Key      string   `json:"key,omitempty"`
+	Change   *verdict `json:"change,omitempty"`
+	Findings []flag   `json:"findings,omitempty"`
 }
 
 // timelineBuilder gathers the timeline of one body.
@@ -56,7 +59,7 @@ type timelineBuilder struct {
 
 func timelineOf(b *body, l layout, source *sources, annotate func(*lane, *report.Variable)) *timeline {
 	t := timelineBuilder{layout: l, annotate: annotate, byFirstMapping: map[report.Mapping][]int{}}
-	t.Decl, t.Pieces, t.Maps = b.decl, t.pieces(b), [][]report.Mapping{}
+	t.Decl, t.Totals, t.Pieces, t.Maps = b.decl, b.totals(), t.pieces(b), [][]report.Mapping{}
 	t.Root = t.call(&b.instance)
 	t.read(b, l, source)
 	return &t.timeline
@@ -89,14 +92,12 @@ func (t *timelineBuilder) lane(v *report.Variable) lane {
 	if v.Coverage.ScopeLines > 0 {
 		l.LinePercent = &v.Coverage.LinePercent
 	}
-	for _, r := range v.Ranges {
+	for _, r := range inOrder(t.layout, v.Ranges, func(r report.Range) uint64 { return uint64(r.PC[0]) }) {
 		if start, ok := t.position(uint64(r.PC[0])); ok && len(r.Map) > 0 {
 			l.Ranges = append(l.Ranges, [3]uint64{start, start + uint64(r.PC[1]-r.PC[0]), uint64(t.mapIndex(r.Map))})
 		}
 	}
-	if t.annotate != nil {
-		t.annotate(&l, v)
-	}
+	t.annotate(&l, v)
 	return l
 }
 

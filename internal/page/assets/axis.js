@@ -1,6 +1,6 @@
 // An axis lays a build's positions out across the timeline, from 0 to 1.
 //   project(spans)  where some spans of positions lie
-//   positionAt(x)   the position there, if there is any code
+//   placeAt(x)      the position there and its source line, if there is any code
 //   steps           where each instruction or statement starts
 //   rulers          rows that label the axis: {title, strip, marks(from, to, width)}
 
@@ -17,7 +17,10 @@ function addressAxis(build) {
     build,
     units: build.size,
     project: (spans) => mergeSpans(spans).map(scale),
-    positionAt: (x) => clamp(Math.floor(x * build.size), 0, build.size - 1),
+    placeAt(x) {
+      const position = clamp(Math.floor(x * build.size), 0, build.size - 1);
+      return { position, ...spanAt(build.lines, position)?.[2] };
+    },
     steps: (build.instructions.length ? build.instructions : build.lines).map((item) => scale(item)[0]),
     rulers: [
       { title: "PC", marks: (from, to, width) => addressTicks(build, from * build.size, to * build.size, width) },
@@ -49,34 +52,36 @@ function addressTicks(build, from, to, width) {
   return ticks;
 }
 
-// lineAxes gives builds one axis each, on which a source line has the same column in all of them
-// and its statements share that column. Lines count from the function's first, so that a function
+// lineAxes gives builds one axis each, on which a source line that all of them have is one column,
+// shared among its statements. Lines count from the function's first, so that a function
 // which moved in its file still lines up with the first build's.
 function lineAxes(builds) {
   const home = builds[0].decl, columns = new Map();
   builds.forEach((build, side) => {
-    for (const { position, file, line } of build.statements) {
+    for (const statement of build.statements) {
+      const { file, line } = statement;
       const source = file === build.decl.file ? { file: home.file, line: line - build.decl.line + home.line } : { file, line };
       const key = sourcePlace(baseName(source.file), source.line);
-      if (!columns.has(key)) columns.set(key, { ...source, positions: builds.map(() => []) });
-      columns.get(key).positions[side].push(position);
+      if (!columns.has(key)) columns.set(key, { ...source, statements: builds.map(() => []) });
+      columns.get(key).statements[side].push(statement);
     }
   });
-  const sorted = [...columns.values()].sort((a, b) =>
+  const shared = [...columns.values()].filter((column) => column.statements.every((list) => list.length > 0));
+  const sorted = (shared.length > 0 ? shared : [...columns.values()]).sort((a, b) =>
     (b.file === home.file) - (a.file === home.file) || a.file.localeCompare(b.file) || a.line - b.line);
-  return builds.map((build, side) => lineAxis(build, sorted.map((c) => c.positions[side]), side === 0 && sorted));
+  return builds.map((build, side) => lineAxis(build, sorted.map((c) => c.statements[side]), side === 0 && sorted));
 }
 
 function lineAxis(build, columns, sources) {
-  const slots = columns.flatMap((positions, column) => positions.map((position, i) =>
-    [(column + i / positions.length) / columns.length, (column + (i + 1) / positions.length) / columns.length, position]));
-  const byPosition = slots.toSorted((a, b) => a[2] - b[2]);
-  const before = (position) => partitionPoint(byPosition, (slot) => slot[2] < position);
+  const slots = columns.flatMap((statements, column) => statements.map((statement, i) =>
+    [(column + i / statements.length) / columns.length, (column + (i + 1) / statements.length) / columns.length, statement]));
+  const byPosition = slots.toSorted((a, b) => a[2].position - b[2].position);
+  const before = (position) => partitionPoint(byPosition, (slot) => slot[2].position < position);
   return {
     build,
     units: 8 * columns.length,
     project: (spans) => mergeSpans(spans.flatMap(([start, end]) => byPosition.slice(before(start), before(end)))),
-    positionAt: (x) => spanAt(slots, x)?.[2],
+    placeAt: (x) => spanAt(slots, x)?.[2],
     steps: slots.map((slot) => slot[0]),
     rulers: sources ? [{ title: "source line", marks: (from, to, width) => lineTicks(sources, build.decl.file, from, to, width) }] : [],
   };

@@ -34,13 +34,12 @@ class Build {
   }
 
   constructor(data) {
-    Object.assign(this, { root: data.root, maps: data.maps, decl: data.decl });
-    const place = ([file, line]) => ({ file: data.files[file], line });
+    Object.assign(this, { root: data.root, maps: data.maps, decl: data.decl, totals: data.totals });
+    const place = ([, file, line]) => ({ file: data.files[file], line, text: data.quotes?.[file]?.[line] });
     this.pieces = runs(data.pieces, (piece) => piece.size, (piece) => piece);
     this.instructions = runs(data.instructions, (i) => i.n, (i) => ({ text: i.text, calls: i.call }));
-    this.lines = runs(data.lines, ([size]) => size, (row, i) => ({ ...place(row.slice(1)), text: data.quotes[i] }));
-    this.statements = runs(data.statements, ([step]) => step, (row) => place(row.slice(1)))
-      .map(([, position, source]) => ({ position, ...source }));
+    this.lines = runs(data.lines, ([size]) => size, place);
+    this.statements = runs(data.statements, ([step]) => step, place).map(([, position, source]) => ({ position, ...source }));
     this.size = this.pieces.at(-1)?.[1] ?? 0;
   }
 
@@ -54,5 +53,5 @@ class Build {
 // runs lays items of given sizes end to end, as [start, end, value].
 function runs(items, sizeOf, valueOf) {
   let end = 0;
-  return (items ?? []).map((item, i) => [end, (end += sizeOf(item)), valueOf(item, i)]);
+  return (items ?? []).map((item) => [end, (end += sizeOf(item)), valueOf(item)]);
 }

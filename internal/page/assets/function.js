@@ -4,13 +4,13 @@ async function functionView(page, route) {
   if (!fn) {
     return { nodes: el("p.notice", "This page has no function ", el("code", name), ". ", el("a", { href: href({ view: "functions", q: name }) }, "Search for it")) };
   }
-  if (!fn.timeline) return { nodes: [functionHeading(page, fn), detailNotice(page)] };
+  if (!fn.timeline) return { nodes: [functionHeading(page, fn), detailNotice(page), listedItems(page, fn)] };
   const builds = await Promise.all([fn.timeline, fn.old_timeline].filter(Boolean).map(Build.load));
   const timeline = new Timeline(builds), hasLines = builds.every((build) => build.statements.length > 0);
   // Only source lines mean the same in two builds.
   const byLine = hasLines && (route.get("axis") ?? (builds.length > 1 && !route.has("at") ? "line" : "pc")) === "line";
   return {
-    nodes: [functionHeading(page, fn, builds), toolbar(timeline, route, hasLines, byLine), timeline.node, keyHelp(), functionLists(page, fn)],
+    nodes: [functionHeading(page, fn, builds), toolbar(timeline, route, hasLines, byLine), timeline.node, page.baseline && comparisonHelp(page.baseline), keyHelp(), markedItems(fn, timeline)],
     start(signal) {
       timeline.setAxis(byLine);
       timeline.start(signal);
@@ -22,14 +22,20 @@ async function functionView(page, route) {
 }
 
 function functionHeading(page, fn, builds) {
-  const figure = (share, noun) => share != null && el("span", el("b", percent(share)), ` of ${noun}`);
+  const old = builds?.[1]?.totals;
+  const figure = (key, noun) => ifCounted(fn, fn[key]) != null &&
+    el("span", el("b", percent(fn[key])), ` of ${noun}`, old?.[key] != null && `, from ${percent(old[key])}`);
   const others = page.byName.get(fn.name).length > 1 && el("a", { href: href({ view: "functions", q: fn.name }) }, "others of this name");
   return el("div", el("h1", el("code", fn.name || "(unnamed)", el("span.soft", fn.suffix))),
     el("div.facts", fn.file && el("span", whereDefined(page, fn)),
       builds && el("span", `${count(builds[0].size, "byte")} at ${builds[0].address(0)}`), el("span", count(fn.variables, "variable")),
-      figure(ifCounted(fn, fn.bit_percent), "bits"), figure(fn.line_percent, "lines"),
-      fn.old_percent != null && el("span", pointsChange(fn.old_percent, fn[page.baseline.figure]), ` from ${percent(fn.old_percent)} of ${page.baseline.metric}`),
-      page.baseline && fn.old_percent == null && el("span", "not in the baseline"), others));
+      figure("bit_percent", "bits"), figure("line_percent", "lines"),
+      page.baseline && builds && !old && el("span", "no code of its own in the baseline"), others));
+}
+
+function comparisonHelp({ metric }) {
+  return el("p.keys", "The figures beside the lanes are those of ", el("code", "dwloc diff"), `: by ${metric}, over all instances of a variable. `,
+    "The source line axis has the lines that both builds have code for.");
 }
 
 function toolbar(timeline, route, hasLines, byLine) {
@@ -57,21 +63,41 @@ function toolbar(timeline, route, hasLines, byLine) {
 function legend(timeline) {
   const mappings = timeline.builds.flatMap((build) => build.maps.flat());
   const severities = timeline.rows.flatMap((row) => row.variable?.findings ?? []).map((f) => f.severity);
-  const kinds = [...KINDS, mappings.some((m) => m.kind === "unknown") && "unknown", "undefined"].filter(Boolean);
+  const kinds = Object.keys(KIND_NAMES).filter((kind) => kind === "undefined" || mappings.some((m) => m.kind === kind));
   return el("div.legend", kinds.map((kind) => el("span", swatch(kind), KIND_NAMES[kind])),
     mappings.some((m) => m.entry_value) && el("span", swatch("value.entry"), "entry value"),
     mappings.some((m) => m.uncertain) && el("span", swatch("register.uncertain"), "may not hold"),
+    timeline.builds[0].instructions.some(([, , i]) => i.calls) && el("span", swatch("calls"), "call"),
     severities.some((s) => s !== "note") && el("span", el("span.bad", "▼ "), "finding"),
     severities.includes("note") && el("span", "▼ note"));
 }
 
-// functionLists repeats the changes and the findings that lead to this function.
-function functionLists(page, fn) {
-  const card = (title, columns, items, noun) => {
-    const rows = items.filter((item) => item.fn === fn);
-    return rows.length > 0 && el("section.card", el("h2", title), sortableTable(columns.map((c) => ({ ...c, key: undefined })), rows, noun, new URLSearchParams()));
-  };
-  return [card("Changes", changeColumns(), page.baseline?.changes ?? [], "change"), card("Findings", findingColumns(), page.check.findings, "finding")];
+// listedItems is what can be said of a function that has no timeline.
+function listedItems(page, fn) {
+  const own = (item) => item.fn === fn;
+  return itemCards(page.baseline?.changes.filter(own) ?? [], page.check.findings.filter(own));
+}
+
+// markedItems spells out the changes and the findings that the lanes are marked with.
+function markedItems(fn, timeline) {
+  const changes = new Map(), findings = [];
+  for (const { variable, parents } of timeline.rows.filter((row) => row.variable)) {
+    const { name, file, line, die, key, change } = variable;
+    const subject = { fn, name, file, line, die, function: parents.at(-1)?.call.function ?? fn.name };
+    if (change?.status && !changes.has(`${subject.function} ${key}`)) changes.set(`${subject.function} ${key}`, { ...subject, ...change });
+    for (const finding of variable.findings ?? []) findings.push({ ...subject, ...finding });
+  }
+  return itemCards([...changes.values()], findings);
+}
+
+function itemCards(changes, findings) {
+  const card = (heading, columns, rows, noun) => rows.length > 0 && el("section.card", el("h2", heading),
+    sortableTable(columns.map((column) => ({ ...column, key: undefined })), rows, noun, new URLSearchParams()));
+  return [
+    card("Changes", changeColumns(),
+      sortRows(changes, (c) => c.new_percent - c.old_percent, 1), "change"),
+    card("Findings", findingColumns(), sortRows(findings, (f) => SEVERITIES.indexOf(f.severity), 1), "finding"),
+  ];
 }
 
 // goToLinkedRow puts the cursor on the variable, and at the position, that a link names.

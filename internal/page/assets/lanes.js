@@ -65,10 +65,15 @@ function shapesOf(map, bands) {
     const here = map.filter((m) => isLocated(m) && holds(m, band)), height = band.height / here.length;
     if (here.length === 0) shapes.push({ top: band.top, height: band.height, style: "undefined", labels: [] });
     else if (here.length === 1 && here[0] === alone) shapes.at(-1).height += height;
-    else here.forEach((m, i) => shapes.push({ top: band.top + i * height, height, style: styleOf(m), labels: [m.symbol ?? m.at ?? "?"] }));
+    else here.forEach((m, i) => shapes.push({ top: band.top + i * height, height, style: styleOf(m), labels: [labelOf(m)] }));
     alone = here.length === 1 ? here[0] : undefined;
   }
   return shapes;
+}
+
+// Brackets tell the memory at an address from the address itself, without the help of colour.
+function labelOf(mapping) {
+  return mapping.kind === "memory" ? `[${mapping.symbol ?? mapping.at}]` : mapping.at ?? "?";
 }
 
 function styleOf(mapping) {

@@ -5,7 +5,7 @@ const ifCounted = (totals, figure) => (totals.scope_bytes ? figure : undefined);
 function coverageColumns() {
   return [
     numberColumn("Variables", "Parameters and locals", (r) => r.variables, thousands, { descends: true, style: "number.optional" }),
-    { title: "Where they are", cell: meter },
+    { title: "Where they are", style: "optional", cell: meter },
     numberColumn("Bits", "Share of data bits with a location, averaged over scope bytes", (r) => ifCounted(r, r.bit_percent), percent),
     numberColumn("Lines", "The same, averaged over source lines", (r) => r.line_percent, percent, { style: "number.optional" }),
     numberColumn("Lost bytes", "Scope bytes without a location; half the bits count half", (r) => r.lost_bytes, thousands, { descends: true }),
@@ -13,13 +13,12 @@ function coverageColumns() {
 }
 
 function functionColumns(page, noteOf = () => "") {
-  const change = (fn) => (fn.old_percent == null ? undefined : fn[page.baseline.figure] - fn.old_percent);
+  const alarm = (n) => n > 0 && el("span.bad", thousands(n));
   return [
-    { title: "Function", style: "name", key: (fn) => fn.name, cell: (fn) => [functionLink(fn), el("small", whereDefined(page, fn), noteOf(fn))] },
+    { title: "Function", style: "name", key: (fn) => fn.name, cell: (fn) => [functionLink(fn), el("small", whereDefined(page, fn), noteOf(fn), !fn.timeline && " · no timeline")] },
     ...coverageColumns(),
-    page.baseline && numberColumn("Change", `Points gained on the baseline, by ${page.baseline.metric}`, change, (n) => (n == null ? "–" : pointsChange(0, n))),
-    numberColumn("Findings", "Errors and warnings of dwloc check", (fn) => fn.findings ?? 0,
-      (n) => n > 0 && el("span.bad", thousands(n)), { descends: true, style: "number.optional" }),
+    page.baseline && numberColumn("Regressions", "Variables that regressed or were lost", (fn) => fn.regressions ?? 0, alarm, { descends: true }),
+    numberColumn("Findings", "Errors and warnings of dwloc check", (fn) => fn.findings ?? 0, alarm, { descends: true, style: "number.optional" }),
   ];
 }
 
@@ -105,18 +104,20 @@ function changeColumns() {
     { title: "Status", key: (c) => c.status, cell: (c) => badge(c.status) },
     numberColumn("Old", undefined, (c) => c.old_percent, percent),
     numberColumn("New", undefined, (c) => c.new_percent, percent),
-    { title: "What happened", style: "prose", cell: (c) => c.story?.map((sentence) => el("div", withCode(sentence))) },
+    { title: "What happened", style: "prose", cell: storyOf },
   ];
 }
 
-// withCode sets what a sentence has between backticks as code.
-const withCode = (sentence) => sentence.split("`").map((part, i) => (i % 2 ? el("code", part) : part));
+// storyOf sets what the sentences of a change have between backticks as code.
+function storyOf(change) {
+  return change.story?.map((sentence) => el("div", sentence.split("`").map((part, i) => (i % 2 ? el("code", part) : part))));
+}
 
 function changesView(page, route) {
   const { changes, total, metric } = page.baseline;
   const rows = search(changes, route.get("q") ?? "", (c) => [c.name, c.function, c.file, c.status]);
   return [
-    changes.length < total && el("p.notice", `This lists the worst ${thousands(changes.length)} of ${count(total, "change")}. `,
+    changes.length < total && el("p.notice", `This lists the largest ${thousands(changes.length)} of ${count(total, "change")}. `,
       el("code", "dwloc diff --format json"), " lists all."),
     listView(count(rows.length, "change"), `variables compared by ${metric}, worst first`, sortableTable(changeColumns(), rows, "change", route)),
   ];

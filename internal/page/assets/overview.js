@@ -42,7 +42,7 @@ function detailNotice(page) {
   const included = page.functions.filter((fn) => fn.timeline).length;
   return included < page.functions.length && el("p.notice",
     `To keep timelines within ${page.max_detail / 1e6} MB, only the worst ${thousands(included)} of ${count(page.functions.length, "function")} have one. `,
-    "The figures and the tables cover all. For more, raise ", el("code", "--max-detail"), " or narrow down with ", el("code", "--function"), ".");
+    "The figures and the tables cover all. For more, raise ", el("code", "--max-detail"), " or narrow down with ", el("code", "--unit"), " or ", el("code", "--function"), ".");
 }
 
 function headlines(page) {
@@ -90,13 +90,17 @@ function kindsCard({ figures, baseline }) {
     now.entry_value_bytes > 0 && el("p.soft", `${share(now, now.entry_value_bytes)} of scope bytes rest on an entry value.`));
 }
 
-function regressionsCard({ changes, counts, metric }) {
+function regressionsCard(baseline) {
+  const { changes, counts, metric } = baseline;
   const worse = changes.filter((c) => c.status === "regressed" || c.status === "lost").slice(0, PREVIEW_ROWS);
   const tally = ["regressed", "lost", "improved", "gained"].map((status) => `${thousands(counts[status])} ${status}`).join(", ");
   return el("section.card",
-    el("h2", "Regressions", el("small", `${count(counts.matched, "variable")} compared by ${metric}: ${tally}`),
-      changes.length > 0 && el("a", { href: href({ view: "changes" }) }, "see all")),
-    worse.length > 0 ? plainTable(changeColumns(), worse) : el("p.soft", "No variable got worse."));
+    el("h2", "Regressions", el("small", tally), changes.length > 0 && el("a", { href: href({ view: "changes" }) }, "see all")),
+    worse.length > 0 ? plainTable(changeColumns(), worse) : el("p.soft", counts.matched > 0 ? "No variable got worse." : "No variable is in both builds."),
+    counts.matched > 0 && el("p.soft", `${count(counts.matched, "source variable")} matched. By ${metric}, on what both builds have code for, coverage went from `,
+      `${percent(baseline.old_percent)} to ${percent(baseline.new_percent)}. `,
+      baseline.only_old + baseline.only_new > 0 &&
+        `Not compared: ${count(baseline.only_old, "function")} with code in the old build only, and ${thousands(baseline.only_new)} in the new.`));
 }
 
 function findingsCard({ rules, caveats }) {

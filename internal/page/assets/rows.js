@@ -6,7 +6,7 @@ function rowsOf(calls, parents = []) {
   const both = (list, nameOf, lineOf) => pairUp(calls.map((call) => call?.[list] ?? []), nameOf, lineOf);
   const halves = (pair, key) => pair.flatMap((item, side) =>
     item ? [{ [key]: item, side, parents, follows: side > 0 && Boolean(pair[0]), alone: pair.some((other) => !other) }] : []);
-  const rows = both("variables", (v) => v.name, (v) => v.line).flatMap((pair) => halves(pair, "variable"));
+  const rows = both("variables", (v) => v.key ?? v.name, (v) => v.line).flatMap((pair) => halves(pair, "variable"));
   return rows.concat(both("calls", (c) => c.function, (c) => c.line).flatMap((pair) => {
     const [heading] = halves(pair, "call");
     return [heading].concat(rowsOf(pair, [...parents, heading]));
@@ -35,19 +35,24 @@ const onlyIn = (row) => row.alone && badge("only", row.side ? "old only" : "new 
 
 function callLabel(row) {
   const { call } = row;
-  return [el("code", { title: call.function }, `${call.function}()`), onlyIn(row),
-    el("small", "inlined", call.file && ` at ${sourcePlace(baseName(call.file), call.line)}`)];
+  return [el("code", { title: call.function }, `${withoutTemplateArguments(call.function)}()`), onlyIn(row),
+    el("small", call.line ? `inlined at line ${call.line}` : "inlined")];
+}
+
+function withoutTemplateArguments(name) {
+  const shorter = name.replace(/(?<!operator<?)<[^<>]*>/g, "‹›");
+  return shorter === name ? name.replaceAll("‹›", "<…>") : withoutTemplateArguments(shorter);
 }
 
 function variableLabel(row, comparing) {
   const { variable, lane } = row;
-  const share = comparing && variable.line_percent != null ? variable.line_percent : variable.percent;
+  const share = variable.change?.[row.side ? "old_percent" : "new_percent"] ?? variable.percent;
   const figure = variable.kind === "static" ? el("span.number.soft", "static") : el(`span.number.${share < 50 ? "bad" : "soft"}`, percent(share));
-  const build = comparing && !row.alone && el("span.soft", row.side ? "old" : "new");
+  const build = comparing && !row.alone && el("span.build.soft", row.side ? "old" : "new");
   const named = lane.bands.length > 1 && lane.bands.every((band) => band.height >= STACKED_HEIGHT);
   return [
     !row.follows && el("code", { title: variable.name }, nameOf(variable)),
-    variable.change && badge(variable.change),
+    !row.follows && variable.change?.status && badge(variable.change.status),
     variable.findings?.some((f) => f.severity !== "note") && el("span.bad", { title: "dwloc check has findings about it" }, "▼"),
     variable.omitted && badge("omitted"),
     !row.parents.at(-1)?.alone && onlyIn(row),
@@ -59,15 +64,16 @@ function variableLabel(row, comparing) {
 // rowNode builds a row with an empty track, which is drawn when it scrolls into view.
 function rowNode(row, builds) {
   const style = { "--depth": row.parents.length };
+  const attributes = { tabindex: -1, role: "treeitem", "aria-level": row.parents.length + 1 };
   row.track = el("div.track");
   if (row.call) {
-    return el("div.row.call", { tabindex: -1, role: "treeitem", "aria-level": row.parents.length + 1, "aria-expanded": true },
-      el("div.label", { style }, callLabel(row)), row.track);
+    return el("div.row.call", { ...attributes, "aria-expanded": true }, el("div.label", { style }, callLabel(row)), row.track);
   }
   const lane = (row.lane = layOutLane(row.variable, builds[row.side].maps));
   lane.top = lane.bands.length > 1 ? BAND_HEIGHT : 0; // a split variable's name has a line to itself
   row.track.style.height = `${lane.top + lane.height}px`;
-  return el(`div.row.variable${row.follows ? ".baseline" : ""}`, { tabindex: -1, role: "treeitem", "aria-level": row.parents.length + 1 },
+  attributes.style = { "--height": `${lane.top + lane.height + (row.follows ? 4 : 8)}px` };
+  return el(`div.row.variable${row.follows ? ".baseline" : ""}`, attributes,
     el("div.label", { style }, variableLabel(row, builds.length > 1)), row.track);
 }
 

@@ -111,9 +111,10 @@ class Timeline {
     const axis = this.axes[row?.side ?? node.dataset.side], left = this.pixelOf(x);
     this.cursor = x;
     this.hairline.style.left = `${left}px`;
-    fill(this.tooltip, describe(row, axis.build, axis.positionAt(x + NUDGE), this.builds.length > 1));
+    fill(this.tooltip, describe(row, axis.build, axis.placeAt(x + NUDGE), this.builds.length > 1));
     this.hairline.hidden = this.tooltip.hidden = false;
-    placeTooltip(this.tooltip, this.overlay.getBoundingClientRect().left + left, node.getBoundingClientRect());
+    const last = node.nextElementSibling?.matches(".baseline") ? node.nextElementSibling : node;
+    placeTooltip(this.tooltip, this.overlay.getBoundingClientRect().left + left, node.getBoundingClientRect().top, last.getBoundingClientRect().bottom);
   }
 
   hideCursor() {

@@ -1,16 +1,18 @@
-// describe says what holds in a row at a position: the location, the source line and the instruction.
-function describe(row, build, position, comparing) {
+// describe says what holds in a row at a place on the axis: the location, the source line and the instruction.
+function describe(row, build, place, comparing) {
   const title = row?.variable ? variableTitle(row.variable) : row?.call && [
     el("code", el("b", `${row.call.function}()`)), el("span.soft", ` inlined at ${sourcePlace(row.call.file, row.call.line)}`)];
   const heading = title && el("div", comparing && [badge("build", row.side ? "old" : "new"), " "], title);
-  if (position === undefined) return [heading, el("div.soft", "This build has no statement on this line.")];
-  return [heading, row?.variable && [whereabouts(row.variable, build, position), findingsAt(row.variable, build, position)], codeAt(build, position, row)];
+  if (!place) return [heading, el("div.soft", "This build has no statement on this line.")];
+  return [heading, row?.variable && [whereabouts(row.variable, build, place.position), findingsAt(row.variable, place.position)], codeAt(build, place, row)];
 }
 
 function variableTitle(variable) {
   const facts = [variable.kind, variable.bits != null && count(variable.bits, "bit"),
     variable.line && sourcePlace(baseName(variable.file ?? ""), variable.line), `DIE ${variable.die}`];
-  return [el("code", el("b", nameOf(variable)), " ", variable.type), el("div.soft", facts.filter(Boolean).join(" · "))];
+  const lines = variable.line_percent != null && `, ${percent(variable.line_percent)} of lines`;
+  return [el("code", el("b", nameOf(variable)), " ", variable.type), el("div.soft", facts.filter(Boolean).join(" · ")),
+    el("div.soft", `located for ${percent(variable.percent)} of bits`, lines)];
 }
 
 function whereabouts(variable, build, position) {
@@ -36,30 +38,32 @@ function describeMapping(m) {
   return [swatch(m.kind), kind, m.at && [" ", el("code", el("b", m.at))], el("span.soft", remarks.map((text) => text && `, ${text}`))];
 }
 
+const rangeAt = (variable, position) => spanAt(variable.ranges, position) ?? spanAt(gapsOf(variable), position);
+
 // findingsAt shows the findings about the range under the cursor, and those about no range.
-function findingsAt(variable, build, position) {
-  const range = spanAt(variable.ranges, position) ?? spanAt(gapsOf(variable), position);
+function findingsAt(variable, position) {
+  const range = rangeAt(variable, position);
   const applies = (f) => f.at == null || (range && range[0] <= f.at && f.at < range[1]);
   const distance = (f) => Math.abs((f.at ?? position) - position);
   return (variable.findings ?? []).filter(applies).sort((a, b) => distance(a) - distance(b)).slice(0, 2)
     .map((f) => el("div", badge(f.severity, f.rule), " ", f.message));
 }
 
-function codeAt(build, position, row) {
-  const instruction = spanAt(build.instructions, position), source = spanAt(build.lines, position)?.[2];
-  const range = row?.variable && (spanAt(row.variable.ranges, position) ?? spanAt(gapsOf(row.variable), position));
+function codeAt(build, { position, ...source }, row) {
+  const instruction = spanAt(build.instructions, position);
+  const range = row?.variable && rangeAt(row.variable, position);
   const fact = (name, ...value) => [el("dt", name), el("dd", el("code", value))];
   const section = spanAt(build.pieces, position)[2].section, text = instruction?.[2].text;
   return el("dl",
     range && fact("range", `[${build.address(range[0])}, ${build.address(range[1], true)})`),
-    source?.line && fact("source", sourcePlace(source.file, source.line)),
-    source?.text && [el("dt"), el("dd", el("code.quote", source.text))],
+    source.line && fact("source", sourcePlace(source.file, source.line)),
+    source.text && [el("dt"), el("dd", el("code.quote", source.text))],
     fact("PC", section && `${section}+`, build.address(text ? instruction[0] : position)),
     text && fact("instruction", text));
 }
 
 // placeTooltip puts it below a row, or else above, where it does not hide what it describes.
-function placeTooltip(tooltip, x, { top, bottom }) {
+function placeTooltip(tooltip, x, top, bottom) {
   const margin = 8, { offsetWidth: width, offsetHeight: height } = tooltip;
   const below = bottom + height + 2 * margin <= innerHeight;
   tooltip.style.left = `${clamp(x + margin, margin, document.documentElement.clientWidth - width - margin)}px`;
