@@ -40,7 +40,7 @@ func expect(t *testing.T, result *audit.Result, rule, phrase string) {
 	}
 }
 
-type types struct{ char, long, longDouble, pair, padded, flock *dw.Entry }
+type types struct{ char, long, longDouble, pair, padded, halves, flock *dw.Entry }
 
 func newTypes() (types, dw.Parts) {
 	char, short := dw.Base("char", 1, dw.SignedChar), dw.Base("short", 2, dw.Signed)
@@ -49,10 +49,11 @@ func newTypes() (types, dw.Parts) {
 		char: char, long: long, longDouble: dw.Base("long double", 16, dw.Float),
 		pair:   dw.Struct("pair", 16, dw.Member("a", long, 0), dw.Member("b", long, 8)),
 		padded: dw.Struct("padded", 16, dw.Member("tag", char, 0), dw.Member("n", long, 8)),
+		halves: dw.Struct("halves", 16, dw.Member("a", integer, 0), dw.Member("b", integer, 8), dw.Member("c", integer, 12)),
 		flock: dw.Struct("flock", 32, dw.Member("type", short, 0), dw.Member("whence", short, 2),
 			dw.Member("start", long, 8), dw.Member("len", long, 16), dw.Member("pid", integer, 24)),
 	}
-	return t, dw.Parts{char, short, integer, long, t.longDouble, t.pair, t.padded, t.flock}
+	return t, dw.Parts{char, short, integer, long, t.longDouble, t.pair, t.padded, t.halves, t.flock}
 }
 
 func TestRulesThatNeedNoCode(t *testing.T) {
@@ -74,10 +75,12 @@ func TestRulesThatNeedNoCode(t *testing.T) {
 		"piece of a vector":        {ty.pair, dw.Location("reg17; piece 16"), "", ""},
 		"long double in st0":       {ty.longDouble, dw.Location("regx 33; piece 16"), "", ""},
 
-		"padding skipped":      {ty.padded, dw.Location("reg3; piece 1; reg6; piece 8"), audit.PieceMisaligned, "rbp is put at byte 1, and probably holds n at byte 8"},
-		"padding kept":         {ty.padded, dw.Location("reg3; piece 1; piece 7; reg6; piece 8"), "", ""},
-		"last field left out":  {ty.padded, dw.Location("reg3; piece 1"), "", ""},
-		"a sum fits by chance": {ty.flock, dw.Location("reg3; piece 4; piece 4; breg7 8; piece 16"), "", ""},
+		"padding skipped":         {ty.padded, dw.Location("reg3; piece 1; reg6; piece 8"), audit.PieceMisaligned, "rbp is put at byte 1, and probably holds n at byte 8"},
+		"padding kept":            {ty.padded, dw.Location("reg3; piece 1; piece 7; reg6; piece 8"), "", ""},
+		"last field left out":     {ty.padded, dw.Location("reg3; piece 1"), "", ""},
+		"a field would be split":  {ty.flock, dw.Location("reg3; piece 4; reg17; piece 12; reg12; piece 8"), "", ""},
+		"a piece for the padding": {ty.halves, dw.Location("reg3; piece 4; lit0; stack_value; piece 4; reg6; piece 4"), "", ""},
+		"a sum fits by chance":    {ty.flock, dw.Location("reg3; piece 4; piece 4; breg7 8; piece 16"), "", ""},
 
 		"constants differ":       {ty.long, overlapping("lit1; stack_value", "lit2; stack_value"), audit.OverlapDisagrees, "is 1, the other 2"},
 		"constants agree":        {ty.long, overlapping("lit1; stack_value", "const1u 1; stack_value"), "", ""},

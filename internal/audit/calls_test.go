@@ -189,6 +189,18 @@ func TestClobberedByCall(t *testing.T) {
 	}
 }
 
+func TestAnEntryThatStartsAtTheReturnAddress(t *testing.T) {
+	for _, m := range machines() {
+		after := func(before string) *audit.Result {
+			return m.check(t, callCase{f: "call-pointer work ret"}, func(end, returnPC uint64) dw.Part {
+				return dw.LocationList(dw.At(dw.TextStart, returnPC, before), dw.At(returnPC, end, m.scratch))
+			})
+		}
+		expect(t, after(m.scratch), audit.ClobberedByCall, "a pointer")
+		expect(t, after(m.kept), "", "")
+	}
+}
+
 func TestMidInstruction(t *testing.T) {
 	for architecture, m := range machines() {
 		size := func(program string) uint64 {

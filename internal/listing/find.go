@@ -127,7 +127,7 @@ func (q query) fitOf(in *elfdw.Instance) fit {
 	exact := f.Name == q.name || f.LinkageName == q.name && q.name != ""
 	short := q.isShortFor(f.Name)
 	switch {
-	case len(in.Ranges) == 0:
+	case len(in.Ranges) == 0 || len(in.Body.Ranges) == 0:
 	case in.Caller != nil && exact:
 		return inlinedExact
 	case in.Caller != nil && short:
