@@ -100,6 +100,13 @@ func useTables(t *testing.T, b *browser.Browser) {
 	b.Click("nav a:nth-child(2)")
 	b.Expect(".more", "100 of 120 functions")
 	b.Expect("tbody tr:first-child", "f119", "7.0%", "238")
+	b.Click("tbody tr:nth-child(90) a")
+	b.Expect("h1", "f30")
+	browser.Eval[bool](b, "history.back(), true")
+	b.Expect(".more")
+	if row := b.Boxes("tbody tr:nth-child(90)")[0]; row.Y < 0 || row.Y > 800 {
+		t.Errorf("going back puts the chosen row at %v, off the screen", row)
+	}
 	b.Click(".more button")
 	b.Expect("tbody tr:last-child", "f0 ", "100%")
 	b.Click("th:first-child button")

@@ -130,5 +130,5 @@ func (s *survey) addOldTimelines() (*shelf, build, error) {
 	for _, item := range s.shelf.items {
 		pairs.add(item)
 	}
-	return pairs, build{binary, r.Summary(), figures.Figures()}, err
+	return pairs, buildOf(r, &figures), err
 }

@@ -53,6 +53,12 @@ type build struct {
 	Figures stats.Figures  `json:"figures"`
 }
 
+func buildOf(r *report.Report, figures *stats.Accumulator) build {
+	summary := r.Summary()
+	summary.BareFunctions = nil // only a comparison needs them
+	return build{r.Header().Binary, summary, figures.Figures()}
+}
+
 // Build reads a binary that was opened with [report.Options.Evidence] and Lines.
 func Build(r *report.Report, options Options) (*Page, error) {
 	header := r.Header()
@@ -67,7 +73,7 @@ func Build(r *report.Report, options Options) (*Page, error) {
 		return nil, err
 	}
 	p := &Page{Quotes: s.quoted, overview: overview{
-		build:   build{header.Binary, r.Summary(), s.figures.Figures()},
+		build:   buildOf(r, &s.figures),
 		Version: version.String(), Options: header.Options, MaxDetail: options.MaxDetail,
 		Functions: s.functions, Files: s.files.Top(0), Names: s.names.names, Check: s.findings.check(),
 	}}

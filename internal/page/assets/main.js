@@ -14,6 +14,7 @@ const currentRoute = () => new URLSearchParams(location.hash.slice(1));
 class Router {
   #leaving = new AbortController();
   #pageTitle = document.title;
+  scrolled = new Map(); // by URL, so that going back finds a table where it was left
 
   constructor(page) {
     this.page = page;
@@ -30,7 +31,7 @@ class Router {
     document.title = (isFunction ? `${route.get("function")} · ` : "") + this.#pageTitle;
     this.#showHeader(tab, route);
     fill(byId("view"), nodes);
-    scrollTo(0, 0);
+    scrollTo(0, this.scrolled.get(location.href) ?? 0);
     if (document.activeElement !== byId("search")) byId("view").focus({ preventScroll: true });
     start?.(signal);
   }
@@ -86,7 +87,11 @@ async function main() {
   const router = new Router(await loadOverview());
   attachSearch(router);
   byId("theme").addEventListener("click", switchTheme);
-  addEventListener("hashchange", () => router.show().catch(showFailure));
+  history.scrollRestoration = "manual";
+  addEventListener("hashchange", ({ oldURL }) => {
+    router.scrolled.set(oldURL, scrollY);
+    router.show().catch(showFailure);
+  });
   await router.show();
 }
 
