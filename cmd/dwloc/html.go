@@ -70,7 +70,7 @@ func (a *app) html(path string, f *htmlFlags) error {
 		if err != nil {
 			return fmt.Errorf("--source-dir: %w", err)
 		}
-		defer root.Close()
+		defer func() { _ = root.Close() }()      // it was only read
 		absolute, _ := filepath.Abs(f.sourceDir) // without it, relative names are still found
 		options.Sources = &page.SourceTree{Path: filepath.ToSlash(absolute), Files: root.FS()}
 	}

@@ -88,6 +88,9 @@ func useKeyboard(t *testing.T, b *browser.Browser) {
 	b.Expect("#tooltip", "across", "no location", "PC 0x11cf")
 	b.Press("ArrowDown", "Enter")
 	expectTexts(t, b, laneNames, "p", "across", "magnitude()", "magnitude()", "n")
+	b.Press("ArrowDown", "z")
+	b.Expect("#tooltip", "inlined at demo.c:13", "PC 0x11e4")
+	b.Expect(".rulers", "cmovs %rbx,%rax")
 }
 
 func useTables(t *testing.T, b *browser.Browser) {

@@ -63,8 +63,8 @@ type comparer struct {
 	// gone has the variables that the new build lacks, by the function that held them.
 	gone map[string][]*diff.Change
 	// rows says which function shows each change best.
-	rows map[*diff.Change]int
-	counterparts
+	rows         map[*diff.Change]int
+	counterparts counterparts
 }
 
 func newComparer(baseline *Baseline) *comparer {

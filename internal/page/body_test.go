@@ -1,6 +1,7 @@
 package page
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -57,10 +58,8 @@ func outline(in *instance) string {
 func save(t *testing.T, binary string) string {
 	r, err := report.Open(binary, report.Options{Lines: true})
 	must(t, err)
-	defer r.Close()
 	file, err := os.Create(filepath.Join(t.TempDir(), "saved.jsonl"))
 	must(t, err)
-	defer file.Close()
-	must(t, r.Write(file, "jsonl"))
+	must(t, errors.Join(r.Write(file, "jsonl"), file.Close(), r.Close()))
 	return file.Name()
 }

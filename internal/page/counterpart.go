@@ -103,7 +103,7 @@ func (s *survey) addOldTimelines() (*shelf, build, error) {
 		}
 		for _, b := range bodiesOf(variables, source) {
 			old := &oldBody{identity: identityOf(b, c.Result.OldChange)}
-			old.candidates = slices.DeleteFunc(c.of(&old.identity), func(c *counterpart) bool { return byRow[c.row] == nil })
+			old.candidates = slices.DeleteFunc(c.counterparts.of(&old.identity), func(f *counterpart) bool { return byRow[f.row] == nil })
 			if len(old.candidates) > 0 {
 				var err error
 				old.timeline, err = s.packer.pack(timelineOf(b, layoutOf(b), source, func(l *lane, v *report.Variable) {

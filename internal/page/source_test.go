@@ -17,7 +17,7 @@ func TestQuotesOnlyFromTheTree(t *testing.T) {
 	must(t, os.Symlink(outside, filepath.Join(tree, "link.c")))
 	root, err := os.OpenRoot(tree)
 	must(t, err)
-	defer root.Close()
+	t.Cleanup(func() { must(t, root.Close()) })
 	s := newSources(&report.Binary{Directories: []string{"/build"}}, &SourceTree{Path: tree, Files: root.FS()})
 	for file, want := range map[string]string{
 		"a.c": "x = 1;", "./a.c": "x = 1;", "../src/a.c": "x = 1;", "/build/a.c": "x = 1;", tree + "/a.c": "x = 1;",

@@ -79,7 +79,7 @@ function lineAxis(build, columns, sources) {
   const before = (position) => partitionPoint(byPosition, (slot) => slot[2].position < position);
   return {
     build,
-    units: 8 * columns.length,
+    units: slots.length + 8 * columns.length,
     project: (spans) => mergeSpans(spans.flatMap(([start, end]) => byPosition.slice(before(start), before(end)))),
     placeAt: (x) => spanAt(slots, x)?.[2],
     steps: slots.map((slot) => slot[0]),

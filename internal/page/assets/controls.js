@@ -31,7 +31,11 @@ function attachPointer(timeline, signal) {
     const row = timeline.rowAt(event.target);
     if (row?.call && event.target.closest(".label")) timeline.fold(row);
   });
-  node.addEventListener("dblclick", (event) => event.target.closest(".track") && timeline.show(0, 1));
+  node.addEventListener("dblclick", (event) => {
+    const row = timeline.rowAt(event.target);
+    if (row && event.target.closest(".track") && timeline.to - timeline.from === 1) timeline.zoomTo(row);
+    else if (event.target.closest(".track")) timeline.show(0, 1);
+  });
   node.addEventListener("wheel", (event) => turnWheel(timeline, event), { passive: false });
   addEventListener("pointercancel", endDrag, { signal });
   addEventListener("pointerup", (event) => {
@@ -41,7 +45,8 @@ function attachPointer(timeline, signal) {
   }, { signal });
   addEventListener("scroll", () => {
     const row = timeline.rowAt(document.activeElement);
-    if (row && !timeline.tooltip.hidden && row.node.matches(":focus-visible")) timeline.point(timeline.cursor, row);
+    const top = row?.node.getBoundingClientRect().top, onScreen = top > 0 && top < innerHeight;
+    if (onScreen && row === timeline.described && !timeline.tooltip.hidden) timeline.point(timeline.cursor, row);
     else timeline.hideCursor();
   }, { signal });
 }
@@ -84,6 +89,10 @@ function keyActions(timeline, row, byInstruction) {
     timeline.zoom(factor);
     timeline.focus(row);
   };
+  const zoomToRow = () => {
+    timeline.zoomTo(row);
+    moveTo(stops()[0]);
+  };
   const fold = () => row.call && timeline.fold(row);
   return {
     ArrowUp: () => moveBy(-1),
@@ -98,6 +107,7 @@ function keyActions(timeline, row, byInstruction) {
     "=": zoom(ZOOM_STEP),
     "-": zoom(1 / ZOOM_STEP),
     0: zoom(timeline.to - timeline.from),
+    z: zoomToRow,
     Enter: fold,
     " ": fold,
     Escape: () => timeline.hideCursor(),
@@ -107,7 +117,7 @@ function keyActions(timeline, row, byInstruction) {
 function keyHelp() {
   const help = [
     [["↑", "↓"], "lane"], [["←", "→"], "next change"], [["Shift", "←", "→"], "next instruction"],
-    [["+", "-", "0"], "zoom, or drag across the lanes"], [["Enter"], "fold a call"], [["/"], "search"],
+    [["+", "-", "0"], "zoom, or drag across the lanes"], [["z"], "zoom to scope"], [["Enter"], "fold a call"], [["/"], "search"],
   ];
   return el("p.keys", { id: "keys" }, help.map(([keys, meaning], i) => [i > 0 && " · ", keys.map((key) => [el("kbd", key), " "]), meaning]));
 }

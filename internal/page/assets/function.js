@@ -108,7 +108,8 @@ function goToLinkedRow(timeline, route) {
   const row = exact.find((r) => spanAt(r.variable.scope, at)) ?? exact[0] ?? named[0];
   if (!row) return;
   const axis = timeline.axes[row.side];
+  if (row.parents.length > 0) timeline.zoomTo(row.parents[0].side === row.side ? row.parents[0] : row);
   timeline.draw();
-  row.node.scrollIntoView({ block: "center" });
+  if (row.node.getBoundingClientRect().bottom > innerHeight) row.node.scrollIntoView({ block: "center" });
   timeline.focus(row, (at >= 0 ? axis.project([[at, at + 1]])[0]?.[0] : undefined) ?? stopsOfRow(row, axis)[0]);
 }

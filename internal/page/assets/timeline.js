@@ -77,6 +77,14 @@ class Timeline {
     this.show(around - (around - this.from) / factor, around + (this.to - around) / factor);
   }
 
+  // zoomTo fits a row's scope, with a margin.
+  zoomTo(row) {
+    const spans = this.axes[row.side].project(row.call?.extent ?? row.variable.scope);
+    if (spans.length === 0) return;
+    const from = spans[0][0], to = spans.at(-1)[1], margin = (to - from) / 10;
+    this.show(from - margin, to + margin);
+  }
+
   draw() {
     this.width = this.overlay.clientWidth;
     if (this.width === 0) return;
@@ -110,6 +118,7 @@ class Timeline {
   point(x, row, node = row.node) {
     const axis = this.axes[row?.side ?? node.dataset.side], left = this.pixelOf(x);
     this.cursor = x;
+    this.described = row;
     this.hairline.style.left = `${left}px`;
     fill(this.tooltip, describe(row, axis.build, axis.placeAt(x + NUDGE), this.builds.length > 1));
     this.hairline.hidden = this.tooltip.hidden = false;
