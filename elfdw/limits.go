@@ -7,6 +7,7 @@ const (
 	maxChain       = 64      // of abstract origins and specifications
 	maxNameBytes   = 4096    // of a name; longer ones are cut
 	maxStringBytes = 1 << 16 // of any other string; longer ones are cut
+	maxScopeBytes  = 4 << 30
 	maxTypeBits    = 1 << 60
 
 	// A unit may leave out this many variables, and this many more for each of its bytes.

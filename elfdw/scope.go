@@ -113,7 +113,22 @@ func (w *walker) keptRanges(e Entry) (ranges loclist.Ranges, discarded bool) {
 	if len(kept) == 0 {
 		return nil, len(w.ranges) > 0
 	}
-	return slices.Clone(loclist.Merge(kept)), false
+	return slices.Clone(e.plausible(loclist.Merge(kept))), false
+}
+
+// plausible refuses ranges that end well past the file's code: one such would outweigh every true figure.
+func (e Entry) plausible(ranges loclist.Ranges) loclist.Ranges {
+	const slack = 0x1000
+	if len(ranges) == 0 {
+		return ranges
+	}
+	code, end := e.view.File().code, ranges[len(ranges)-1].End
+	if len(code) > 0 && end > slack && end-slack > code[len(code)-1].End {
+		e.fail("its code ends at %#x, far past the last executable section", end)
+	} else if size := ranges.Size(); size > maxScopeBytes {
+		e.fail("it has %d bytes of code, more than the limit of %d GiB", size, maxScopeBytes>>30)
+	}
+	return ranges
 }
 
 // innerRanges returns the code of a block or an inlined call.
@@ -125,7 +140,7 @@ func (w *walker) innerRanges(e Entry, parent *block) loclist.Ranges {
 	w.ranges = slices.DeleteFunc(e.appendRanges(w.ranges[:0]), func(r loclist.Range) bool {
 		return !body.Contains(r.Start) && !w.unit.keeps(r)
 	})
-	ranges := loclist.Merge(w.ranges)
+	ranges := e.plausible(loclist.Merge(w.ranges))
 	if slices.Equal(ranges, parent.ranges) {
 		return parent.ranges
 	}

@@ -73,6 +73,8 @@ func TestDamageCostsOnlyWhatItHits(t *testing.T) {
 		{loop, "circular, or longer than the limit of 64", true},
 		{dt.Variable("v", nil, dt.Raw(dwarf.AttrLocation, formUnknown)), "unknown form 0x7f", false},
 		{deep, "nested more than 1024 deep", false},
+		{dt.Block(0x1000, 1<<63, dt.Variable("v", nil, dt.Location("reg0"))), "far past the last executable section", true},
+		{dt.Function("huge", 0x1000, 1<<30, dt.Variable("v", nil, dt.Location("reg0"))), "far past the last executable section", true},
 		{dt.New(dwarf.TagLexDwarfBlock, dt.RawList(dwarf.AttrRanges), dt.Variable("v", nil)), ".debug_rnglists+0xc", true},
 	} {
 		local := func(name string) *dt.Entry { return dt.Variable(name, nil, dt.Location("reg0")) }

@@ -114,7 +114,7 @@ func apportion(bars []bar, total uint64) []int {
 		whole, remainder := math.Modf(all * float64(b.value) / float64(total))
 		shares[i], remainders[i], left = int(whole), remainder, left-int(whole)
 	}
-	for range left {
+	for range min(left, len(bars)) { // more only if absurd figures have overflowed
 		most := 0
 		for i := range remainders {
 			if remainders[i] > remainders[most] {
