@@ -17,6 +17,9 @@ type Address uint64
 // Span is a half-open range of PCs.
 type Span [2]Address
 
+// IsZero lets yaml.v3 leave an empty span out.
+func (s Span) IsZero() bool { return s == Span{} }
+
 func spanOf(r loclist.Range) Span { return Span{Address(r.Start), Address(r.End)} }
 
 // String returns the address as in "0x1140".

@@ -92,10 +92,10 @@ type Call struct {
 // Range is a run of PCs over which a variable has one map.
 type Range struct {
 	// PC is zero for a variable that has no scope.
-	PC Span `json:"pc,omitzero" yaml:"pc,omitempty"`
+	PC Span `json:"pc,omitzero" yaml:"pc,omitempty,flow"`
 	// Section and SectionPC are the same PCs as objdump shows them, in a relocatable object.
 	Section   string    `json:"section,omitempty" yaml:"section,omitempty"`
-	SectionPC Span      `json:"section_pc,omitzero" yaml:"section_pc,omitempty"`
+	SectionPC Span      `json:"section_pc,omitzero" yaml:"section_pc,omitempty,flow"`
 	Map       []Mapping `json:"map" yaml:"map"`
 
 	storage eval.Map

@@ -29,7 +29,7 @@ func openSaved(path string, input *savedInput, form syntax, options *Options) (*
 	if err != nil && s.isForeign(err) {
 		err = foreignError{err}
 	} else if err == nil {
-		s.saved = s.head.Options
+		s.saved, s.head.Binary.Producers = s.head.Options, append([]string{}, s.head.Binary.Producers...)
 		s.head.Options, err = s.saved.narrowed(options.settings())
 	}
 	if err != nil {
@@ -99,7 +99,7 @@ func (s *savedSource) readHeader() error {
 	switch {
 	case err != nil:
 		return err
-	case s.head.Schema == "" && s.head.Binary.Path == "" && misfit != nil:
+	case s.head.Schema == "" && s.head.Binary.Path == "" && misfit != nil && !errors.Is(misfit, errCutOff):
 		return fmt.Errorf("neither an ELF file nor a dwloc report: %w", misfit)
 	case misfit != nil:
 		return misfit

@@ -19,6 +19,8 @@ func (s Settings) narrowed(want Settings) (Settings, error) {
 		return s, fmt.Errorf(fixed, "--overlap "+want.Overlap)
 	case want.NoEntryValues && !s.NoEntryValues:
 		return s, fmt.Errorf(fixed, "--no-entry-values")
+	case want.CFA && !s.CFA:
+		return s, fmt.Errorf(fixed, "--cfa")
 	}
 	if s.Kind != "" && want.Kind != "" {
 		for kind := range strings.SplitSeq(want.Kind, ",") {

@@ -51,10 +51,10 @@ func sniff(start []byte) syntax {
 		return nil
 	}
 	defer release()
-	switch start, err := text.Peek(4096); {
-	case jsonStart.Match(start):
+	switch plain, _ := text.Peek(4096); {
+	case jsonStart.Match(plain):
 		return jsonSyntax{}
-	case yamlStart.Match(start), len(start) == 0 && errors.Is(err, io.ErrUnexpectedEOF):
+	case yamlStart.Match(plain), len(plain) < len("schema: ") && len(start) > len("schema: "):
 		return yamlSyntax{} // or cut off too early to tell, which reading it will say
 	}
 	return nil

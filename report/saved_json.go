@@ -137,7 +137,7 @@ func (s *jsonSplitter) member() error {
 
 // finish emits the text, which is then no longer the splitter's.
 func (s *jsonSplitter) finish(as role, bracket byte, line int) error {
-	done := part{as, append(s.text, bracket), line}
+	done := part{role: as, text: append(s.text, bracket), line: line}
 	s.text = nil
 	return s.emit(done)
 }

@@ -34,6 +34,8 @@ type part struct {
 	role role
 	text []byte
 	line int // of its start
+	// ragged tells that the text ends in the middle of a line, where YAML may still parse.
+	ragged bool
 }
 
 type role uint8

@@ -44,12 +44,19 @@ func yamlError(err error, p part) error {
 	if err == nil {
 		return nil
 	}
+	if p.ragged {
+		p.ragged = false
+		return fmt.Errorf("%w (%w)", errCutOff, yamlError(err, p))
+	}
 	message := err.Error()
 	if wrong, ok := errors.AsType[*yaml.TypeError](err); ok {
 		message = wrong.Errors[0]
 	}
 	match := yamlMessage.FindStringSubmatch(message)
-	message = strings.Replace(match[2], "cannot unmarshal !!", "cannot read this ", 1)
+	if message = match[2]; strings.HasPrefix(message, "cannot unmarshal !!") {
+		found, _, _ := strings.Cut(strings.TrimPrefix(message, "cannot unmarshal !!"), " into ")
+		message = "unexpected " + found
+	}
 	if line, err := strconv.Atoi(match[1]); err == nil {
 		return fmt.Errorf("line %d: %s", p.line+line-1, message)
 	}
@@ -103,12 +110,7 @@ func (s *yamlSplitter) end(lastLine []byte) error {
 	if s.part.role == listPart && !s.hasSummary {
 		return errCutOff
 	}
-	if len(lastLine) > 0 {
-		var parsed yaml.Node
-		if yaml.Unmarshal(s.part.text, &parsed) != nil {
-			return errCutOff
-		}
-	}
+	s.part.ragged = len(lastLine) > 0
 	return s.emit(s.part)
 }
 
@@ -152,6 +154,6 @@ func startsWithToken(content []byte, token string) bool {
 // start emits the part in the making, and begins the next.
 func (s *yamlSplitter) start(as role, line int) error {
 	done := s.part
-	s.part = part{as, make([]byte, 0, partSize+partSize/8), line}
+	s.part = part{role: as, text: make([]byte, 0, partSize+partSize/8), line: line}
 	return s.emit(done)
 }

@@ -43,6 +43,9 @@ func Compare(old, new *Build) (*Result, error) {
 		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: old.side(), New: new.side(),
 		Complete: old.summary.Complete && new.summary.Complete, Changes: []*Change{}, Minor: []*Change{}, builds: [2]*Build{old, new},
 	}
+	if !options.wantsKind(report.Parameter) && !options.wantsKind(report.Local) {
+		r.Metric = Bits // statics and globals have no lines
+	}
 	r.chooseMetric(old, new)
 	c := &comparison{matcher: match(old, new), options: options, result: r}
 	for _, f := range old.functions {

@@ -18,9 +18,11 @@ type variableMatcher struct {
 }
 
 func (m *matcher) variables(f *function) []variablePair {
-	if slices.EqualFunc(f.variables, f.partner.variables, func(v, w *variable) bool {
-		return v.variableKey == w.variableKey && (v.twin == 0 || m.sameCompiler && v.typ == w.typ) && m.inNew(f, sourceLine{v.decl.File, v.line}).line == w.line
-	}) {
+	same := func(v, w *variable) bool {
+		return v.variableKey == w.variableKey && (v.twin == 0 || m.sameCompiler && v.typ == w.typ) &&
+			m.inNew(f, sourceLine{v.decl.File, v.line}).line == w.line
+	}
+	if slices.EqualFunc(f.variables, f.partner.variables, same) { // as most are
 		pairs := make([]variablePair, len(f.variables))
 		for i, v := range f.variables {
 			pairs[i] = variablePair{v, f.partner.variables[i]}
@@ -28,16 +30,16 @@ func (m *matcher) variables(f *function) []variablePair {
 		return pairs
 	}
 	vm := &variableMatcher{matcher: m, function: f, taken: map[*variable]bool{}}
-	vm.pass(localName, localName, vm.sameName)
-	// GCC leaves the parameters of a pack unnamed, and may take a parameter of a clone for a local.
+	vm.pass(localName, vm.sameName)
+	// GCC may take a parameter of a clone for a local.
 	nameOnly := func(v *variable) variableKey { return variableKey{name: v.name} }
-	vm.pass(nameOnly, nameOnly, func(old, new []*variable) {
+	vm.pass(nameOnly, func(old, new []*variable) {
 		if len(old) == 1 && len(new) == 1 && old[0].local != new[0].local {
 			vm.pair(old[0], new[0])
 		}
 	})
-	unnamed := func(v *variable) variableKey { return variableKey{local: v.local || v.hidden && v.name != ""} }
-	vm.pass(unnamed, unnamed, vm.packs)
+	written := func(v *variable) bool { return !v.local && (!v.hidden || v.name == "") }
+	vm.packs(keep(vm.left(f.variables), written), keep(vm.left(f.partner.variables), written))
 	for _, v := range vm.left(f.variables) {
 		vm.pairs = append(vm.pairs, variablePair{old: v})
 	}
@@ -56,8 +58,8 @@ func (m *variableMatcher) pair(old, new *variable) {
 	m.taken[old], m.taken[new] = true, true
 }
 
-func (m *variableMatcher) pass(oldKey, newKey func(*variable) variableKey, visit func(old, new []*variable)) {
-	group(m.left(m.function.variables), m.left(m.function.partner.variables), oldKey, newKey, visit)
+func (m *variableMatcher) pass(key func(*variable) variableKey, visit func(old, new []*variable)) {
+	group(m.left(m.function.variables), m.left(m.function.partner.variables), key, key, visit)
 }
 
 func (m *variableMatcher) inOrder(old, new []*variable) {
@@ -78,14 +80,16 @@ func (m *variableMatcher) sameName(old, new []*variable) {
 	group(old, new, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
 	// Compilers place a declaration in a macro call that takes several lines differently. A
 	// variable that is somewhere else altogether is another one, unless its code moved with it.
+	const longestMacroCall = 10
 	inNew := func(l sourceLine) sourceLine { return m.inNew(m.function, l) }
 	alone := len(old) == 1 && len(new) == 1
 	pairBest(m.left(old), m.left(new), func(v, w *variable) float64 {
-		if shared := sharedLines(v, w, inNew); shared > 0 {
+		shared, distance := sharedLines(v, w, inNew), abs(m.expectedLine(v)-w.line)
+		if shared > 0.5 || shared > 0 && distance <= longestMacroCall {
 			return 1 + shared
 		}
 		if len(v.lines) == 0 || len(w.lines) == 0 || alone && v.line*w.line == 0 {
-			return 1 / float64(1+abs(m.expectedLine(v)-w.line))
+			return 1 / float64(1+distance)
 		}
 		return 0
 	}, m.pair)
@@ -133,9 +137,7 @@ func (m *variableMatcher) sameLine(old, new []*variable) {
 // packs pairs the parameters that are left, if one side has no names for them, or numbered ones.
 func (m *variableMatcher) packs(old, new []*variable) {
 	named := func(v *variable) bool { return v.name != "" && !strings.Contains(v.name, "#") }
-	if !old[0].local && !old[0].hidden || old[0].name == "" {
-		if len(old) == len(new) && (!slices.ContainsFunc(old, named) || !slices.ContainsFunc(new, named)) {
-			m.inOrder(old, new)
-		}
+	if len(old) == len(new) && (!slices.ContainsFunc(old, named) || !slices.ContainsFunc(new, named)) {
+		m.inOrder(old, new)
 	}
 }

@@ -98,16 +98,14 @@ func (r *Result) notCompared() string {
 	return "Not compared, for want of a line that both builds have code for: " + text.Count(r.Counts.NotCompared, "variable")
 }
 
-// compiler names the first producer, without its options.
+// compiler names the first producer, with no option but its level of optimisation.
 func (s *Side) compiler() string {
 	if len(s.Producers) == 0 {
 		return "unknown compiler"
 	}
 	name, _, _ := strings.Cut(s.Producers[0], " -")
-	for word := range strings.FieldsSeq(s.Producers[0]) {
-		if strings.HasPrefix(word, "-O") || word == "-flto" {
-			name += " " + word
-		}
+	if last := strings.LastIndex(s.Producers[0], " -O"); last >= 0 {
+		name += " " + strings.Fields(s.Producers[0][last:])[0]
 	}
 	if more := len(s.Producers) - 1; more > 0 {
 		name += fmt.Sprintf(", and %d more", more)

@@ -1,0 +1,122 @@
+package diff_test
+
+import (
+	"debug/dwarf"
+	"testing"
+
+	"github.com/dwloc/dwloc/internal/diff"
+	dt "github.com/dwloc/dwloc/internal/dwarftest"
+)
+
+func TestOverloadsAndTemplatesStayApart(t *testing.T) {
+	old, new := newProgram("a.cc", cplusplus), newProgram("a.cc", cplusplus)
+	old.function("f", 1, 2).mangled("_Z1fi").parameter("x", "rr")
+	old.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
+	old.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
+	old.function("g", 5, 6).mangled("_Z1gIcEvT_").parameter("x", "rr")
+	old.function("A", 8).mangled("_ZN1AC4Ev").parameter("this", "r")
+	new.function("A", 8).mangled("_ZN1AC2Ev.isra.0").parameter("this", "r")
+	new.function("g", 5, 6).mangled("_Z1gIlEvT_").parameter("x", "--")
+	new.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
+	new.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
+	new.function("f", 1, 2).mangled("_Z1fi").parameter("x", "r-")
+	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 4, "regressed f.x:1 100>50", "only old g<char>:5", "only new g<long>:5")
+}
+
+var cplusplus = dt.Uint(dwarf.AttrLanguage, 0x21)
+
+func TestRustHashesMayChange(t *testing.T) {
+	build := func(hash, places string) string {
+		p := newProgram("lib.rs", dt.Uint(dwarf.AttrLanguage, 0x1c))
+		return p.function("run", 1, 2).mangled("_ZN4demo3run17h"+hash+"E").parameter("x", places).write(t)
+	}
+	r := compare(t, build("0123456789abcdef", "rr"), build("fedcba9876543210", "r-"), diff.Options{})
+	expect(t, r, 1, "regressed demo::run.x:1 100>50")
+}
+
+// GCC gives a static function no linkage name, and the overloads have moved onto each other's lines.
+func TestFunctionsWithoutLinkageNamesAreMatchedByPosition(t *testing.T) {
+	old, new := newProgram("a.cc", cplusplus, producer("GNU C++17")), newProgram("a.cc", cplusplus, producer("clang 22"))
+	old.function("main", 1, 2).local("v", 2, "rr")
+	old.function("f", 10, 11).parameter("x", "rr")
+	old.function("f", 20, 21).parameter("x", "--")
+	old.function("g<long unsigned int>", 30, 31).parameter("x", "rr")
+	old.function("g<char const*>", 30, 31).parameter("x", "r-")
+	new.function("main", 11, 12).local("v", 12, "rr")
+	new.function("f", 20, 21).mangled("_ZL1fi").parameter("x", "rr")
+	new.function("f", 30, 31).mangled("_ZL1fd").parameter("x", "--")
+	new.function("g", 40, 41).mangled("_ZL1gImEvT_").parameter("x", "r-")
+	new.function("g", 40, 41).mangled("_ZL1gIPKcEvT_").parameter("x", "r-")
+	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 5, "regressed g<unsigned long>.x:40 100>50")
+}
+
+func TestStaticFunctionsOfOneNameStayApartInAnotherDirectory(t *testing.T) {
+	build := func(root, first, second string) string {
+		a, b := newProgram(root+"/net/util.c"), newProgram(root+"/fs/util.c")
+		b.pc = 0x2000
+		a.function("init", 1, 2).parameter("x", first)
+		b.function("init", 1, 2).parameter("x", second)
+		return dt.Write(t, a.unit, b.unit)
+	}
+	r := compare(t, build("/old/src", "rr", "r-"), build("/new/tree", "r-", "rr"), diff.Options{})
+	expect(t, r, 2, "regressed init.x:1 100>50", "improved init.x:1 50>100")
+	equal(t, "file", r.Changes[0].Decl.File, "/new/tree/net/util.c")
+}
+
+func TestShadowedAndDuplicateNamesStayApart(t *testing.T) {
+	old, new := newProgram("a.c"), newProgram("a.c")
+	old.function("f", 1, 2, 3, 4).parameter("i", "rrrr").local("i", 2, "rr--").local("i", 3, "r---").
+		local("tmp", 4, "rrrr").local("tmp", 4, "----")
+	new.function("f", 2, 3, 4, 5).parameter("i", "rrrr").local("i", 4, "rr--").local("i", 3, "r---").
+		local("tmp", 5, "----").local("tmp", 5, "rrrr")
+	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 5,
+		"lost f.tmp:5 100>0", "regressed f.i:3 50>25", "improved f.i:4 25>50", "gained f.tmp:5 0>100")
+}
+
+// Compilers list the blocks of a macro in different orders, which is no change.
+func TestDuplicatesFromTwoCompilersClaimTheLeastChange(t *testing.T) {
+	old, new := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
+	old.function("f", 1, 2).local("tmp", 2, "rr").local("tmp", 2, "--")
+	new.function("f", 1, 2).local("tmp", 2, "--").local("tmp", 2, "rr")
+	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 2)
+}
+
+func TestLinesMayShift(t *testing.T) {
+	build := func(file, places string, f, g [5]uint64) string {
+		p := newProgram(file)
+		p.function("f", f[:]...).parameter("x", places).local("v", f[1], "-rr-r")
+		p.function("g", g[:]...).parameter("y", "r-r-r")
+		return p.write(t)
+	}
+	original := build("a.c", "rr-r-", [5]uint64{1, 2, 3, 4, 5}, [5]uint64{7, 8, 9, 10, 11})
+	for name, test := range map[string]struct {
+		file string
+		f, g [5]uint64
+	}{
+		"above":                {"a.c", [5]uint64{3, 4, 5, 6, 7}, [5]uint64{9, 10, 11, 12, 13}},
+		"in a renamed file":    {"b.c", [5]uint64{2, 3, 4, 5, 6}, [5]uint64{8, 9, 10, 11, 12}},
+		"between functions":    {"a.c", [5]uint64{1, 2, 3, 4, 5}, [5]uint64{8, 9, 10, 11, 12}},
+		"inside a function":    {"a.c", [5]uint64{1, 2, 3, 5, 6}, [5]uint64{8, 9, 10, 11, 12}},
+		"inside the last":      {"a.c", [5]uint64{1, 2, 3, 4, 5}, [5]uint64{7, 8, 10, 11, 13}},
+		"functions swapped":    {"a.c", [5]uint64{7, 8, 9, 10, 11}, [5]uint64{1, 2, 3, 4, 5}},
+		"inserted and removed": {"a.c", [5]uint64{2, 3, 4, 5, 6}, [5]uint64{7, 8, 9, 10, 11}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			expect(t, compare(t, original, build(test.file, "rr-r-", test.f, test.g), diff.Options{}), 3)
+			r := compare(t, original, build(test.file, "rr---", test.f, test.g), diff.Options{})
+			if len(r.Changes) != 1 {
+				t.Fatal(rendered(t, r, "text"))
+			}
+			equal(t, "lines", r.Changes[0].Details[0].Lines, []int{int(test.f[3])})
+			equal(t, "compared", r.Changes[0].Lines, 5)
+		})
+	}
+}
+
+// GCC places a template on the line of its class, and clang on that of its name.
+func TestCompilersThatPlaceAFunctionDifferentlyShiftNoLine(t *testing.T) {
+	old, new := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
+	old.function("f", 10, 12, 13, 14).parameter("x", "rr-r")
+	new.function("f", 11, 12, 13, 14, 15).parameter("x", "rr-r-")
+	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 1)
+}
