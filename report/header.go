@@ -117,8 +117,8 @@ func (t buildTrees) add(directory string) {
 	t[key] = common
 }
 
-// shorten makes a path relative to the directory that it is in.
-func (b *Binary) shorten(path string) string {
+// Shorten spells a path as the report does: relative to the one of Directories that it is in.
+func (b *Binary) Shorten(path string) string {
 	path = text.Valid(path)
 	for _, directory := range slices.Backward(b.Directories) {
 		if rest, ok := strings.CutPrefix(path, directory+"/"); ok {

@@ -84,7 +84,7 @@ func (b *builder) position(p elfdw.Position) Position {
 func (b *builder) path(full string) string {
 	short, known := b.paths[full]
 	if !known {
-		short = b.source.binary().shorten(full)
+		short = b.source.binary().Shorten(full)
 		b.paths[full] = short
 	}
 	return short

@@ -88,7 +88,7 @@ func (a *app) check(path string, f *checkFlags) error {
 	if err != nil {
 		return err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	result, err := audit.Run(r, rules, baseline)
 	if err != nil {
 		return err

@@ -63,7 +63,7 @@ func (a *app) show(path, function string, f *showFlags) error {
 	if err != nil {
 		return err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	if err := selection.Fill(r); err != nil {
 		return err
 	}
@@ -97,7 +97,7 @@ func (a *app) findFunction(path, function string, f *showFlags) (*listing.Select
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	selection, err := listing.Find(r, function, f.top)
 	if summary := r.Summary(); err != nil && summary.LeftOut.UnreadableUnits > 0 {
 		a.conclude(path, &search, summary) // the function may be in what could not be read

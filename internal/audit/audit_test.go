@@ -18,7 +18,7 @@ func check(t testing.TB, path string) *audit.Result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	result, err := audit.Run(r, audit.Rules(), nil)
 	if err != nil {
 		t.Fatal(err)

@@ -24,7 +24,7 @@ type Selection struct {
 	// Faults are the line tables that could not be read.
 	Faults []error
 
-	directories []string // where the binary was built
+	binary report.Binary
 }
 
 // How well a copy answers to a name. Only the best that a binary has are shown.
@@ -74,7 +74,7 @@ func Find(r *report.Report, name string, limit int) (*Selection, error) {
 	if all.fit == noFit {
 		return nil, q.unknown(r.Header().Binary.Path, all.names)
 	}
-	all.directories = r.Header().Binary.Directories
+	all.binary = r.Header().Binary
 	return &all.Selection, nil
 }
 

@@ -4,16 +4,14 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
 // sources reads the lines of source files, where they can be found.
 type sources struct {
-	binary      string
-	searched    []string // directories that the user named
-	directories []string // where the binary was built
-	files       map[string][]string
+	binary   string
+	searched []string // directories that the user named
+	files    map[string][]string
 }
 
 // line returns the text of a line without its indentation, or "".
@@ -55,14 +53,4 @@ func (s *sources) candidates(file string) []string {
 		list = append(list, filepath.Join(filepath.Dir(s.binary), filepath.FromSlash(file)))
 	}
 	return append(list, filepath.FromSlash(file))
-}
-
-// shorten makes a path relative to the directory that the binary was built in.
-func (s *sources) shorten(file string) string {
-	for _, directory := range slices.Backward(s.directories) {
-		if rest, ok := strings.CutPrefix(file, directory+"/"); ok {
-			return rest
-		}
-	}
-	return file
 }

@@ -36,12 +36,12 @@ func (s *Selection) Write(w io.Writer, layout Layout) {
 	if layout.Style.Width > 0 {
 		p.width = max(layout.Style.Width, narrowest)
 	}
-	p.sources = sources{layout.Binary, layout.SourceDirs, s.directories, map[string][]string{}}
+	p.sources = sources{layout.Binary, layout.SourceDirs, map[string][]string{}}
 	for i, l := range s.Listings {
 		if i > 0 {
 			fmt.Fprintln(w)
 		}
-		p.heading(l)
+		p.heading(l, s.binary.Shorten(l.declared.Path))
 		p.variables(l)
 		for _, rows := range pages(l.rows) {
 			p.page(l, rows)
@@ -91,7 +91,7 @@ func breakLine(s string, width int) (first, rest string) {
 	return s, ""
 }
 
-func (p *printer) heading(l *Listing) {
+func (p *printer) heading(l *Listing, file string) {
 	title := l.name
 	if l.caller != "" {
 		title += ", inlined into " + l.caller
@@ -100,8 +100,8 @@ func (p *printer) heading(l *Listing) {
 	}
 	p.wrapped(console.Bold, "", text.Safe(title))
 	var facts []string
-	if l.declared.Path != "" {
-		facts = append(facts, fmt.Sprintf("%s:%d", p.sources.shorten(l.declared.Path), l.declared.Line))
+	if file != "" {
+		facts = append(facts, fmt.Sprintf("%s:%d", file, l.declared.Line))
 	}
 	size := text.Count(l.size, "byte")
 	if where := strings.TrimSpace(l.key.member + " " + l.section); where != "" {
