@@ -173,7 +173,8 @@ func TestSavedReportFaults(t *testing.T) {
 	asYAML, asLines := string(written(t, demoBinary, withLines, report.YAML)), string(written(t, demoBinary, withLines, report.JSONLines))
 	head, rest, _ := strings.Cut(asYAML, "variables:\n")
 	list, summary, _ := strings.Cut(rest, "summary:\n")
-	lineOfSize := 1 + strings.Count(asYAML[:strings.Index(asYAML, "size_bits")], "\n")
+	beforeSize, _, _ := strings.Cut(asYAML, "size_bits")
+	lineOfSize := 1 + strings.Count(beforeSize, "\n")
 	for _, test := range []struct {
 		text    string
 		options report.Options

@@ -76,9 +76,9 @@ func TestDiffAgreesWithGDB(t *testing.T) {
 				"-ex", "set $linked = (long)&main", "-ex", "starti",
 				"-ex", "break *((long)&main - $linked + "+w.PC.String()+")", "-ex", "continue", "-ex", "frame function "+c.Function, "-ex", "print "+c.Name, binary)
 		}
-		old, new := value(demoBuild("-O0"), c.Old), value(demoBuild(""), c.New)
-		if !regexp.MustCompile(`\$1 = [^<]*$`).MatchString(old) || !strings.Contains(new, "$1 = <optimized out>") {
-			t.Errorf("%s: %s\n%s\n%s", c.Name, c.Details[0].Text, old, new)
+		older, newer := value(demoBuild("-O0"), c.Old), value(demoBuild(""), c.New)
+		if !regexp.MustCompile(`\$1 = [^<]*$`).MatchString(older) || !strings.Contains(newer, "$1 = <optimized out>") {
+			t.Errorf("%s: %s\n%s\n%s", c.Name, c.Details[0].Text, older, newer)
 		}
 	}
 }

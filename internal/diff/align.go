@@ -18,7 +18,9 @@ type codeLine struct {
 func codeOf(functions []*function) codeLines {
 	code, indexes := codeLines{}, map[string]map[uint32]int{}
 	for _, f := range functions {
-		code[f.decl.File] = code[f.decl.File][:] // so that a build with no lines has files too
+		if _, known := code[f.decl.File]; !known {
+			code[f.decl.File] = nil // a build with no lines has files too
+		}
 		for _, v := range f.variables {
 			for lines := v.lines; len(lines) > 0; {
 				file := v.files[lines[0].file]
@@ -64,7 +66,7 @@ func hasLine(lines []codeLine, line int) bool {
 	return len(lines) > 0 && lines[0].line == line
 }
 
-type filePair struct{ old, new string }
+type filePair struct{ older, newer string }
 
 // anchor says that an old line, and those after it, have moved by a shift.
 type anchor struct {
@@ -81,7 +83,7 @@ type alignment struct {
 // align works out how lines moved, from the declarations in the functions paired so far.
 func (m *matcher) align() {
 	anchors := map[filePair][]anchor{}
-	for _, f := range m.old.functions {
+	for _, f := range m.older.functions {
 		g := f.partner
 		if g == nil {
 			continue
@@ -90,9 +92,9 @@ func (m *matcher) align() {
 		if f.decl.Line > 0 && g.decl.Line > 0 {
 			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
 		}
-		group(locals(f), locals(g), localName, localName, func(old, new []*variable) {
-			v, w := old[0], new[0]
-			if len(old) == 1 && len(new) == 1 && v.line > 0 && w.line > 0 && !v.hidden && v.decl.File == files.old && w.decl.File == files.new {
+		group(locals(f), locals(g), localName, localName, func(older, newer []*variable) {
+			v, w := older[0], newer[0]
+			if len(older) == 1 && len(newer) == 1 && v.line > 0 && w.line > 0 && !v.hidden && v.decl.File == files.older && w.decl.File == files.newer {
 				anchors[files] = append(anchors[files], anchor{line: v.line, shift: w.line - v.line})
 			}
 		})
@@ -100,7 +102,7 @@ func (m *matcher) align() {
 	m.alignments = map[filePair]*alignment{}
 	for files, list := range anchors {
 		a := &alignment{anchors: trusted(list, m.sameCompiler)}
-		a.fit(m.old.code[files.old], m.new.code[files.new])
+		a.fit(m.older.code[files.older], m.newer.code[files.newer])
 		m.alignments[files] = a
 	}
 }
@@ -133,19 +135,19 @@ func trusted(anchors []anchor, sameCompiler bool) []anchor {
 }
 
 // fit places each change of shift, which is somewhere between two anchors, by the lines that have code.
-func (a *alignment) fit(old, new []codeLine) {
-	if len(old) > 0 && sameCode(old, new) {
-		a.fitWholeFile(old, new)
+func (a *alignment) fit(older, newer []codeLine) {
+	if len(older) > 0 && sameCode(older, newer) {
+		a.fitWholeFile(older, newer)
 		return
 	}
 	for i, this := range a.anchors {
 		a.step(this.line, this.shift)
 		if i == len(a.anchors)-1 {
-			a.fitSameCode(from(old, this.line), from(new, this.line+this.shift))
+			a.fitSameCode(from(older, this.line), from(newer, this.line+this.shift))
 		} else if next := a.anchors[i+1]; next.shift != this.shift {
-			gap := between(old, this.line, next.line)
-			if !a.fitSameCode(gap, between(new, this.line+this.shift, next.line+next.shift)) {
-				a.fitOneEdit(gap, new, this, next)
+			gap := between(older, this.line, next.line)
+			if !a.fitSameCode(gap, between(newer, this.line+this.shift, next.line+next.shift)) {
+				a.fitOneEdit(gap, newer, this, next)
 			}
 		}
 	}
@@ -158,26 +160,26 @@ func (a *alignment) step(line, shift int) {
 }
 
 // sameCode reports whether nothing differs but the numbers of the lines.
-func sameCode(old, new []codeLine) bool {
-	return slices.EqualFunc(old, new, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight })
+func sameCode(older, newer []codeLine) bool {
+	return slices.EqualFunc(older, newer, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight })
 }
 
 // fitSameCode pairs lines in order, if it can.
-func (a *alignment) fitSameCode(old, new []codeLine) bool {
-	if !sameCode(old, new) {
+func (a *alignment) fitSameCode(older, newer []codeLine) bool {
+	if !sameCode(older, newer) {
 		return false
 	}
-	for i, l := range old {
-		a.step(l.line, new[i].line-l.line)
+	for i, l := range older {
+		a.step(l.line, newer[i].line-l.line)
 	}
 	return true
 }
 
 // fitWholeFile pairs lines in order. It keeps the anchors, since a declaration's line may have no code.
-func (a *alignment) fitWholeFile(old, new []codeLine) {
+func (a *alignment) fitWholeFile(older, newer []codeLine) {
 	points := slices.Clone(a.anchors)
-	for i, l := range old {
-		points = append(points, anchor{line: l.line, shift: new[i].line - l.line})
+	for i, l := range older {
+		points = append(points, anchor{line: l.line, shift: newer[i].line - l.line})
 	}
 	slices.SortStableFunc(points, func(a, b anchor) int { return a.line - b.line })
 	for _, p := range points {
@@ -186,13 +188,13 @@ func (a *alignment) fitWholeFile(old, new []codeLine) {
 }
 
 // fitOneEdit changes the shift at the line that leaves most lines with code on both sides.
-func (a *alignment) fitOneEdit(gap, new []codeLine, this, next anchor) {
+func (a *alignment) fitOneEdit(gap, newer []codeLine, this, next anchor) {
 	edit, gain, best := next.line, 0, 0
 	for _, l := range slices.Backward(gap) {
-		if hasLine(new, l.line+next.shift) && l.line+next.shift > this.line+this.shift {
+		if hasLine(newer, l.line+next.shift) && l.line+next.shift > this.line+this.shift {
 			gain++
 		}
-		if hasLine(new, l.line+this.shift) {
+		if hasLine(newer, l.line+this.shift) {
 			gain--
 		}
 		if gain > best && l.line > this.line {
@@ -228,12 +230,12 @@ type route struct {
 
 // inNew takes a line in or near an old function to the new build.
 func (m *matcher) inNew(f *function, l sourceLine) sourceLine {
-	if m.lastRoute.function != f || m.lastRoute.old != l.file {
+	if m.lastRoute.function != f || m.lastRoute.older != l.file {
 		files := filePair{l.file, m.files.inNew(l.file)}
 		if l.file == f.decl.File && f.partner.decl.File != "" {
-			files.new = f.partner.decl.File
+			files.newer = f.partner.decl.File
 		}
 		m.lastRoute = route{f, files, m.alignments[files]}
 	}
-	return sourceLine{m.lastRoute.new, m.lastRoute.inNew(l.line)}
+	return sourceLine{m.lastRoute.newer, m.lastRoute.inNew(l.line)}
 }

@@ -28,32 +28,32 @@ func (m *measure) add(other measure) {
 	*m = measure{m.oldSum + other.oldSum, m.oldWeight + other.oldWeight, m.newSum + other.newSum, m.newWeight + other.newWeight}
 }
 
-func (m *measure) percents() (old, new, delta float64) {
-	old, new = report.Percent(m.oldSum, whole*m.oldWeight), report.Percent(m.newSum, whole*m.newWeight)
-	return old, new, (millionths(new) - millionths(old)) * 100 / whole
+func (m *measure) percents() (older, newer, delta float64) {
+	older, newer = report.Percent(m.oldSum, whole*m.oldWeight), report.Percent(m.newSum, whole*m.newWeight)
+	return older, newer, (millionths(newer) - millionths(older)) * 100 / whole
 }
 
 // Compare compares two finished builds. It fails if they were made with different filters.
-func Compare(old, new *Build) (*Result, error) {
-	options := &new.options
-	if err := options.CheckSettings(old.path, old.header.Options, new.path, new.header.Options); err != nil {
+func Compare(older, newer *Build) (*Result, error) {
+	options := &newer.options
+	if err := options.CheckSettings(older.path, older.header.Options, newer.path, newer.header.Options); err != nil {
 		return nil, err
 	}
 	r := &Result{
-		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: old.side(), New: new.side(),
-		Complete: old.summary.Complete && new.summary.Complete, Changes: []*Change{}, Minor: []*Change{}, builds: [2]*Build{old, new},
+		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: older.side(), New: newer.side(),
+		Complete: older.summary.Complete && newer.summary.Complete, Changes: []*Change{}, Minor: []*Change{}, builds: [2]*Build{older, newer},
 	}
 	if !options.wantsKind(report.Parameter) && !options.wantsKind(report.Local) {
 		r.Metric = Bits // statics and globals have no lines
 	}
-	r.chooseMetric(old, new)
-	c := &comparison{matcher: match(old, new), options: options, result: r}
-	for _, f := range old.functions {
+	r.chooseMetric(older, newer)
+	c := &comparison{matcher: match(older, newer), options: options, result: r}
+	for _, f := range older.functions {
 		if f.partner != nil {
 			c.compareFunction(f)
 		}
 	}
-	r.OnlyOld, r.OnlyNew = c.alone(old), c.alone(new)
+	r.OnlyOld, r.OnlyNew = c.alone(older), c.alone(newer)
 	r.Old.Percent, r.New.Percent, r.Delta = c.overall.percents()
 	for _, changes := range [][]*Change{r.Changes, r.Minor} {
 		slices.SortStableFunc(changes, func(a, b *Change) int {
@@ -100,10 +100,10 @@ func (c *comparison) alone(b *Build) []Function {
 func (c *comparison) compareFunction(f *function) {
 	c.oldLines = nil
 	for _, p := range c.variables(f) {
-		old, new := cmp.Or(p.old, p.new), cmp.Or(p.new, p.old)
+		older, newer := cmp.Or(p.older, p.newer), cmp.Or(p.newer, p.older)
 		// A constant is a local to one compiler and a static to another, and then has not changed.
-		wanted := (old.selected || new.selected) && c.options.wantsKind(old.kind) && c.options.wantsKind(new.kind)
-		if hidden := old.hidden || new.hidden; wanted && (!hidden || p.old != nil && p.new != nil) {
+		wanted := (older.selected || newer.selected) && c.options.wantsKind(older.kind) && c.options.wantsKind(newer.kind)
+		if hidden := older.hidden || newer.hidden; wanted && (!hidden || p.older != nil && p.newer != nil) {
 			c.compareVariable(f, p)
 		}
 	}
@@ -112,7 +112,7 @@ func (c *comparison) compareFunction(f *function) {
 // linePair is a variable's coverage on one line, which is named as in the new build if that has the variable.
 type linePair struct {
 	sourceLine
-	old, new *cover
+	older, newer *cover
 }
 
 // absent is the coverage of a variable that a build does not have. It is never changed.
@@ -121,23 +121,23 @@ var absent = &cover{}
 // commonLines returns the lines of a variable that both builds have code for. They last until the next call.
 func (c *comparison) commonLines(f *function, p variablePair) []linePair {
 	c.lines = c.lines[:0]
-	if p.old == nil {
-		for i := range p.new.lines {
-			if where := p.new.lineAt(i); len(f.variables) == 0 || c.linesOfOld(f)[where] {
-				c.lines = append(c.lines, linePair{where, absent, &p.new.lines[i].cover})
+	if p.older == nil {
+		for i := range p.newer.lines {
+			if where := p.newer.lineAt(i); len(f.variables) == 0 || c.linesOfOld(f)[where] {
+				c.lines = append(c.lines, linePair{where, absent, &p.newer.lines[i].cover})
 			}
 		}
 		return c.lines
 	}
 	at, found := -1, false
-	for i := range p.old.lines {
-		old, where := &p.old.lines[i].cover, c.inNew(f, p.old.lineAt(i))
-		if p.new == nil {
-			if hasLine(c.new.code[where.file], where.line) || len(f.partner.variables) == 0 {
-				c.lines = append(c.lines, linePair{p.old.lineAt(i), old, absent})
+	for i := range p.older.lines {
+		older, where := &p.older.lines[i].cover, c.inNew(f, p.older.lineAt(i))
+		if p.newer == nil {
+			if hasLine(c.newer.code[where.file], where.line) || len(f.partner.variables) == 0 {
+				c.lines = append(c.lines, linePair{p.older.lineAt(i), older, absent})
 			}
-		} else if at, found = p.new.findLine(where, at+1); found {
-			c.lines = append(c.lines, linePair{where, old, &p.new.lines[at].cover})
+		} else if at, found = p.newer.findLine(where, at+1); found {
+			c.lines = append(c.lines, linePair{where, older, &p.newer.lines[at].cover})
 		}
 	}
 	return c.lines
@@ -156,35 +156,35 @@ func (c *comparison) linesOfOld(f *function) map[sourceLine]bool {
 	return c.oldLines
 }
 
-func (p variablePair) bytes() (old, new *cover) {
-	old, new = absent, absent
-	if p.old != nil {
-		old = &p.old.bytes
+func (p variablePair) bytes() (older, newer *cover) {
+	older, newer = absent, absent
+	if p.older != nil {
+		older = &p.older.bytes
 	}
-	if p.new != nil {
-		new = &p.new.bytes
+	if p.newer != nil {
+		newer = &p.newer.bytes
 	}
-	return old, new
+	return older, newer
 }
 
 // measure gives a variable that one build lacks the weight that it has in the other, so that dropping it raises no score.
 func (p variablePair) measure(metric Metric, lines []linePair) (m measure) {
 	if metric == Bits {
-		old, new := p.bytes()
-		return measure{old.sum, cmp.Or(old.weight, new.weight), new.sum, cmp.Or(new.weight, old.weight)}
+		older, newer := p.bytes()
+		return measure{older.sum, cmp.Or(older.weight, newer.weight), newer.sum, cmp.Or(newer.weight, older.weight)}
 	}
 	for _, l := range lines {
-		m.add(measure{l.old.share(), 1, l.new.share(), 1})
+		m.add(measure{l.older.share(), 1, l.newer.share(), 1})
 	}
 	return m
 }
 
 func (c *comparison) compareVariable(f *function, p variablePair) {
-	r, v, owner := c.result, cmp.Or(p.new, p.old), f.partner
-	if p.new == nil {
+	r, v, owner := c.result, cmp.Or(p.newer, p.older), f.partner
+	if p.newer == nil {
 		owner = f
 	}
-	hidden, metric := v.hidden && cmp.Or(p.old, v).hidden, r.Metric
+	hidden, metric := v.hidden && cmp.Or(p.older, v).hidden, r.Metric
 	if v.kind != report.Parameter && v.kind != report.Local {
 		metric = Bits // it may have no scope
 	}
@@ -196,16 +196,16 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 	if hidden {
 		return
 	}
-	if p.old != nil && p.new != nil {
+	if p.older != nil && p.newer != nil {
 		r.Counts.Matched++
 	}
-	codeGone := metric == Bits && (p.old == nil || p.new == nil) && len(lines) == 0 && len(v.lines) > 0 && c.old.hasLines() && c.new.hasLines()
+	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && len(v.lines) > 0 && c.older.hasLines() && c.newer.hasLines()
 	if m.oldWeight == 0 || codeGone {
 		r.Counts.NotCompared++
 		return
 	}
 	change := &Change{
-		Name: cmp.Or(v.name, cmp.Or(p.old, v).name), Function: owner.name, Kind: v.kind, Type: v.typ, Decl: v.decl,
+		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind, Type: v.typ, Decl: v.decl,
 		LinkageName: slices.Min(owner.linkageNames), weight: m.oldWeight,
 	}
 	if change.Decl.File == "" || v.kind == report.Parameter && abs(v.decl.Line-owner.decl.Line) > maxParameterLines {
@@ -222,22 +222,22 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 // maxParameterLines is how far from its function a parameter can be, unless it is placed in a prototype.
 const maxParameterLines = 30
 
-func statusOf(old, new float64) Status {
+func statusOf(older, newer float64) Status {
 	switch {
-	case new == old:
+	case newer == older:
 		return Unchanged
-	case new == 0:
+	case newer == 0:
 		return Lost
-	case old == 0:
+	case older == 0:
 		return Gained
-	case new < old:
+	case newer < older:
 		return Regressed
 	}
 	return Improved
 }
 
 func (c *comparison) record(change *Change, f *function, p variablePair, lines []linePair) {
-	for _, v := range []*variable{p.old, p.new} {
+	for _, v := range []*variable{p.older, p.newer} {
 		if v != nil {
 			v.change = change
 		}

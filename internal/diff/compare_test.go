@@ -13,16 +13,16 @@ import (
 )
 
 func TestPlantedChangesAreFoundWorstFirst(t *testing.T) {
-	old, new := newProgram("a.c"), newProgram("a.c")
-	old.function("f", 1, 2, 3, 4).parameter("same", "rr--").local("less", 2, "rrrr").local("emptied", 2, "rrr-").
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2, 3, 4).parameter("same", "rr--").local("less", 2, "rrrr").local("emptied", 2, "rrr-").
 		local("dropped", 2, "mmmm").local("more", 3, "r---").local("filled", 3, "----")
-	old.function("gone", 10).parameter("x", "r")
-	old.function("stripped", 20, 21).parameter("x", "r-")
-	new.function("fresh", 30).parameter("x", "-")
-	new.function("stripped", 20, 21)
-	new.function("f", 1, 2, 3, 4).parameter("same", "mm--").local("less", 2, "rrr-").local("emptied", 2, "----").
+	older.function("gone", 10).parameter("x", "r")
+	older.function("stripped", 20, 21).parameter("x", "r-")
+	newer.function("fresh", 30).parameter("x", "-")
+	newer.function("stripped", 20, 21)
+	newer.function("f", 1, 2, 3, 4).parameter("same", "mm--").local("less", 2, "rrr-").local("emptied", 2, "----").
 		local("more", 3, "rr--").local("filled", 3, "ccc-").local("added", 4, "cccc")
-	oldPath, newPath := old.write(t), new.write(t)
+	oldPath, newPath := older.write(t), newer.write(t)
 	for _, metric := range []diff.Metric{diff.Lines, diff.Bits} {
 		r := compare(t, oldPath, newPath, diff.Options{Metric: metric})
 		expect(t, r, 5, "lost f.dropped:2 100>0", "lost f.emptied:2 75>0", "lost stripped.x:20 50>0", "regressed f.less:2 100>75",
@@ -39,10 +39,10 @@ func TestPlantedChangesAreFoundWorstFirst(t *testing.T) {
 }
 
 func TestOnlyLinesWithCodeInBothBuildsCount(t *testing.T) {
-	old, new := newProgram("a.c"), newProgram("a.c")
-	old.function("f", 1, 2, 3, 4, 9).local("v", 2, "rrr-r").entry.Add(dt.Block(0x1020, 0x1030, dt.Variable("inner", old.integer, dt.Location("reg0"))))
-	new.function("f", 1, 2, 4, 5, 5, 9).local("v", 2, "rr---r")
-	oldPath, newPath := old.write(t), new.write(t)
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2, 3, 4, 9).local("v", 2, "rrr-r").entry.Add(dt.Block(0x1020, 0x1030, dt.Variable("inner", older.integer, dt.Location("reg0"))))
+	newer.function("f", 1, 2, 4, 5, 5, 9).local("v", 2, "rr---r")
+	oldPath, newPath := older.write(t), newer.write(t)
 	r := compare(t, oldPath, newPath, diff.Options{})
 	expect(t, r, 1)
 	equal(t, "not compared", r.Counts.NotCompared, 1)
@@ -50,18 +50,18 @@ func TestOnlyLinesWithCodeInBothBuildsCount(t *testing.T) {
 }
 
 func TestInstancesAreCombined(t *testing.T) {
-	old, new := newProgram("a.c"), newProgram("a.c")
-	old.function("f", 1, 2).parameter("x", "rr")
-	x := dt.Parameter("x", new.integer, dt.Decl("a.c", 1))
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2).parameter("x", "rr")
+	x := dt.Parameter("x", newer.integer, dt.Decl("a.c", 1))
 	abstract := dt.Abstract("f", dt.Decl("a.c", 1), x)
-	new.unit.Add(abstract)
-	new.function("f.constprop.0", 1, 2).parameter("x", "cc")
-	caller := new.function("caller", 1, 2, 1, 2, 1, 2)
+	newer.unit.Add(abstract)
+	newer.function("f.constprop.0", 1, 2).parameter("x", "cc")
+	caller := newer.function("caller", 1, 2, 1, 2, 1, 2)
 	caller.entry.Add(dt.Decl("a.c", 7),
 		dt.Inlined(abstract, caller.start, caller.start+32, dt.Instance(x, caller.where("rr"))),
 		dt.Inlined(abstract, caller.start+32, caller.start+64, dt.Instance(x, caller.where("--r-"))),
 		dt.Inlined(abstract, caller.start+64, caller.start+96)) // which omits x
-	r := compare(t, old.write(t), new.write(t), diff.Options{})
+	r := compare(t, older.write(t), newer.write(t), diff.Options{})
 	expect(t, r, 1, "regressed f.x:1 100>62.5")
 	c := r.Changes[0]
 	equal(t, "witness", []string{c.New.PC.String(), c.New.InlinedInto, fmt.Sprint(c.New.Instances)}, []string{"0x1060", "caller", "4"})
@@ -73,7 +73,7 @@ func TestInstancesAreCombined(t *testing.T) {
 }
 
 func TestDetailsNameFieldsLinesAndPlaces(t *testing.T) {
-	for _, test := range []struct{ old, new, want string }{
+	for _, test := range []struct{ older, newer, want string }{
 		{"rrrrrr", "r1111r", "`total.weight` was in a register on lines 21-24, now nowhere"},
 		{"mmmmmm", "2m--m2", "`total` was in memory on lines 22-23, now nowhere|`total.count` was in memory on lines 20 and 25, now nowhere"},
 		{"111---", "----1-", "`total.count` was in a register on lines 20-22, now nowhere|`total.count` was nowhere on line 24, now in a register"},
@@ -83,13 +83,13 @@ func TestDetailsNameFieldsLinesAndPlaces(t *testing.T) {
 			p := newProgram("a.c")
 			return p.function("f", 20, 21, 22, 23, 24, 25).local("total", 20, places, dt.Type(p.total)).write(t)
 		}
-		oldPath, newPath := build(test.old), build(test.new)
+		oldPath, newPath := build(test.older), build(test.newer)
 		for _, maps := range []bool{false, true} {
 			var got []string
 			for _, d := range compare(t, oldPath, newPath, diff.Options{Maps: maps}).Changes[0].Details {
 				got = append(got, d.Text)
 			}
-			equal(t, test.old+" to "+test.new, strings.Join(got, "|"), test.want)
+			equal(t, test.older+" to "+test.newer, strings.Join(got, "|"), test.want)
 		}
 	}
 }
@@ -107,12 +107,12 @@ func TestWithoutLineDataTheMetricIsBits(t *testing.T) {
 }
 
 func TestStaticsAreComparedOnlyWhenAskedFor(t *testing.T) {
-	old, new := newProgram("a.c"), newProgram("a.c")
-	old.function("f", 1).local("table", 1, "r")
-	new.function("f", 1).local("table", 1, "-", dt.Location("addr 0x1000"))
-	old.unit.Add(dt.Variable("g", old.integer, dt.Decl("a.c", 5), dt.Flag(dwarf.AttrExternal), dt.Location("addr 0x1000")))
-	new.unit.Add(dt.Variable("g", new.integer, dt.Decl("a.c", 5), dt.Flag(dwarf.AttrExternal)))
-	oldPath, newPath := old.write(t), new.write(t)
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1).local("table", 1, "r")
+	newer.function("f", 1).local("table", 1, "-", dt.Location("addr 0x1000"))
+	older.unit.Add(dt.Variable("g", older.integer, dt.Decl("a.c", 5), dt.Flag(dwarf.AttrExternal), dt.Location("addr 0x1000")))
+	newer.unit.Add(dt.Variable("g", newer.integer, dt.Decl("a.c", 5), dt.Flag(dwarf.AttrExternal)))
+	oldPath, newPath := older.write(t), newer.write(t)
 	expect(t, compare(t, oldPath, newPath, diff.Options{}), 0)
 	r := compare(t, oldPath, newPath, diff.Options{Kinds: []report.Kind{report.Global}})
 	expect(t, r, 1, "lost .g:5 100>0")

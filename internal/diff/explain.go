@@ -13,18 +13,18 @@ import (
 // event is a Detail in the making.
 type event struct {
 	Detail
-	gain     bool
-	size     float64 // in lines
-	old, new sample
-	last     int // the index of its last line
+	gain         bool
+	size         float64 // in lines
+	older, newer sample
+	last         int // the index of its last line
 }
 
 // explain says what happened, line by line if it can.
 func (c *Change) explain(p variablePair, lines []linePair) {
 	events := p.eventsOn(lines)
 	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
-		old, new := p.bytes()
-		events = append(events, p.eventsOn([]linePair{{old: old, new: new}})...)
+		older, newer := p.bytes()
+		events = append(events, p.eventsOn([]linePair{{older: older, newer: newer}})...)
 	}
 	direction := func(e *event) float64 {
 		if e.gain == (c.Delta > 0) {
@@ -42,7 +42,7 @@ func (c *Change) explain(p variablePair, lines []linePair) {
 	if len(events) > 0 {
 		first = *events[0]
 	}
-	c.Old, c.New = witness(p.old, first.old), witness(p.new, first.new)
+	c.Old, c.New = witness(p.older, first.older), witness(p.newer, first.newer)
 }
 
 func witness(v *variable, s sample) *Witness {
@@ -75,7 +75,7 @@ func (p variablePair) eventsOn(lines []linePair) []*event {
 			k := key{strings.Join(next.Fields, ","), l.file, next.Was, next.Now, next.Partly}
 			e := known[k]
 			if e == nil {
-				e = &event{Detail: next.Detail, gain: next.gain, old: next.old, new: next.new}
+				e = &event{Detail: next.Detail, gain: next.gain, older: next.older, newer: next.newer}
 				known[k], events = e, append(events, e)
 			}
 			if e.size += next.size; l.line > 0 {
@@ -98,21 +98,21 @@ func (e *event) addLine(line, index int) {
 
 // eventsAt sets the best map of the better side against the worst map of the other.
 func (p variablePair) eventsAt(l linePair) []event {
-	change := math.Round(l.new.share() - l.old.share())
-	better, worse := l.old, l.new
+	change := math.Round(l.newer.share() - l.older.share())
+	better, worse := l.older, l.newer
 	if change > 0 {
-		better, worse, p = worse, better, variablePair{p.new, p.old}
+		better, worse, p = worse, better, variablePair{p.newer, p.older}
 	}
 	if change == 0 || better.best.instance == 0 {
 		return nil
 	}
-	had, least, most := p.old.shapeOf(better.best), p.new.shapeOf(worse.worst), p.new.shapeOf(worse.best)
+	had, least, most := p.older.shapeOf(better.best), p.newer.shapeOf(worse.worst), p.newer.shapeOf(worse.best)
 	var events []event
 	for _, lack := range lacks(had, least) {
-		e := event{gain: change > 0, size: math.Abs(change) / whole, old: better.best, new: worse.worst}
+		e := event{gain: change > 0, size: math.Abs(change) / whole, older: better.best, newer: worse.worst}
 		e.Detail = Detail{Fields: lack.fields, Was: lack.kind, Now: report.Undefined, Partly: most.locates(lack.start), File: l.file}
 		if e.gain {
-			e.old, e.new, e.Was, e.Now = e.new, e.old, e.Now, e.Was
+			e.older, e.newer, e.Was, e.Now = e.newer, e.older, e.Now, e.Was
 		}
 		events = append(events, e)
 	}

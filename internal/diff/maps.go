@@ -13,8 +13,8 @@ import (
 // mapsRow has a variable's maps on one source line, or without line data, its nth range on each side.
 type mapsRow struct {
 	sourceLine
-	old, new []placed
-	change   float64 // of the share, if both sides have the line
+	older, newer []placed
+	change       float64 // of the share, if both sides have the line
 }
 
 // placed is a map in words, and the first PC at which it holds.
@@ -25,22 +25,22 @@ type placed struct {
 
 // sideBySide lines the maps up by source line, since the PCs of two builds have nothing in common.
 func (c *comparison) sideBySide(f *function, p variablePair) []mapsRow {
-	if p.old != nil && len(p.old.lines) == 0 || p.new != nil && len(p.new.lines) == 0 {
-		return []mapsRow{{old: rangesOf(p.old), new: rangesOf(p.new)}}
+	if p.older != nil && len(p.older.lines) == 0 || p.newer != nil && len(p.newer.lines) == 0 {
+		return []mapsRow{{older: rangesOf(p.older), newer: rangesOf(p.newer)}}
 	}
 	rows := map[sourceLine]mapsRow{}
-	for where, places := range placesByLine(p.old) {
+	for where, places := range placesByLine(p.older) {
 		where = c.inNew(f, where)
-		if len(places) >= len(rows[where].old) {
-			rows[where] = mapsRow{sourceLine: where, old: places}
+		if len(places) >= len(rows[where].older) {
+			rows[where] = mapsRow{sourceLine: where, older: places}
 		}
 	}
-	for where, places := range placesByLine(p.new) {
-		rows[where] = mapsRow{sourceLine: where, old: rows[where].old, new: places}
+	for where, places := range placesByLine(p.newer) {
+		rows[where] = mapsRow{sourceLine: where, older: rows[where].older, newer: places}
 	}
 	for _, l := range c.commonLines(f, p) {
 		if row, shown := rows[l.sourceLine]; shown {
-			row.change = l.new.share() - l.old.share()
+			row.change = l.newer.share() - l.older.share()
 			rows[l.sourceLine] = row
 		}
 	}

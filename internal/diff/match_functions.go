@@ -9,7 +9,7 @@ import (
 // matcher pairs the functions of two builds: first those whose names leave no doubt, then, once
 // these show how lines have moved, those that need their position to tell.
 type matcher struct {
-	old, new     *Build
+	older, newer *Build
 	sameCompiler bool
 	files        fileMap
 	shared       map[string]bool // the files, under either name, that both builds have
@@ -18,14 +18,14 @@ type matcher struct {
 	lastRoute    route
 }
 
-func match(old, new *Build) *matcher {
-	m := &matcher{old: old, new: new, shared: map[string]bool{}, spellings: map[*function]spelling{}}
-	m.sameCompiler = compilerOf(old) == compilerOf(new)
-	m.files = mapFiles(slices.Sorted(maps.Keys(old.code)), slices.Sorted(maps.Keys(new.code)))
-	for old, new := range m.files {
-		m.shared[old], m.shared[new] = true, true
+func match(older, newer *Build) *matcher {
+	m := &matcher{older: older, newer: newer, shared: map[string]bool{}, spellings: map[*function]spelling{}}
+	m.sameCompiler = compilerOf(older) == compilerOf(newer)
+	m.files = mapFiles(slices.Sorted(maps.Keys(older.code)), slices.Sorted(maps.Keys(newer.code)))
+	for older, newer := range m.files {
+		m.shared[older], m.shared[newer] = true, true
 	}
-	for _, f := range slices.Concat(old.functions, new.functions) {
+	for _, f := range slices.Concat(older.functions, newer.functions) {
 		f.partner = nil
 	}
 	m.byName()
@@ -53,7 +53,7 @@ func compilerOf(b *Build) string {
 	return strings.Join(slices.Compact(names), " ")
 }
 
-func pairFunctions(old, new *function) { old.partner, new.partner = new, old }
+func pairFunctions(older, newer *function) { older.partner, newer.partner = newer, older }
 
 func unpaired(b *Build) []*function {
 	return keep(b.functions, func(f *function) bool { return f.partner == nil })
@@ -64,8 +64,8 @@ type identity struct {
 }
 
 // pass visits the unpaired functions that have the same identity. The file is named as in the new build.
-func (m *matcher) pass(identify func(f *function, file string) identity, visit func(old, new []*function)) {
-	group(unpaired(m.old), unpaired(m.new),
+func (m *matcher) pass(identify func(f *function, file string) identity, visit func(older, newer []*function)) {
+	group(unpaired(m.older), unpaired(m.newer),
 		func(f *function) identity { return identify(f, m.files.inNew(f.decl.File)) },
 		func(f *function) identity { return identify(f, f.decl.File) }, visit)
 }
@@ -77,11 +77,11 @@ func (m *matcher) expectedLine(f *function) int {
 func (m *matcher) byName() {
 	m.pass(func(f *function, file string) identity {
 		return identity{f.name, f.signature, file}
-	}, func(old, new []*function) {
-		f, g := old[0], new[0]
+	}, func(older, newer []*function) {
+		f, g := older[0], newer[0]
 		// GCC gives a static C++ function no linkage name, so the two may be different overloads.
 		sure := f.signature != "" || f.decl.Line == g.decl.Line || !strings.Contains(f.name, "::") && sameParameters(f, g)
-		if len(old) == 1 && len(new) == 1 && sure {
+		if len(older) == 1 && len(newer) == 1 && sure {
 			pairFunctions(f, g)
 		}
 	})
@@ -91,9 +91,9 @@ func (m *matcher) byName() {
 func (m *matcher) inAnotherFile() {
 	m.pass(func(f *function, _ string) identity {
 		return identity{name: f.name, signature: f.signature}
-	}, func(old, new []*function) {
-		f, g := old[0], new[0]
-		if len(old) > 1 || len(new) > 1 || f.name == "" || m.files.inNew(f.decl.File) == g.decl.File {
+	}, func(older, newer []*function) {
+		f, g := older[0], newer[0]
+		if len(older) > 1 || len(newer) > 1 || f.name == "" || m.files.inNew(f.decl.File) == g.decl.File {
 			return
 		}
 		renamed := !m.shared[f.decl.File] && !m.shared[g.decl.File]
@@ -126,7 +126,7 @@ func (m *matcher) byPosition() {
 		return 1 + alike + float64(declSlack-distance)*2 + parameterLikeness(f, g)/100
 	}
 	for range 2 { // the best pairs may have stood in the way of the next best
-		m.pass(identify, func(old, new []*function) { pairBest(old, new, score, pairFunctions) })
+		m.pass(identify, func(older, newer []*function) { pairBest(older, newer, score, pairFunctions) })
 	}
 }
 
@@ -134,12 +134,12 @@ func (m *matcher) byPosition() {
 func (m *matcher) byOrder() {
 	m.pass(func(f *function, file string) identity {
 		return identity{name: f.name, file: file}
-	}, func(old, new []*function) {
-		if len(old) != len(new) {
+	}, func(older, newer []*function) {
+		if len(older) != len(newer) {
 			return
 		}
-		for i, f := range old {
-			g := new[i]
+		for i, f := range older {
+			g := newer[i]
 			overloads := f.signature != g.signature && f.signature != "" && g.signature != ""
 			elsewhere := m.alignments[filePair{f.decl.File, g.decl.File}].pins(f.decl.Line) && abs(m.expectedLine(f)-g.decl.Line) > declSlack
 			if !overloads && !elsewhere {
@@ -155,8 +155,8 @@ func (m *matcher) bySpelling() {
 	m.pass(func(f *function, _ string) identity {
 		s := m.spell(f)
 		return identity{name: s.skeleton, signature: strings.Join(s.arguments, " ")}
-	}, func(old, new []*function) {
-		pairBest(old, new, func(f, g *function) float64 {
+	}, func(older, newer []*function) {
+		pairBest(older, newer, func(f, g *function) float64 {
 			unplaced := f.decl.Line == 0 || g.decl.Line == 0
 			if !unplaced && (m.sameCompiler || !m.spell(f).special || f.signature != "" && g.signature != "") {
 				return 0

@@ -9,18 +9,18 @@ import (
 )
 
 func TestOverloadsAndTemplatesStayApart(t *testing.T) {
-	old, new := newProgram("a.cc", cplusplus), newProgram("a.cc", cplusplus)
-	old.function("f", 1, 2).mangled("_Z1fi").parameter("x", "rr")
-	old.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
-	old.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
-	old.function("g", 5, 6).mangled("_Z1gIcEvT_").parameter("x", "rr")
-	old.function("A", 8).mangled("_ZN1AC4Ev").parameter("this", "r")
-	new.function("A", 8).mangled("_ZN1AC2Ev.isra.0").parameter("this", "r")
-	new.function("g", 5, 6).mangled("_Z1gIlEvT_").parameter("x", "--")
-	new.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
-	new.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
-	new.function("f", 1, 2).mangled("_Z1fi").parameter("x", "r-")
-	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 4, "regressed f.x:1 100>50", "only old g<char>:5", "only new g<long>:5")
+	older, newer := newProgram("a.cc", cplusplus), newProgram("a.cc", cplusplus)
+	older.function("f", 1, 2).mangled("_Z1fi").parameter("x", "rr")
+	older.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
+	older.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
+	older.function("g", 5, 6).mangled("_Z1gIcEvT_").parameter("x", "rr")
+	older.function("A", 8).mangled("_ZN1AC4Ev").parameter("this", "r")
+	newer.function("A", 8).mangled("_ZN1AC2Ev.isra.0").parameter("this", "r")
+	newer.function("g", 5, 6).mangled("_Z1gIlEvT_").parameter("x", "--")
+	newer.function("g", 5, 6).mangled("_Z1gIiEvT_").parameter("x", "rr")
+	newer.function("f", 1, 2).mangled("_Z1fd").parameter("x", "--")
+	newer.function("f", 1, 2).mangled("_Z1fi").parameter("x", "r-")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 4, "regressed f.x:1 100>50", "only old g<char>:5", "only new g<long>:5")
 }
 
 var cplusplus = dt.Uint(dwarf.AttrLanguage, 0x21)
@@ -36,18 +36,18 @@ func TestRustHashesMayChange(t *testing.T) {
 
 // GCC gives a static function no linkage name, and the overloads have moved onto each other's lines.
 func TestFunctionsWithoutLinkageNamesAreMatchedByPosition(t *testing.T) {
-	old, new := newProgram("a.cc", cplusplus, producer("GNU C++17")), newProgram("a.cc", cplusplus, producer("clang 22"))
-	old.function("main", 1, 2).local("v", 2, "rr")
-	old.function("f", 10, 11).parameter("x", "rr")
-	old.function("f", 20, 21).parameter("x", "--")
-	old.function("g<long unsigned int>", 30, 31).parameter("x", "rr")
-	old.function("g<char const*>", 30, 31).parameter("x", "r-")
-	new.function("main", 11, 12).local("v", 12, "rr")
-	new.function("f", 20, 21).mangled("_ZL1fi").parameter("x", "rr")
-	new.function("f", 30, 31).mangled("_ZL1fd").parameter("x", "--")
-	new.function("g", 40, 41).mangled("_ZL1gImEvT_").parameter("x", "r-")
-	new.function("g", 40, 41).mangled("_ZL1gIPKcEvT_").parameter("x", "r-")
-	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 5, "regressed g<unsigned long>.x:40 100>50")
+	older, newer := newProgram("a.cc", cplusplus, producer("GNU C++17")), newProgram("a.cc", cplusplus, producer("clang 22"))
+	older.function("main", 1, 2).local("v", 2, "rr")
+	older.function("f", 10, 11).parameter("x", "rr")
+	older.function("f", 20, 21).parameter("x", "--")
+	older.function("g<long unsigned int>", 30, 31).parameter("x", "rr")
+	older.function("g<char const*>", 30, 31).parameter("x", "r-")
+	newer.function("main", 11, 12).local("v", 12, "rr")
+	newer.function("f", 20, 21).mangled("_ZL1fi").parameter("x", "rr")
+	newer.function("f", 30, 31).mangled("_ZL1fd").parameter("x", "--")
+	newer.function("g", 40, 41).mangled("_ZL1gImEvT_").parameter("x", "r-")
+	newer.function("g", 40, 41).mangled("_ZL1gIPKcEvT_").parameter("x", "r-")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 5, "regressed g<unsigned long>.x:40 100>50")
 }
 
 func TestStaticFunctionsOfOneNameStayApartInAnotherDirectory(t *testing.T) {
@@ -64,21 +64,21 @@ func TestStaticFunctionsOfOneNameStayApartInAnotherDirectory(t *testing.T) {
 }
 
 func TestShadowedAndDuplicateNamesStayApart(t *testing.T) {
-	old, new := newProgram("a.c"), newProgram("a.c")
-	old.function("f", 1, 2, 3, 4).parameter("i", "rrrr").local("i", 2, "rr--").local("i", 3, "r---").
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2, 3, 4).parameter("i", "rrrr").local("i", 2, "rr--").local("i", 3, "r---").
 		local("tmp", 4, "rrrr").local("tmp", 4, "----")
-	new.function("f", 2, 3, 4, 5).parameter("i", "rrrr").local("i", 4, "rr--").local("i", 3, "r---").
+	newer.function("f", 2, 3, 4, 5).parameter("i", "rrrr").local("i", 4, "rr--").local("i", 3, "r---").
 		local("tmp", 5, "----").local("tmp", 5, "rrrr")
-	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 5,
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 5,
 		"lost f.tmp:5 100>0", "regressed f.i:3 50>25", "improved f.i:4 25>50", "gained f.tmp:5 0>100")
 }
 
 // Compilers list the blocks of a macro in different orders, which is no change.
 func TestDuplicatesFromTwoCompilersClaimTheLeastChange(t *testing.T) {
-	old, new := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
-	old.function("f", 1, 2).local("tmp", 2, "rr").local("tmp", 2, "--")
-	new.function("f", 1, 2).local("tmp", 2, "--").local("tmp", 2, "rr")
-	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 2)
+	older, newer := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
+	older.function("f", 1, 2).local("tmp", 2, "rr").local("tmp", 2, "--")
+	newer.function("f", 1, 2).local("tmp", 2, "--").local("tmp", 2, "rr")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 2)
 }
 
 func TestLinesMayShift(t *testing.T) {
@@ -115,8 +115,8 @@ func TestLinesMayShift(t *testing.T) {
 
 // GCC places a template on the line of its class, and clang on that of its name.
 func TestCompilersThatPlaceAFunctionDifferentlyShiftNoLine(t *testing.T) {
-	old, new := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
-	old.function("f", 10, 12, 13, 14).parameter("x", "rr-r")
-	new.function("f", 11, 12, 13, 14, 15).parameter("x", "rr-r-")
-	expect(t, compare(t, old.write(t), new.write(t), diff.Options{}), 1)
+	older, newer := newProgram("a.c", producer("GNU C17")), newProgram("a.c", producer("clang"))
+	older.function("f", 10, 12, 13, 14).parameter("x", "rr-r")
+	newer.function("f", 11, 12, 13, 14, 15).parameter("x", "rr-r-")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 1)
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // variablePair has nil for the build that lacks the variable.
-type variablePair struct{ old, new *variable }
+type variablePair struct{ older, newer *variable }
 
 // variableMatcher pairs the variables of two functions, by ever looser rules.
 type variableMatcher struct {
@@ -33,18 +33,18 @@ func (m *matcher) variables(f *function) []variablePair {
 	vm.pass(localName, vm.sameName)
 	// GCC may take a parameter of a clone for a local.
 	nameOnly := func(v *variable) variableKey { return variableKey{name: v.name} }
-	vm.pass(nameOnly, func(old, new []*variable) {
-		if len(old) == 1 && len(new) == 1 && old[0].local != new[0].local {
-			vm.pair(old[0], new[0])
+	vm.pass(nameOnly, func(older, newer []*variable) {
+		if len(older) == 1 && len(newer) == 1 && older[0].local != newer[0].local {
+			vm.pair(older[0], newer[0])
 		}
 	})
 	written := func(v *variable) bool { return !v.local && (!v.hidden || v.name == "") }
 	vm.packs(keep(vm.left(f.variables), written), keep(vm.left(f.partner.variables), written))
 	for _, v := range vm.left(f.variables) {
-		vm.pairs = append(vm.pairs, variablePair{old: v})
+		vm.pairs = append(vm.pairs, variablePair{older: v})
 	}
 	for _, v := range vm.left(f.partner.variables) {
-		vm.pairs = append(vm.pairs, variablePair{new: v})
+		vm.pairs = append(vm.pairs, variablePair{newer: v})
 	}
 	return vm.pairs
 }
@@ -53,18 +53,18 @@ func (m *variableMatcher) left(variables []*variable) []*variable {
 	return keep(variables, func(v *variable) bool { return !m.taken[v] })
 }
 
-func (m *variableMatcher) pair(old, new *variable) {
-	m.pairs = append(m.pairs, variablePair{old, new})
-	m.taken[old], m.taken[new] = true, true
+func (m *variableMatcher) pair(older, newer *variable) {
+	m.pairs = append(m.pairs, variablePair{older, newer})
+	m.taken[older], m.taken[newer] = true, true
 }
 
-func (m *variableMatcher) pass(key func(*variable) variableKey, visit func(old, new []*variable)) {
+func (m *variableMatcher) pass(key func(*variable) variableKey, visit func(older, newer []*variable)) {
 	group(m.left(m.function.variables), m.left(m.function.partner.variables), key, key, visit)
 }
 
-func (m *variableMatcher) inOrder(old, new []*variable) {
-	for i := range min(len(old), len(new)) {
-		m.pair(old[i], new[i])
+func (m *variableMatcher) inOrder(older, newer []*variable) {
+	for i := range min(len(older), len(newer)) {
+		m.pair(older[i], newer[i])
 	}
 }
 
@@ -72,18 +72,18 @@ func (m *variableMatcher) expectedLine(v *variable) int {
 	return m.inNew(m.function, sourceLine{v.decl.File, v.line}).line
 }
 
-func (m *variableMatcher) sameName(old, new []*variable) {
-	if !old[0].local {
-		m.inOrder(old, new)
+func (m *variableMatcher) sameName(older, newer []*variable) {
+	if !older[0].local {
+		m.inOrder(older, newer)
 		return
 	}
-	group(old, new, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
+	group(older, newer, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
 	// Compilers place a declaration in a macro call that takes several lines differently. A
 	// variable that is somewhere else altogether is another one, unless its code moved with it.
 	const longestMacroCall = 10
 	inNew := func(l sourceLine) sourceLine { return m.inNew(m.function, l) }
-	alone := len(old) == 1 && len(new) == 1
-	pairBest(m.left(old), m.left(new), func(v, w *variable) float64 {
+	alone := len(older) == 1 && len(newer) == 1
+	pairBest(m.left(older), m.left(newer), func(v, w *variable) float64 {
 		shared, distance := sharedLines(v, w, inNew), abs(m.expectedLine(v)-w.line)
 		if shared > 0.5 || shared > 0 && distance <= longestMacroCall {
 			return 1 + shared
@@ -107,37 +107,37 @@ func sharedLines(v, w *variable, inNew func(sourceLine) sourceLine) float64 {
 }
 
 // sameLine pairs variables that one line declares under one name.
-func (m *variableMatcher) sameLine(old, new []*variable) {
-	if len(old) == 1 && len(new) == 1 {
-		m.pair(old[0], new[0])
+func (m *variableMatcher) sameLine(older, newer []*variable) {
+	if len(older) == 1 && len(newer) == 1 {
+		m.pair(older[0], newer[0])
 		return
 	}
-	if m.sameCompiler && slices.EqualFunc(old, new, func(v, w *variable) bool { return v.twin == w.twin && v.typ == w.typ }) {
-		m.inOrder(old, new)
+	if m.sameCompiler && slices.EqualFunc(older, newer, func(v, w *variable) bool { return v.twin == w.twin && v.typ == w.typ }) {
+		m.inOrder(older, newer)
 		return
 	}
 	// Nothing says which is which, so take the pairing that claims the least change.
-	byCoverage := func(old, new []*variable) {
-		for _, side := range [][]*variable{old, new} {
+	byCoverage := func(older, newer []*variable) {
+		for _, side := range [][]*variable{older, newer} {
 			slices.SortStableFunc(side, func(v, w *variable) int { return cmp.Compare(w.bytes.share(), v.bytes.share()) })
 		}
-		m.inOrder(old, new)
+		m.inOrder(older, newer)
 	}
 	column := func(v *variable) int { return v.column }
-	group(old, new, column, column, func(old, new []*variable) {
-		if old[0].column > 0 {
-			byCoverage(old, new)
+	group(older, newer, column, column, func(older, newer []*variable) {
+		if older[0].column > 0 {
+			byCoverage(older, newer)
 		}
 	})
 	typ := func(v *variable) string { return v.typ }
-	group(m.left(old), m.left(new), typ, typ, byCoverage)
-	byCoverage(m.left(old), m.left(new))
+	group(m.left(older), m.left(newer), typ, typ, byCoverage)
+	byCoverage(m.left(older), m.left(newer))
 }
 
 // packs pairs the parameters that are left, if one side has no names for them, or numbered ones.
-func (m *variableMatcher) packs(old, new []*variable) {
+func (m *variableMatcher) packs(older, newer []*variable) {
 	named := func(v *variable) bool { return v.name != "" && !strings.Contains(v.name, "#") }
-	if len(old) == len(new) && (!slices.ContainsFunc(old, named) || !slices.ContainsFunc(new, named)) {
-		m.inOrder(old, new)
+	if len(older) == len(newer) && (!slices.ContainsFunc(older, named) || !slices.ContainsFunc(newer, named)) {
+		m.inOrder(older, newer)
 	}
 }

@@ -61,8 +61,8 @@ func (o *Options) selects(v *report.Variable) bool {
 }
 
 // CheckSettings tells whether two reports were made alike, once the filters in o are applied.
-func (o *Options) CheckSettings(oldPath string, old report.Settings, newPath string, new report.Settings) error {
-	theirs, ours := o.flags(old), o.flags(new)
+func (o *Options) CheckSettings(oldPath string, older report.Settings, newPath string, newer report.Settings) error {
+	theirs, ours := o.flags(older), o.flags(newer)
 	for i, flag := range theirs {
 		if flag.value == ours[i].value {
 			continue

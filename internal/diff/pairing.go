@@ -6,30 +6,30 @@ import (
 )
 
 // group sorts the items of two sides by key, and visits each key that both have, in the order of the old side.
-func group[T any, K comparable](old, new []T, oldKey, newKey func(T) K, visit func(old, new []T)) {
-	type sides struct{ old, new []T }
-	if len(old) == 0 || len(new) == 0 {
+func group[T any, K comparable](older, newer []T, oldKey, newKey func(T) K, visit func(older, newer []T)) {
+	type sides struct{ older, newer []T }
+	if len(older) == 0 || len(newer) == 0 {
 		return
 	}
 	var inOrder []*sides
-	byKey := make(map[K]*sides, len(old))
-	for _, item := range old {
+	byKey := make(map[K]*sides, len(older))
+	for _, item := range older {
 		key := oldKey(item)
 		s := byKey[key]
 		if s == nil {
 			s = &sides{}
 			byKey[key], inOrder = s, append(inOrder, s)
 		}
-		s.old = append(s.old, item)
+		s.older = append(s.older, item)
 	}
-	for _, item := range new {
+	for _, item := range newer {
 		if s := byKey[newKey(item)]; s != nil {
-			s.new = append(s.new, item)
+			s.newer = append(s.newer, item)
 		}
 	}
 	for _, s := range inOrder {
-		if len(s.new) > 0 {
-			visit(s.old, s.new)
+		if len(s.newer) > 0 {
+			visit(s.older, s.newer)
 		}
 	}
 }
@@ -38,8 +38,8 @@ func group[T any, K comparable](old, new []T, oldKey, newKey func(T) K, visit fu
 const maxScores = 1 << 22
 
 // pairBest pairs the items that each score highest with the other, and above 0. Ties stay unpaired.
-func pairBest[T any](old, new []T, score func(old, new T) float64, pair func(old, new T)) {
-	if len(old)*len(new) > maxScores {
+func pairBest[T any](older, newer []T, score func(older, newer T) float64, pair func(older, newer T)) {
+	if len(older)*len(newer) > maxScores {
 		return
 	}
 	type choice struct {
@@ -53,17 +53,17 @@ func pairBest[T any](old, new []T, score func(old, new T) float64, pair func(old
 			c.index = -1
 		}
 	}
-	ofOld, ofNew := make([]choice, len(old)), make([]choice, len(new))
-	for i := range old {
-		for j := range new {
-			s := score(old[i], new[j])
+	ofOld, ofNew := make([]choice, len(older)), make([]choice, len(newer))
+	for i := range older {
+		for j := range newer {
+			s := score(older[i], newer[j])
 			consider(&ofOld[i], j, s)
 			consider(&ofNew[j], i, s)
 		}
 	}
 	for i, c := range ofOld {
 		if c.score > 0 && c.index >= 0 && ofNew[c.index].index == i {
-			pair(old[i], new[c.index])
+			pair(older[i], newer[c.index])
 		}
 	}
 }
@@ -72,14 +72,14 @@ func pairBest[T any](old, new []T, score func(old, new T) float64, pair func(old
 type fileMap map[string]string
 
 // mapFiles pairs equal names, then those that end alike, as they do in another directory.
-func mapFiles(old, new []string) fileMap {
+func mapFiles(older, newer []string) fileMap {
 	files, taken := fileMap{}, map[string]bool{}
-	pair := func(old, new string) { files[old], taken[new] = new, true }
+	pair := func(older, newer string) { files[older], taken[newer] = newer, true }
 	self := func(file string) string { return file }
-	group(old, new, self, self, func(old, new []string) { pair(old[0], new[0]) })
-	old = keep(old, func(file string) bool { _, paired := files[file]; return !paired })
-	new = keep(new, func(file string) bool { return !taken[file] })
-	group(old, new, path.Base, path.Base, func(old, new []string) { pairBest(old, new, commonEnd, pair) })
+	group(older, newer, self, self, func(older, newer []string) { pair(older[0], newer[0]) })
+	older = keep(older, func(file string) bool { _, paired := files[file]; return !paired })
+	newer = keep(newer, func(file string) bool { return !taken[file] })
+	group(older, newer, path.Base, path.Base, func(older, newer []string) { pairBest(older, newer, commonEnd, pair) })
 	return files
 }
 

@@ -119,12 +119,12 @@ type tableRow struct {
 // table lays the two maps out in columns. A sign marks the lines that lost or gained.
 func (c *Change) table(width int) []tableRow {
 	type cells struct {
-		line, old, new string
-		change         float64
+		line, older, newer string
+		change             float64
 	}
-	grid := []cells{{line: "line", old: heading("old", c.Old), new: heading("new", c.New)}}
+	grid := []cells{{line: "line", older: heading("old", c.Old), newer: heading("new", c.New)}}
 	for _, row := range c.rows {
-		label, limit := "", max(len(row.old), len(row.new))
+		label, limit := "", max(len(row.older), len(row.newer))
 		if row.line > 0 {
 			if label, limit = strconv.Itoa(row.line), placesShown; row.file != c.Decl.File {
 				label = row.file + ":" + label
@@ -132,14 +132,14 @@ func (c *Change) table(width int) []tableRow {
 		} else {
 			grid[0].line = ""
 		}
-		for i := range min(limit, max(len(row.old), len(row.new))) {
-			grid = append(grid, cells{text.Safe(label), cell(row.old, i, limit), cell(row.new, i, limit), row.change})
+		for i := range min(limit, max(len(row.older), len(row.newer))) {
+			grid = append(grid, cells{text.Safe(label), cell(row.older, i, limit), cell(row.newer, i, limit), row.change})
 			label = ""
 		}
 	}
 	var lineWidth, oldWidth int
 	for _, row := range grid {
-		lineWidth, oldWidth = max(lineWidth, text.Width(row.line)), max(oldWidth, text.Width(row.old))
+		lineWidth, oldWidth = max(lineWidth, text.Width(row.line)), max(oldWidth, text.Width(row.older))
 	}
 	room := max(width-lineWidth-7, 40)
 	oldWidth = min(oldWidth, room/2)
@@ -147,7 +147,7 @@ func (c *Change) table(width int) []tableRow {
 	for i, row := range grid {
 		sign := map[console.Paint]string{console.Red: "-", console.Green: "+", "": " "}[paintOf(row.change)]
 		table[i] = tableRow{
-			fmt.Sprintf("%s %s  %s | %s", sign, text.Fit(row.line, lineWidth), text.Fit(row.old, oldWidth), text.Truncate(row.new, room-oldWidth)),
+			fmt.Sprintf("%s %s  %s | %s", sign, text.Fit(row.line, lineWidth), text.Fit(row.older, oldWidth), text.Truncate(row.newer, room-oldWidth)),
 			row.change,
 		}
 	}
