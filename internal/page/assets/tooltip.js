@@ -53,11 +53,14 @@ function codeAt(build, { position, ...source }, row) {
   const instruction = spanAt(build.instructions, position);
   const range = row?.variable && rangeAt(row.variable, position);
   const fact = (name, ...value) => [el("dt", name), el("dd", el("code", value))];
+  const line = (name, at) => at.line && [fact(name, sourcePlace(at.file, at.line)), at.text && [el("dt"), el("dd", el("code.quote", at.text))]];
+  // On the source line axis, an inlined or a reordered instruction stands under another line than its own.
+  const own = spanAt(build.lines, position)?.[2];
   const section = spanAt(build.pieces, position)[2].section, text = instruction?.[2].text;
   return el("dl",
     range && fact("range", `[${build.address(range[0])}, ${build.address(range[1], true)})`),
-    source.line && fact("source", sourcePlace(source.file, source.line)),
-    source.text && [el("dt"), el("dd", el("code.quote", source.text))],
+    line("source", source),
+    own && (own.line !== source.line || own.file !== source.file) && line("code from", own),
     fact("PC", section && `${section}+`, build.address(text ? instruction[0] : position)),
     text && fact("instruction", text));
 }
