@@ -5,7 +5,8 @@ linters:
   settings:
     errcheck:
       # Results go through a buffered writer, whose Flush returns the first error.
-      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+      # Closing a report only releases input.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, "(*github.com/dwloc/dwloc/report.Report).Close"]
     misspell:
       ignore-rules: [rela]
     gocognit:

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/klauspost/compress/zstd"
@@ -153,6 +154,21 @@ func TestCompressedSections(t *testing.T) {
 	many := slices.Repeat([]dwarftest.Section{{Name: ".debug_info", Flags: elf.SHF_COMPRESSED, Data: header}}, 100)
 	_, err = open(t, dwarftest.File{Sections: many}.Write(t)).Section(".debug_info").Bytes()
 	wantError(t, err, "in all, past the limit")
+}
+
+func TestConcurrentReadersSeeOnlyFinishedBytes(t *testing.T) {
+	want := bytes.Repeat([]byte("0123456789abcdefg"), 100_000)
+	s := compressed(t, elf.COMPRESS_ZLIB, uint64(len(want)), deflate(t, want))
+	var readers sync.WaitGroup
+	for i := range 8 {
+		readers.Go(func() {
+			n := i * len(want) / 7
+			if got, err := s.Prefix(uint64(n)); err != nil || len(got) < n || !bytes.HasPrefix(want, got) {
+				t.Errorf("Prefix(%d) gives %d bytes, %v", n, len(got), err)
+			}
+		})
+	}
+	readers.Wait()
 }
 
 func TestSymbols(t *testing.T) {
