@@ -20,8 +20,17 @@ type Function struct {
 	entry Entry
 }
 
-// Declaration returns where the function is defined in the source.
-func (f *Function) Declaration() Position { return f.entry.Declaration() }
+// Declaration returns where the function is defined in the source. GCC gives that of a lambda, or
+// of a local class's implicit member, only on the class.
+func (f *Function) Declaration() Position {
+	position := f.entry.Declaration()
+	if position.Line == 0 && f.entry.Artificial() {
+		if class := f.entry.last(Entry.origin).container(); class.ok() && anonymous(class.tag()) != "" && class.tag() != dwarf.TagNamespace {
+			return class.Declaration()
+		}
+	}
+	return position
+}
 
 // Function returns the function that this is code of.
 func (in *Instance) Function() *Function {

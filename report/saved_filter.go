@@ -74,7 +74,20 @@ func checkSaved(v *Variable) error {
 		return errors.New("its addresses do not fit its coverage; a tool that rounds 64-bit numbers, as jq 1.6 does, needs --format json")
 	}
 	for i := range v.Ranges {
-		if slices.ContainsFunc(v.Ranges[i].Map, func(m Mapping) bool { return m.Bits[1] != 0 && m.Bits[1] < m.Bits[0] }) {
+		if err := checkMap(v.Ranges[i].Map); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkMap(mappings []Mapping) error {
+	for i := range mappings {
+		m := &mappings[i]
+		if !slices.Contains([]PlaceKind{Register, Memory, Value, Constant, Pointer, Undefined, Unknown}, m.Kind) {
+			return fmt.Errorf("%q is not a kind of place", m.Kind)
+		}
+		if m.Bits[1] != 0 && m.Bits[1] < m.Bits[0] {
 			return errors.New("a mapping ends before it starts")
 		}
 	}

@@ -8,12 +8,16 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 )
 
 // jsonSyntax reads one document or JSON Lines, with any spacing, and the list that "jq -s" makes of either.
 type jsonSyntax struct{}
 
 func (jsonSyntax) decodeKeys(p part, into any) error {
+	if !utf8.Valid(p.text) { // encoding/json would replace the bytes without a word
+		return fmt.Errorf("at or after line %d: the text is neither UTF-8 nor UTF-16", p.line)
+	}
 	err := json.Unmarshal(p.text, into)
 	var offset int64
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {

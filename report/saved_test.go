@@ -190,6 +190,8 @@ func TestSavedReportFaults(t *testing.T) {
 		{text: strings.Replace(asLines, `"size_bits":32`, `"size_bits":"32"`, 1), want: `line 2: "size_bits" cannot be this string`},
 		{text: strings.Replace(asYAML, "bit_percent: 100", "bit_percent: .nan", 1), want: "coverage is impossible"},
 		{text: strings.Replace(asYAML, "scope: [[0x1060", "scope: [[0x1000", 1), want: "rounds 64-bit numbers"},
+		{text: strings.Replace(asLines, "argc", "arg\xe9", 1), want: "neither UTF-8 nor UTF-16"},
+		{text: strings.Replace(asYAML, "kind: register", "kind: Register", 1), want: `"Register" is not a kind of place`},
 		{text: asYAML, options: report.Options{PC: "main"}, want: "--pc main needs the binary"},
 		{text: asYAML, options: report.Options{NoEntryValues: true}, want: "--no-entry-values needs the binary"},
 		{text: asYAML, options: report.Options{CFA: true}, want: "--cfa needs the binary"},

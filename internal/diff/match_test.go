@@ -120,3 +120,20 @@ func TestCompilersThatPlaceAFunctionDifferentlyShiftNoLine(t *testing.T) {
 	newer.function("f", 11, 12, 13, 14, 15).parameter("x", "rr-r-")
 	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 1)
 }
+
+// GCC gives a lambda neither a linkage name nor a line, and calls its object __closure.
+func TestLambdasOfGCCMatchThoseOfClang(t *testing.T) {
+	gcc, clang := newProgram("a.cc", cplusplus, producer("GNU C++17")), newProgram("a.cc", cplusplus, producer("clang"))
+	main := gcc.function("main", 1).local("v", 1, "r")
+	clang.function("main", 1).local("v", 1, "r")
+	for i, places := range []string{"rr", "r-"} {
+		line, start := uint64(3+2*i), gcc.pc
+		gcc.pc += 2 * lineBytes
+		gcc.unit.Add(dt.Lines("a.cc", start, line, start+lineBytes, line+1, gcc.pc))
+		located := dt.Location("reg3")
+		main.entry.Add(dt.Struct("", 1, dt.Decl("a.cc", line), dt.Function("operator()", start, gcc.pc, dt.Flag(dwarf.AttrArtificial),
+			dt.Parameter("__closure", gcc.integer, located, dt.Flag(dwarf.AttrArtificial)), dt.Parameter("x", gcc.integer, located))))
+		clang.function("operator()", line, line+1).mangled("_ZZ4mainENK3$_"+"10"[i:i+1]+"clEi").parameter("this", "rr").parameter("x", places)
+	}
+	expect(t, compare(t, gcc.write(t), clang.write(t), diff.Options{}), 5, "regressed main::$_0::operator().x:5 100>50")
+}

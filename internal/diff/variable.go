@@ -23,7 +23,9 @@ type variableKey struct {
 }
 
 func keyOf(v *report.Variable) variableKey {
-	if v.Kind == report.Parameter {
+	if v.Kind == report.Parameter && v.Name == "__closure" {
+		return variableKey{name: "this"} // as clang calls it
+	} else if v.Kind == report.Parameter {
 		return variableKey{name: v.Name, twin: v.Twin} // clang may take its position from any prototype
 	}
 	return variableKey{local: true, line: v.Decl.Line, column: v.Decl.Column, name: v.Name, twin: v.Twin}
@@ -126,7 +128,7 @@ func (s *variable) add(v *report.Variable, options *Options) {
 	}
 	if s.instances++; s.instances == 1 || from.compare(&s.first) < 0 {
 		s.first, s.kind, s.typ, s.decl = from.instance, v.Kind, v.Type, v.Decl
-		s.hidden = v.Name == "" || v.Artificial && v.Name != "this"
+		s.hidden = v.Name == "" || v.Artificial && s.name != "this"
 		s.selected = options.selects(v)
 	}
 	s.addBytes(v, &from)
