@@ -5,8 +5,14 @@ linters:
   settings:
     errcheck:
       # Results go through a buffered writer, whose Flush returns the first error.
-      # Closing a report only releases input.
-      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, "(*github.com/dwloc/dwloc/report.Report).Close"]
+      # Closing an input loses nothing.
+      exclude-functions:
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+        - (*github.com/dwloc/dwloc/report.Report).Close
+        - (*github.com/dwloc/dwloc/elfdw.Input).Close
+        - (*debug/elf.File).Close
     misspell:
       ignore-rules: [rela]
     gocognit:

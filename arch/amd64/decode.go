@@ -115,6 +115,7 @@ func (instructionSet) Text(code []byte, address uint64) string {
 	}
 	// x86asm misnames the prefixes that only lengthen an instruction, and leaves out an address of 0.
 	text := strings.ReplaceAll(x86asm.GNUSyntax(inst, address, nil), ":,", ":0x0,")
+	text = strings.ReplaceAll(text, "(%r12,%riz)", "(%r12)") // this base always needs the byte that names no index
 	for strings.HasPrefix(text, "data16 ") || strings.HasPrefix(text, "data32 ") {
 		_, text, _ = strings.Cut(text, " ")
 	}

@@ -4,14 +4,12 @@ import (
 	"debug/dwarf"
 	"encoding/json"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
-	"github.com/santhosh-tekuri/jsonschema/v6"
 	"golang.org/x/text/encoding/unicode"
 	"gopkg.in/yaml.v3"
 
@@ -192,42 +190,22 @@ func TestCheckJobsDoNotChangeTheResult(t *testing.T) {
 	}
 }
 
-// sarifSchema returns the schema of the OASIS standard, from a Go module that ships a copy.
-func sarifSchema(t *testing.T) *jsonschema.Schema {
-	download := exec.CommandContext(t.Context(), "go", "mod", "download", "-json", "github.com/securego/gosec/v2@v2.29.0")
-	download.Dir = t.TempDir()
-	output, err := download.Output()
-	var module struct{ Dir string }
-	if err != nil || json.Unmarshal(output, &module) != nil {
-		testenv.Unavailable(t, "the module with SARIF's schema")
-	}
-	compiler := jsonschema.NewCompiler()
-	compiler.AssertFormat()
-	schema, err := compiler.Compile(filepath.Join(module.Dir, "report/sarif/testdata/sarif-schema-2.1.0.json"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return schema
-}
-
 func TestCheckWritesValidSARIF(t *testing.T) {
-	schema := sarifSchema(t)
-	validate := func(text string) error {
-		value, err := jsonschema.UnmarshalJSON(strings.NewReader(text))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return schema.Validate(value)
-	}
 	faulty := dwloc("check", faultyBinary(t, 0x1000, "v"), "--format", "sarif").expect(t, exitGateFailed)
 	clean := dwloc("check", testenv.Testdata("demo", "demo-O0"), "--format", "sarif").expect(t, exitDone)
-	for _, text := range []string{faulty, clean} {
-		if err := validate(text); err != nil {
-			t.Errorf("%v\n%s", err, text)
+	var paths []string
+	for _, text := range []string{faulty, clean, strings.ReplaceAll(faulty, `"note"`, `"remark"`)} {
+		paths = append(paths, filepath.Join(t.TempDir(), "log.sarif"))
+		if err := os.WriteFile(paths[len(paths)-1], []byte(text), 0o600); err != nil {
+			t.Fatal(err)
 		}
 	}
-	if !strings.Contains(faulty, `"uri": "src/my%20file.c"`) || validate(strings.ReplaceAll(faulty, `"note"`, `"remark"`)) == nil {
-		t.Errorf("the path is not a relative URI, or the schema accepts anything:\n%s", faulty)
+	verdicts := strings.Split(testenv.RunReader(t, "./sarif", paths...), "\n")
+	if verdicts[0] != "valid" || verdicts[1] != "valid" || !strings.Contains(verdicts[2], "level must be one of") {
+		t.Errorf("want two valid logs and one with a bad level; got %q", verdicts)
+	}
+	if !strings.Contains(faulty, `"uri": "src/my%20file.c"`) {
+		t.Errorf("the path is not a relative URI:\n%s", faulty)
 	}
 }
 

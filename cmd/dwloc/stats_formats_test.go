@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -49,16 +48,6 @@ func TestStatsEqualLLVMsWhereItIsRight(t *testing.T) {
 	}
 }
 
-// statsReader runs a program of the module that pins benchstat and Prometheus's parser.
-func statsReader(t *testing.T, program string, args ...string) string {
-	t.Helper()
-	module := testenv.Testdata("..", "internal", "stats", "testdata", "readers")
-	if exec.CommandContext(t.Context(), "go", "-C", module, "mod", "download").Run() != nil {
-		testenv.Unavailable(t, "a Go module proxy")
-	}
-	return testenv.Run(t, module, "go", append([]string{"run", program}, args...)...)
-}
-
 func saveStats(t *testing.T, format string, args ...string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), format)
@@ -79,7 +68,7 @@ func oddlyNamed(t *testing.T, name string) string {
 func TestBenchstatReadsStats(t *testing.T) {
 	inputs := []string{oddlyNamed(t, "my cc-14"), statsSample(t), "--label", "Compiler=gcc\nBenchmarkFake 1 1 bit_percent"}
 	before, after := saveStats(t, "benchfmt", inputs...), saveStats(t, "benchfmt", append(inputs, "--no-entry-values")...)
-	table := statsReader(t, "golang.org/x/perf/cmd/benchstat", "-filter", ".unit:bit_percent", "old="+before, "new="+after)
+	table := testenv.RunReader(t, "golang.org/x/perf/cmd/benchstat", "-filter", ".unit:bit_percent", "old="+before, "new="+after)
 	for _, want := range []string{`compiler: gcc\\x0a`, `Coverage/kind=all +50.00 .* 37.50 .* -25.00%`, `Coverage/binary=my%20cc%2D14 +50.00 .* 37.50`} {
 		if !regexp.MustCompile(want).MatchString(table) || strings.Contains(table, "\nFake") {
 			t.Errorf("benchstat's table lacks %s:\n%s", want, table)
@@ -95,7 +84,7 @@ func TestPrometheusReadsStats(t *testing.T) {
 		Labels           map[string]string
 		Value            float64
 	}
-	if err := json.Unmarshal([]byte(statsReader(t, ".", path)), &samples); err != nil {
+	if err := json.Unmarshal([]byte(testenv.RunReader(t, "./prometheus", path)), &samples); err != nil {
 		t.Fatal(err)
 	}
 	got := map[string]float64{}

@@ -62,3 +62,12 @@ func Build(t testing.TB, compiler string, args ...string) string {
 	Run(t, Testdata(), compiler, append(args[:len(args):len(args)], "-o", output)...)
 	return output
 }
+
+// RunReader runs a program of the module in testdata/readers, and returns its standard output.
+func RunReader(t testing.TB, program string, args ...string) string {
+	t.Helper()
+	if exec.CommandContext(t.Context(), "go", "-C", Testdata("readers"), "mod", "download").Run() != nil {
+		Unavailable(t, "a Go module proxy")
+	}
+	return Run(t, Testdata("readers"), "go", append([]string{"run", program}, args...)...)
+}

@@ -1,5 +1,4 @@
-// Readers prints the samples in a file as Prometheus's own parser reads them, as JSON. Its module
-// also pins benchstat, and keeps both out of dwloc's dependencies.
+// Prometheus prints the samples in a file as Prometheus's own parser reads them, as JSON.
 package main
 
 import (
