@@ -49,7 +49,7 @@ func isPlainYAML(s string, inFlow bool) bool {
 func startsLikeName(s string) bool {
 	first := s[0] | 0x20
 	// To YAML 1.1, "_1" and "e5" are not numbers, but some readers disagree.
-	return 'a' <= first && first <= 'z' && !(first == 'e' && len(s) > 1 && s[1] <= '9') ||
+	return 'a' <= first && first <= 'z' && (first != 'e' || len(s) == 1 || s[1] > '9') ||
 		s[0] == '/' || s[0] == '(' || s[0] == '_' && strings.Trim(s, "_0123456789.") != ""
 }
 

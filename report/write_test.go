@@ -169,7 +169,10 @@ func TestParallelPassStopsEarlyAndCanBeRepeated(t *testing.T) {
 	if err := r.Write(&fullDisk{room: 20000}, report.YAML); !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("got %v", err)
 	}
-	for range r.Variables() {
+	for _, err := range r.Variables() {
+		if err != nil {
+			t.Error(err)
+		}
 		break
 	}
 	var out strings.Builder
