@@ -72,6 +72,8 @@ func (v *view) lineRows() []row {
 
 func (m *lineMachine) run(u *Unit) []row {
 	c := &m.program
+	const usualRowBytes, mostRowsAhead = 5, 1 << 20
+	m.rows = make([]row, 0, min(len(c.Data[min(c.Pos, uint64(len(c.Data))):])/usualRowBytes, mostRowsAhead))
 	m.startSequence()
 	for c.Pos < uint64(len(c.Data)) {
 		switch op := c.Byte(); {

@@ -13,14 +13,16 @@ type Reader struct {
 	// BareFunction, if set, is called by [Reader.Variables] for each out-of-line body that has code and no variable.
 	BareFunction func(*Function)
 
-	err       error
-	language  Language // of the unit being walked
-	views     map[viewKey]*view
-	tables    map[abbrevKey]*abbrevTable
-	demangled map[string]string
-	entries   []loclist.Entry // scratch, for range lists
-	pending   []Variable      // scratch, for a walker
-	typeDepth int
+	err        error
+	language   Language // of the unit being walked
+	views      map[viewKey]*view
+	tables     map[abbrevKey]*abbrevTable
+	demangled  map[string]string
+	entries    []loclist.Entry // scratch, for range lists
+	pending    []Variable      // scratch, for a walker
+	statements []Statement     // scratch
+	calls      []inlinedRange  // scratch
+	typeDepth  int
 }
 
 // NewReader returns a Reader, which serves any number of files.

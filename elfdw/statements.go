@@ -24,7 +24,7 @@ func (in *Instance) Statements() []Statement {
 	}
 	v := in.Entry.view
 	rows, calls := v.lineRows(), in.inlinedCalls()
-	var statements []Statement
+	statements := v.reader.statements[:0]
 	for _, r := range in.Ranges {
 		for _, row := range rowsIn(rows, r) {
 			if !row.statement {
@@ -44,8 +44,8 @@ func (in *Instance) Statements() []Statement {
 			}
 		}
 	}
-	in.statements, in.hasStatements = statements, v.reader.err == nil
-	return statements
+	v.reader.statements, in.statements, in.hasStatements = statements, slices.Clone(statements), v.reader.err == nil
+	return in.statements
 }
 
 // sourcePath returns the file that the instance's own code is in.
@@ -85,17 +85,20 @@ type inlinedRange struct {
 	position Position
 }
 
+// inlinedCalls returns a list that lasts until the next call.
 func (in *Instance) inlinedCalls() []inlinedRange {
-	var calls []inlinedRange
+	r := in.Entry.view.reader
+	calls := r.calls[:0]
 	for call := in.firstCall; call != nil; call = call.nextCall {
 		if call.Entry.hasRanges() {
 			position := call.CallPosition()
-			for _, r := range call.Ranges {
-				calls = append(calls, inlinedRange{r, position})
+			for _, code := range call.Ranges {
+				calls = append(calls, inlinedRange{code, position})
 			}
 		}
 	}
 	slices.SortStableFunc(calls, func(a, b inlinedRange) int { return cmp.Compare(a.Start, b.Start) })
+	r.calls = calls
 	return calls
 }
 
