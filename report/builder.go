@@ -112,6 +112,9 @@ func (b *builder) add(v *elfdw.Variable) {
 	case len(v.Scope) == 0 && kind == Local:
 		leftOut.NoScope++
 	default:
+		if n := len(b.batch.variables); n == cap(b.batch.variables) {
+			b.batch.variables = slices.Grow(b.batch.variables, n) // append would copy these large structs five times as often
+		}
 		b.batch.variables = append(b.batch.variables, Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()})
 		out := &b.batch.variables[len(b.batch.variables)-1]
 		b.fill(out, v, declared)

@@ -177,13 +177,15 @@ func (a *alignment) fitSameCode(older, newer []codeLine) bool {
 
 // fitWholeFile pairs lines in order. It keeps the anchors, since a declaration's line may have no code.
 func (a *alignment) fitWholeFile(older, newer []codeLine) {
-	points := slices.Clone(a.anchors)
+	anchors := a.anchors
 	for i, l := range older {
-		points = append(points, anchor{line: l.line, shift: newer[i].line - l.line})
+		for ; len(anchors) > 0 && anchors[0].line <= l.line; anchors = anchors[1:] {
+			a.step(anchors[0].line, anchors[0].shift)
+		}
+		a.step(l.line, newer[i].line-l.line)
 	}
-	slices.SortStableFunc(points, func(a, b anchor) int { return a.line - b.line })
-	for _, p := range points {
-		a.step(p.line, p.shift)
+	for _, rest := range anchors {
+		a.step(rest.line, rest.shift)
 	}
 }
 

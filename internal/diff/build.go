@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"slices"
+	"sort"
 	"strings"
 	"sync"
 
@@ -137,7 +138,7 @@ func (s *shard) findOrAdd(key functionKey, v *report.Variable) *function {
 
 func (f *function) find(v *report.Variable) (int, bool) {
 	key := keyOf(v)
-	return slices.BinarySearchFunc(f.variables, &key, func(v *variable, key *variableKey) int { return v.compare(key) })
+	return sort.Find(len(f.variables), func(i int) int { return key.compare(&f.variables[i].variableKey) })
 }
 
 // Finish takes the header and the summary of the report whose variables were added.
