@@ -179,7 +179,9 @@ func (d *decoder) indexed() uint64 {
 
 func (d *decoder) length() uint64 {
 	if d.table.Format == DebugLocDWO {
-		return uint64(d.Int(4)) // GCC 11 and 12 write some lengths 2 short, and so -2 for an empty range
+		// GCC writes some lengths 2 short. Only those that it makes negative can be told, and mended.
+		length := uint32(d.Uint(4))
+		return uint64(min(length, length+2))
 	}
 	return d.ULEB()
 }

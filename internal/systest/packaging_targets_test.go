@@ -54,7 +54,7 @@ func TestLanguages(t *testing.T) {
 		},
 		"rustc -Copt-level=1 packaging/token.rs": {
 			"parameter self token::lexer::Token::weight[]: token::lexer::Token, 128 bits", "weight[]: char, 32 bits",
-			"weight[]: (u8, u32), 64 bits", "[0 8] __0 register rsi", "[32 64] __1 register rdx",
+			"weight[]: (u8, u32), 64 bits", "] __0 register rsi", "] __1 register rdx", // rustc orders the fields as it likes
 		},
 	} {
 		t.Run(command, func(t *testing.T) {

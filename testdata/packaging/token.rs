@@ -15,8 +15,12 @@ mod lexer {
     }
 }
 
+// std::hint::black_box is newer than Debian 12's compiler.
+fn black_box<T>(value: T) -> T {
+    unsafe { std::ptr::read_volatile(&value) }
+}
+
 fn main() {
-    use std::hint::black_box;
     let number = black_box(lexer::Token::Number(4)).weight(black_box((1, 2)));
     let letter = black_box(lexer::Token::Letter('a')).weight(black_box((3, 4)));
     black_box(number + letter);
