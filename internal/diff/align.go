@@ -82,7 +82,8 @@ type alignment struct {
 
 // align works out how lines moved, from the declarations in the functions paired so far.
 func (m *matcher) align() {
-	anchors := map[filePair][]anchor{}
+	// Locals that share a name may not be the same ones in both builds, so pairing them in order is a guess.
+	anchors, guesses := map[filePair][]anchor{}, map[filePair][]anchor{}
 	for _, f := range m.older.functions {
 		g := f.partner
 		if g == nil {
@@ -93,18 +94,49 @@ func (m *matcher) align() {
 			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
 		}
 		group(locals(f), locals(g), localName, localName, func(older, newer []*variable) {
-			v, w := older[0], newer[0]
-			if len(older) == 1 && len(newer) == 1 && v.line > 0 && w.line > 0 && !v.hidden && v.decl.File == files.older && w.decl.File == files.newer {
-				anchors[files] = append(anchors[files], anchor{line: v.line, shift: w.line - v.line})
+			here, there := declarationLines(older, files.older), declarationLines(newer, files.newer)
+			into := anchors
+			if len(older) > 1 || len(newer) > 1 {
+				into = guesses
+			}
+			for i := 0; i < len(here) && len(here) == len(there); i++ {
+				into[files] = append(into[files], anchor{line: here[i], shift: there[i] - here[i]})
 			}
 		})
 	}
 	m.alignments = map[filePair]*alignment{}
 	for files, list := range anchors {
 		a := &alignment{anchors: trusted(list, m.sameCompiler)}
+		if more := keep(guesses[files], a.couldHold); len(more) > 0 {
+			a.anchors = trusted(append(more, a.anchors...), m.sameCompiler)
+		}
 		a.fit(m.older.code[files.older], m.newer.code[files.newer])
 		m.alignments[files] = a
 	}
+}
+
+func declarationLines(variables []*variable, file string) (lines []int) {
+	for _, v := range variables {
+		if v.line > 0 && !v.hidden && v.decl.File == file {
+			lines = append(lines, v.line)
+		}
+	}
+	return slices.Compact(lines)
+}
+
+// couldHold reports whether a guess is where the anchors show an edit, and agrees with them.
+func (a *alignment) couldHold(guess anchor) bool {
+	after := sort.Search(len(a.anchors), func(i int) bool { return a.anchors[i].line > guess.line })
+	if after == 0 {
+		return false
+	}
+	before := a.anchors[after-1].shift
+	if after == len(a.anchors) {
+		trend := before - a.anchors[0].shift
+		return trend != 0 && trend*(guess.shift-before) >= 0
+	}
+	next := a.anchors[after].shift
+	return before != next && min(before, next) <= guess.shift && guess.shift <= max(before, next)
 }
 
 func locals(f *function) []*variable {

@@ -44,7 +44,7 @@ func (c *comparison) sideBySide(f *function, p variablePair) []mapsRow {
 			rows[l.sourceLine] = row
 		}
 	}
-	return slices.SortedFunc(maps.Values(rows), func(a, b mapsRow) int { return a.sourceLine.compare(b.sourceLine) })
+	return slices.SortedFunc(maps.Values(rows), func(a, b mapsRow) int { return a.compare(b.sourceLine) })
 }
 
 func placesByLine(v *variable) map[sourceLine][]placed {

@@ -137,3 +137,13 @@ func TestLambdasOfGCCMatchThoseOfClang(t *testing.T) {
 	}
 	expect(t, compare(t, gcc.write(t), clang.write(t), diff.Options{}), 5, "regressed main::$_0::operator().x:5 100>50")
 }
+
+func TestLocalsOfOneNamePlaceSeveralEditsInChangedCode(t *testing.T) {
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2, 3, 4, 5, 6).local("a", 2, "-r----").local("a", 4, "---r--").local("a", 6, "-----r")
+	older.function("g", 8).parameter("x", "r")
+	newer.function("f", 1, 2, 3, 24, 25, 46).local("a", 2, "-r----").local("a", 24, "------").local("a", 46, "-----r")
+	newer.function("g", 48).parameter("x", "r")
+	r := compare(t, older.write(t), newer.write(t), diff.Options{})
+	expect(t, r, 4, "lost f.a:24 16.6667>0")
+}

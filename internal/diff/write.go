@@ -91,7 +91,7 @@ func (r *Result) caveats() []string {
 			notes = append(notes, fmt.Sprintf("the comparison is incomplete: %s has %s", s.Path, text.Count(problems, "problem")))
 		}
 	}
-	return notes
+	return slices.Compact(notes)
 }
 
 func (r *Result) notCompared() string {
