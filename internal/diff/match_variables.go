@@ -79,13 +79,13 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 	}
 	group(older, newer, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
 	// Compilers place a declaration in a macro call that takes several lines differently. A
-	// variable that is somewhere else altogether is another one, unless its code moved with it.
+	// variable that is somewhere else altogether is another one, unless it alone has its name and scope.
 	const longestMacroCall = 10
 	inNew := func(l sourceLine) sourceLine { return m.inNew(m.function, l) }
 	alone := len(older) == 1 && len(newer) == 1
 	pairBest(m.left(older), m.left(newer), func(v, w *variable) float64 {
 		shared, distance := sharedLines(v, w, inNew), abs(m.expectedLine(v)-w.line)
-		if shared > 0.5 || shared > 0 && distance <= longestMacroCall {
+		if shared > 0.5 && alone || shared > 0 && distance <= longestMacroCall {
 			return 1 + shared
 		}
 		if len(v.lines) == 0 || len(w.lines) == 0 || alone && v.line*w.line == 0 {
