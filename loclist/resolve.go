@@ -48,19 +48,34 @@ const maxOverlaps = 1 << 21
 // memory of spans, which may be nil or an earlier result.
 func Resolve(spans []Span, entries []Entry, overlap Overlap) ([]Span, error) {
 	spans = spans[:0]
-	var end uint64
 	for i := range entries {
 		switch entry := &entries[i]; {
-		case entry.Kind != Default && entry.Range.Empty():
-		case entry.Kind != Default && entry.Range.Start >= end:
+		case entry.Kind == Default:
+			return newSweep(entries, overlap).run(spans[:0])
+		case !entry.Range.Empty():
 			spans = addSpan(spans, entry.Range)
 			last := &spans[len(spans)-1]
-			last.Expressions, end = append(last.Expressions, entry.Expression), entry.Range.End
-		default:
-			return newSweep(entries, overlap).run(spans[:0])
+			last.Expressions = append(last.Expressions, entry.Expression)
 		}
 	}
-	return spans, nil
+	if inOrder(spans) {
+		return spans, nil
+	}
+	// A function's cold part usually lies below it, and comes last in the list.
+	slices.SortFunc(spans, func(a, b Span) int { return cmp.Compare(a.Range.Start, b.Range.Start) })
+	if inOrder(spans) {
+		return spans, nil
+	}
+	return newSweep(entries, overlap).run(spans[:0])
+}
+
+func inOrder(spans []Span) bool {
+	for i := 1; i < len(spans); i++ {
+		if spans[i].Range.Start < spans[i-1].Range.End {
+			return false
+		}
+	}
+	return true
 }
 
 // addSpan keeps the slice of expressions that an earlier result left in place.
@@ -78,7 +93,7 @@ type edge struct {
 	delta int
 }
 
-// sweep resolves a list that is unsorted, overlaps or has a default.
+// sweep resolves a list that overlaps or has a default.
 type sweep struct {
 	entries  []Entry
 	overlap  Overlap
