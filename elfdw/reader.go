@@ -117,8 +117,9 @@ func (r *Reader) rootOf(u *Unit) Entry {
 // forget drops what was cached for a unit that has been walked. What was cached for the units
 // that it referred to is likely to serve again, and stays until there is much of it.
 func (r *Reader) forget(v *view) {
-	const viewsKept, namesKept, smallTable = 8192, 1 << 16, 1 << 14
+	const viewsKept, namesKept, smallTable = 8192, 1 << 18, 1 << 14
 	delete(r.views, v.key)
+	v.index.section.source.Release(v.offset, v.offset+uint64(len(v.data)))
 	if v.abbrevs.cursor.Pos-v.abbrevOffset < smallTable || len(r.tables) > len(r.views)+1 {
 		delete(r.tables, v.abbrevKey())
 	}

@@ -97,7 +97,7 @@ func (r *Report) writeVariables(w io.Writer, format Format) error {
 }
 
 // A batch is written in chunks, since growing one buffer for it would copy most of the output again.
-const chunkSize, spareChunks = 128 << 10, 128
+const chunkSize, spareChunks = 128 << 10, 64
 
 type chunkPool chan []byte
 

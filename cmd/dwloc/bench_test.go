@@ -12,10 +12,12 @@ func BenchmarkCommands(b *testing.B) {
 	if binary == "" {
 		b.Skip("set DWLOC_BENCH to the path of a binary")
 	}
+	paceCollector()
 	for name, args := range map[string][]string{
 		"stats":    {"stats", binary},
 		"lines":    {"stats", "--lines", binary},
 		"report":   {"report", binary},
+		"diff":     {"diff", binary, binary},
 		"function": {"report", "--function", "^main$", binary},
 	} {
 		b.Run(name, func(b *testing.B) {

@@ -14,7 +14,11 @@ func mapFile(file *os.File, size int) ([]byte, error) {
 }
 
 func mapBuffer(size int) ([]byte, error) {
-	return unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	data, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	if err == nil {
+		preferHugePages(data)
+	}
+	return data, err
 }
 
 func unmap(data []byte) error { return unix.Munmap(data) }
