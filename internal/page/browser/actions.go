@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 )
@@ -125,11 +124,3 @@ func (b *Browser) Press(keys ...string) {
 
 // Type presses the key of each character.
 func (b *Browser) Type(text string) { b.Press(strings.Split(text, "")...) }
-
-// Screenshot saves the window as a PNG file.
-func (b *Browser) Screenshot(path string) {
-	b.t.Helper()
-	var image struct{ Data []byte }
-	b.must(json.Unmarshal(b.Call("Page.captureScreenshot", Parameters{}), &image))
-	b.must(os.WriteFile(path, image.Data, 0o644))
-}
