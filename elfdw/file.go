@@ -53,6 +53,9 @@ type File struct {
 	supplement func() (*store, error)
 	importedAs func() map[*Unit]Language
 	claimed    map[loclist.Range]bool // by the units read so far; guarded by the lock of their index
+
+	demangledMu sync.Mutex
+	demangled   map[string][]Symbol // the answers of searchDemangled
 }
 
 // Open opens a file and finds its debug information.
@@ -75,7 +78,7 @@ func newFile(o *object.File) *File {
 	f := &File{
 		Path: o.Path, DebugPath: o.DebugPath, Member: o.Member, Machine: o.Machine,
 		AddressSize: o.AddressSize, BigEndian: o.BigEndian, Relocatable: o.Relocatable, BuildID: o.BuildID,
-		object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{},
+		object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{}, demangled: map[string][]Symbol{},
 	}
 	f.store = newStore(f, o, "")
 	f.importedAs = sync.OnceValue(f.importerLanguages)
@@ -144,15 +147,6 @@ type Symbol struct {
 func (f *File) SymbolAt(address uint64) (Symbol, bool) {
 	symbol, ok := f.object.SymbolAt(address)
 	return symbolOf(symbol), ok
-}
-
-// LookupSymbol returns the defined symbols with a name.
-func (f *File) LookupSymbol(name string) []Symbol {
-	var symbols []Symbol
-	for _, symbol := range f.object.LookupSymbol(name) {
-		symbols = append(symbols, symbolOf(symbol))
-	}
-	return symbols
 }
 
 func symbolOf(s object.Symbol) Symbol {

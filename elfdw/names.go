@@ -122,16 +122,26 @@ func cut(name string) string {
 
 // demangle returns "" for a name that is not mangled.
 func (r *Reader) demangle(mangled []byte) string {
-	if len(mangled) < 3 || mangled[0] != '_' || len(mangled) > 4*maxNameBytes {
+	if len(mangled) == 0 || len(mangled) > maxMangledBytes {
 		return ""
 	}
 	name, known := r.demangled[string(mangled)]
 	if !known {
 		key := string(mangled)
-		limit := demangle.MaxLength(bits.Len(maxNameBytes - 1))
-		name, _ = demangle.ToString(key, demangle.NoParams, demangle.NoEnclosingParams, limit) // "" on error
+		name = demangled(key)
 		r.demangled[key] = name
 	}
+	return name
+}
+
+const maxMangledBytes = 4 * maxNameBytes
+
+func demangled(symbol string) string {
+	if !strings.HasPrefix(symbol, "_") || len(symbol) > maxMangledBytes {
+		return ""
+	}
+	limit := demangle.MaxLength(bits.Len(maxNameBytes - 1))
+	name, _ := demangle.ToString(symbol, demangle.NoParams, demangle.NoEnclosingParams, limit) // "" on error
 	return name
 }
 

@@ -41,8 +41,7 @@ func newPCFilter(spec string, input *elfdw.Input) (*pcFilter, error) {
 	}
 	address, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(name), "0x"), 16, 64)
 	if err != nil {
-		return nil, fmt.Errorf("no symbol is named %q; a PC is a hexadecimal address, SYMBOL+OFFSET "+
-			"with the symbol as nm shows it, or FILE:LINE", name)
+		return nil, fmt.Errorf("no symbol is named %q; a PC is a hexadecimal address, SYMBOL+OFFSET or FILE:LINE", name)
 	}
 	for _, f := range input.Files {
 		p.addresses[f] = []uint64{address + offset}

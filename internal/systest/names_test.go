@@ -64,7 +64,11 @@ func TestCPlusPlusNamesAndBaseClasses(t *testing.T) {
 	for _, compiler := range []string{"g++", "clang++-22"} {
 		t.Run(compiler, func(t *testing.T) {
 			t.Parallel()
-			variables := readAll(t, compile(t, compiler+" -O1 -std=c++17 programs/classes.cc"), report.Options{File: regexp.MustCompile(`classes\.cc`)})
+			binary := compile(t, compiler+" -O1 -std=c++17 programs/classes.cc")
+			for _, pc := range []string{"geo::operator<<", "_ZN3geolsENS_5PointEi+0"} {
+				wantAmong(t, described(readAll(t, binary, report.Options{PC: pc})), "geo::operator<</shift/int")
+			}
+			variables := readAll(t, binary, report.Options{File: regexp.MustCompile(`classes\.cc`)})
 			wantAmong(t, described(variables), "geo::norm/p/geo::Point", "geo::operator<</shift/int", "geo::Point::scaled/factor/long",
 				"geo::(anonymous namespace)::hidden/secret/long", "/geo::Point::made/int", "main/argv/char **")
 			if n := len(slices.DeleteFunc(slices.Clone(variables), func(v *report.Variable) bool { return v.Function != "geo::sum<int, long>" })); n != 3 {

@@ -192,7 +192,7 @@ func TestSymbols(t *testing.T) {
 			t.Errorf("at %#x: %v, want %q", address, got, want)
 		}
 	}
-	if got, want := f.LookupSymbol("read"), []Symbol{{"read", 0x1000, 0x40, true, true}}; !slices.Equal(got, want) {
+	if got, want := f.Symbols()["read"], []Symbol{{"read", 0x1000, 0x40, true, true}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

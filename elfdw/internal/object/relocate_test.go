@@ -44,7 +44,7 @@ func TestRelocationsAgreeWithLLD(t *testing.T) {
 func linkInPlace(t *testing.T, object *File) string {
 	var script strings.Builder
 	for _, name := range []string{"external_table", "consume", "area"} {
-		fmt.Fprintf(&script, "%s = %#x;\n", name, object.LookupSymbol(name)[0].Address)
+		fmt.Fprintf(&script, "%s = %#x;\n", name, object.Symbols()[name][0].Address)
 	}
 	script.WriteString("SECTIONS {\n")
 	for _, p := range object.debug.allocated {

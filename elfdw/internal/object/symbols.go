@@ -139,5 +139,5 @@ func (f *File) indexNames() map[string][]Symbol {
 	return names
 }
 
-// LookupSymbol returns the symbols with a name, in address order. The caller must not change the slice.
-func (f *File) LookupSymbol(name string) []Symbol { return f.names()[name] }
+// Symbols returns the symbols of each name, in address order. The caller must not change them.
+func (f *File) Symbols() map[string][]Symbol { return f.names() }

@@ -1,0 +1,45 @@
+package elfdw
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// LookupSymbol returns the defined symbols with a name, in address order. If there are none, it
+// takes the name as a demangled one without parameters, such as "geo::norm".
+func (f *File) LookupSymbol(name string) []Symbol {
+	var symbols []Symbol
+	for _, symbol := range f.object.Symbols()[name] {
+		symbols = append(symbols, symbolOf(symbol))
+	}
+	if symbols != nil {
+		return symbols
+	}
+	f.demangledMu.Lock()
+	defer f.demangledMu.Unlock()
+	symbols, known := f.demangled[name]
+	if !known {
+		symbols = f.searchDemangled(name)
+		f.demangled[name] = symbols
+	}
+	return slices.Clone(symbols)
+}
+
+// lastIdentifier stands as it is in a mangled name, unless it is an operator's or has template arguments.
+var lastIdentifier = regexp.MustCompile(`\w*$`)
+
+func (f *File) searchDemangled(name string) []Symbol {
+	var found []Symbol
+	hint := lastIdentifier.FindString(name)
+	for mangled, symbols := range f.object.Symbols() {
+		if strings.Contains(mangled, hint) && !strings.Contains(mangled, ".cold") && name != "" && demangled(mangled) == name {
+			for _, symbol := range symbols {
+				found = append(found, symbolOf(symbol))
+			}
+		}
+	}
+	slices.SortFunc(found, func(a, b Symbol) int { return cmp.Or(cmp.Compare(a.Address, b.Address), cmp.Compare(a.Name, b.Name)) })
+	return found
+}
