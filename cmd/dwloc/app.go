@@ -25,6 +25,7 @@ type app struct {
 	stdout, stderr io.Writer
 	progress       *console.Progress
 	outcome        exitCode
+	inputs         []string // that have been opened, and which no output may replace
 }
 
 // run is the whole program. A command that returns an error could not run.

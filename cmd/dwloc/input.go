@@ -93,10 +93,13 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 		}
 	}
 	r, err := report.Open(path, options)
-	if err == nil && r.Saved() {
+	if err != nil {
+		return nil, err
+	}
+	if a.inputs = append(a.inputs, path); r.Saved() {
 		a.warnOfSavedOptions(path, r.Header().Options, &options)
 	}
-	return r, err
+	return r, nil
 }
 
 // warnOfSavedOptions says where a saved report gives other results than its binary would.

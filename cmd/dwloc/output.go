@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -69,5 +70,16 @@ func (a *app) write(o outputFlags, render func(io.Writer, console.Style) error) 
 	if o.path == "" || o.path == "-" {
 		return buffered(a.stdout)
 	}
+	if a.isInput(o.path) {
+		return fmt.Errorf("%s is an input too; give --output another name", o.path)
+	}
 	return console.Replace(o.path, buffered)
+}
+
+func (a *app) isInput(path string) bool {
+	target, err := os.Stat(path)
+	return err == nil && target.Mode().IsRegular() && slices.ContainsFunc(a.inputs, func(input string) bool {
+		opened, err := os.Stat(input)
+		return err == nil && os.SameFile(opened, target)
+	})
 }

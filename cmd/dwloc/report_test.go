@@ -51,6 +51,7 @@ func TestFailedReportLeavesItsOutputFileAlone(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "report.yaml")
 	dwloc(testenv.Testdata("demo", "demo"), "-o", saved).expect(t, exitDone)
 	dwloc("no-such-file", "-o", saved).expect(t, exitCannotRun)
+	dwloc("stats", saved, "-o", filepath.Dir(saved)+"/./report.yaml").expect(t, exitCannotRun, "is an input")
 	if text, err := os.ReadFile(saved); err != nil || !strings.Contains(string(text), "complete: true") {
 		t.Errorf("got %q, %v", text, err)
 	}
