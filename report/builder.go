@@ -175,7 +175,9 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	if len(v.Scope) > 0 {
 		out.Scope = b.arenas.spans.take(len(v.Scope))
 		for i, r := range v.Scope {
-			out.Scope[i] = spanOf(r)
+			if out.Scope[i] = spanOf(r); b.unit.File().Relocatable {
+				out.SectionScope = append(out.SectionScope, inSection(b.unit.File(), out.Scope[i]))
+			}
 		}
 	}
 	steps := l.steps

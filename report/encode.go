@@ -59,6 +59,12 @@ func (e *encoder) position(key string, p Position) {
 
 func (e *encoder) places(v *Variable) {
 	flowList(e, "scope", v.Scope, e.span)
+	flowList(e, "section_scope", v.SectionScope, func(s *SectionSpan) {
+		e.open('{')
+		e.key("section").string(s.Section)
+		e.key("pc").span(&s.PC)
+		e.close('}')
+	})
 	if v.Coverage != (Coverage{}) {
 		e.key("coverage").coverage(&v.Coverage)
 	}

@@ -49,6 +49,8 @@ type Variable struct {
 	// Scope and Coverage are empty for a variable outside any function's code.
 	Scope    []Span   `json:"scope,omitempty" yaml:"scope,omitempty"`
 	Coverage Coverage `json:"coverage,omitzero" yaml:"coverage,omitempty"`
+	// SectionScope is Scope as objdump shows it, in a relocatable object.
+	SectionScope []SectionSpan `json:"section_scope,omitempty" yaml:"section_scope,omitempty"`
 	// Ranges are sorted, disjoint and inside Scope. PCs with no location are left out.
 	Ranges []Range `json:"ranges,omitempty" yaml:"ranges,omitempty"`
 	// Lines needs Options.Lines, and Raw needs Options.Raw.
@@ -87,6 +89,12 @@ type Call struct {
 	Function string `json:"function" yaml:"function"`
 	File     string `json:"file,omitempty" yaml:"file,omitempty"`
 	Line     int    `json:"line,omitempty" yaml:"line,omitempty"`
+}
+
+// SectionSpan is a run of PCs that count from the start of a section.
+type SectionSpan struct {
+	Section string `json:"section" yaml:"section"`
+	PC      Span   `json:"pc" yaml:"pc"`
 }
 
 // Range is a run of PCs over which a variable has one map.

@@ -50,17 +50,20 @@ func (l *locator) ranges(steps []step) []Range {
 	}
 	if f := l.unit.File(); f.Relocatable && len(l.variable.Scope) > 0 {
 		for i := range ranges {
-			ranges[i].placeInSection(f)
+			placed := inSection(f, ranges[i].PC)
+			ranges[i].Section, ranges[i].SectionPC = placed.Section, placed.PC
 		}
 	}
 	return ranges
 }
 
-func (r *Range) placeInSection(f *elfdw.File) {
-	if section, ok := f.SectionAt(uint64(r.PC[0])); ok {
-		start := Address(section.Range.Start)
-		r.Section, r.SectionPC = text.Valid(section.Name), Span{r.PC[0] - start, r.PC[1] - start}
+func inSection(f *elfdw.File, pc Span) SectionSpan {
+	section, ok := f.SectionAt(uint64(pc[0]))
+	if !ok {
+		return SectionSpan{}
 	}
+	start := Address(section.Range.Start)
+	return SectionSpan{text.Valid(section.Name), Span{pc[0] - start, pc[1] - start}}
 }
 
 func (l *locator) mappings(o *outcome) []Mapping {

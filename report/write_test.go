@@ -181,3 +181,17 @@ func TestParallelPassStopsEarlyAndCanBeRepeated(t *testing.T) {
 	}
 	equal(t, "lines", uint64(strings.Count(out.String(), "\n")), r.Summary().Variables+2)
 }
+
+func TestScopesInAnObjectNameTheirSections(t *testing.T) {
+	object := testenv.Build(t, "gcc", "-g", "-O2", "-c", "-ffunction-sections", "cases/discarded.c")
+	want := readWhole(t, object, report.Options{})
+	equal(t, "as YAML", decodeStrictly(t, written(t, object, report.Options{}, report.YAML), report.YAML), want)
+	symbols := testenv.Run(t, "", "objdump", "-t", object)
+	for _, name := range []string{"rounds", "argc"} {
+		v := want.variable(t, name)
+		s := v.SectionScope[0]
+		if line := fmt.Sprintf("%016x g     F %s\t%016x %s\n", uint64(s.PC[0]), s.Section, uint64(s.PC[1]), v.Function); !strings.Contains(symbols, line) {
+			t.Errorf("objdump does not show %q:\n%s", line, symbols)
+		}
+	}
+}
