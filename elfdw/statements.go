@@ -103,7 +103,7 @@ func (in *Instance) inlinedCalls() []inlinedRange {
 }
 
 // LineAddresses returns the sorted addresses of a line's statements in a unit. The file is named
-// by its whole path, or by the last parts of it.
+// by a path that ends like its own, and may be shorter or, if its own is relative, longer.
 func (r *Reader) LineAddresses(u *Unit, file string, line int) []uint64 {
 	if u.Err != nil {
 		return nil
@@ -114,7 +114,7 @@ func (r *Reader) LineAddresses(u *Unit, file string, line int) []uint64 {
 	matching := map[uint32]bool{}
 	for i, entry := range table.files {
 		if name := entry.name.text(); len(name) >= len(base) && string(name[len(name)-len(base):]) == base {
-			if path := table.path(uint64(i)); path == file || strings.HasSuffix(path, "/"+file) {
+			if path := table.path(uint64(i)); strings.HasSuffix("/"+path, "/"+file) || strings.HasSuffix(file, "/"+path) {
 				matching[uint32(i)] = true
 			}
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,12 +19,14 @@ type pcFilter struct {
 	line      int
 }
 
+// sourceLine allows the column that a compiler's messages add.
+var sourceLine = regexp.MustCompile(`^(.+?):(\d{1,9})(?::\d+)?:?$`)
+
 func newPCFilter(spec string, input *elfdw.Input) (*pcFilter, error) {
 	spec = strings.TrimSuffix(strings.TrimLeft(strings.TrimSpace(spec), "*<"), ">") // as GDB writes them
-	if i := strings.LastIndexByte(spec, ':'); i > 0 {
-		if line, err := strconv.ParseUint(spec[i+1:], 10, 31); err == nil {
-			return &pcFilter{file: path.Clean(spec[:i]), line: int(line)}, nil
-		}
+	if m := sourceLine.FindStringSubmatch(spec); m != nil {
+		line, err := strconv.Atoi(m[2])
+		return &pcFilter{file: path.Clean(m[1]), line: line}, err
 	}
 	name, offset, err := splitOffset(spec)
 	if err != nil {

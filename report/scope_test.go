@@ -124,7 +124,7 @@ func TestFilters(t *testing.T) {
 	} {
 		equal(t, name, readWhole(t, path, test.options).names(), test.want)
 	}
-	for _, pc := range []string{"0x1014", "1014", "main+20", "main+0x14/0x40", "<main+20>", "a.c:40", "./src/a.c:40"} {
+	for _, pc := range []string{"0x1014", "1014", "main+20", "main+0x14/0x40", "<main+20>", "a.c:40", "./src/a.c:40", "a.c:40:7:"} {
 		d := readWhole(t, path, report.Options{PC: pc})
 		equal(t, "in scope at "+pc, d.names(), []string{"v", "n"})
 		equal(t, "ranges at "+pc, places(d.variable(t, "v")), []string{"1012-1040: rbx"})

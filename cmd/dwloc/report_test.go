@@ -39,6 +39,14 @@ func TestReportSaysWhenItIsEmpty(t *testing.T) {
 	dwloc(dt.Write(t, dt.CompileUnit("a.c"))).expect(t, exitDone, "describes no variable")
 }
 
+// The sample was built with its directory mapped to ".".
+func TestALineMayBeGivenByItsRealPath(t *testing.T) {
+	demo := testenv.Testdata("demo", "demo")
+	if out := dwloc(demo, "--pc", demo+".c:12").expect(t, exitDone); !strings.Contains(out, "name: across") {
+		t.Errorf("got\n%s", out)
+	}
+}
+
 func TestIncompleteReportIsWrittenAndExits3(t *testing.T) {
 	binary := dt.Write(t, dt.CompileUnit("a.c", dt.Function("f", 0x1000, 0x1010, dt.Variable("v", nil, dt.Location("drop")))))
 	out := dwloc(binary).expect(t, exitIncomplete, binary, ".debug_info+0x", "DW_OP_drop", "incomplete")
