@@ -190,7 +190,11 @@ func (m *machine) realBinary(op sym.Op, x, y entry) {
 }
 
 func (m *machine) realArithmetic(op sym.Op, t sym.Type, x, y *sym.Expr) {
-	if t.Class != sym.Opaque && (op == sym.Not || op >= sym.Mod && op <= sym.Sar) {
+	if t.Class == sym.Float && (op == sym.And || op == sym.Or || op == sym.Xor) {
+		// GCC copies these from the SSE instructions for fabs and copysign.
+		m.defect = bitwiseOnFloats
+		m.push(entry{value: sym.Binary(op, x, y), typ: t})
+	} else if t.Class != sym.Opaque && (op == sym.Not || op >= sym.Mod && op <= sym.Sar) {
 		m.fail(ErrInvalid, "needs an integer, but found a value of type %v", t)
 	} else if value := sym.Arithmetic(op, t, x, y); op.IsComparison() {
 		m.pushWord(value)

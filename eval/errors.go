@@ -73,6 +73,7 @@ const (
 	lateTLSOffset defect = iota + 1
 	addressForTLSOffset
 	invertedLoop
+	bitwiseOnFloats
 )
 
 // Defect says what is wrong with an expression whose meaning was plain all the same, or is "". The
@@ -85,5 +86,6 @@ func (m Map) Defect() string {
 		lateTLSOffset:       "the offset of a thread-local comes after DW_OP_form_tls_address, not before it",
 		addressForTLSOffset: "a thread-local is given by the address of its initial value, not by its offset",
 		invertedLoop:        "the loop that counts set bits has its test the wrong way round",
+		bitwiseOnFloats:     "a bitwise operation has floating-point operands",
 	}[m[0].origin.defect]
 }

@@ -277,3 +277,13 @@ func TestBigEndianRegisters(t *testing.T) {
 		}
 	}
 }
+
+func TestBitwiseOperationsOnFloatsActOnTheirBits(t *testing.T) {
+	ctx := eval.Context{SizeBits: 32, BaseTypes: map[uint64]eval.BaseType{0x2b: {Bits: 32, Encoding: 4}}}
+	// -1.5 with its sign masked is 1.5, which is 0x3fc00000.
+	expr := []byte{0xa4, 0x2b, 4, 0, 0, 0xc0, 0xbf, 0xa4, 0x2b, 4, 0xff, 0xff, 0xff, 0x7f, 0x1a, 0x9f}
+	result, err := eval.Evaluate(expr, &ctx)
+	if err != nil || string(result[0].Bytes()) != "\x00\x00\xc0\x3f" || result.Defect() == "" {
+		t.Errorf("got %v with defect %q, %v", result, result.Defect(), err)
+	}
+}
