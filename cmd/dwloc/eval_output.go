@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -14,6 +12,7 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/diagram"
+	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -40,10 +39,7 @@ func (e *evaluation) write(w io.Writer, format string, style console.Style) erro
 	case format == "yaml":
 		return e.writeYAML(w)
 	case format == "json":
-		encoder := json.NewEncoder(w)
-		encoder.SetEscapeHTML(false)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(e)
+		return document.JSON(w, e)
 	case e.result == nil:
 		fmt.Fprintln(w, e.Bytes)
 	default:
@@ -55,18 +51,16 @@ func (e *evaluation) write(w io.Writer, format string, style console.Style) erro
 
 // writeYAML gives each mapping and each step one line, as the report does.
 func (e *evaluation) writeYAML(w io.Writer) error {
-	var document yaml.Node
-	if err := document.Encode(e); err != nil {
+	var tree yaml.Node
+	if err := tree.Encode(e); err != nil {
 		return err
 	}
-	for _, value := range document.Content {
+	for _, value := range tree.Content {
 		for _, item := range value.Content {
 			item.Style = yaml.FlowStyle
 		}
 	}
-	encoder := yaml.NewEncoder(w)
-	encoder.SetIndent(2)
-	return errors.Join(encoder.Encode(&document), encoder.Close())
+	return document.YAML(w, &tree)
 }
 
 func (e *evaluation) writeTrace(w io.Writer) {

@@ -8,14 +8,6 @@ import (
 	"github.com/dwloc/dwloc/internal/disasm"
 )
 
-// withoutCloneSuffix drops what GCC and LLVM add to the name of a copy, as in "f.isra.0".
-func withoutCloneSuffix(symbol string) string {
-	for _, suffix := range []string{".isra.", ".constprop.", ".part.", ".cold", ".lto_priv.", ".llvm.", ".specialized."} {
-		symbol, _, _ = strings.Cut(symbol, suffix)
-	}
-	return symbol
-}
-
 func hasPrefix(name string, prefixes ...string) bool {
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }

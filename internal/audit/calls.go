@@ -6,6 +6,7 @@ import (
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/disasm"
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
 )
@@ -61,7 +62,7 @@ func (c *checker) reportCall(call *arch.Instruction, m *eval.Mapping, register a
 	if target.Reach == disasm.Local && !isIndirectThunk(target.Name) {
 		why = "whose code can overwrite"
 	}
-	c.add(ClobberedByCall, withoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
+	c.add(ClobberedByCall, names.WithoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
 		c.part(m.Start, m.End), where, brief(target.String()), c.binary.Shown(call.Address), why, c.binary.Arch.RegisterName(register))
 }
 

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dwloc/dwloc/internal/disasm"
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -58,7 +58,7 @@ func (seen fingerprints) of(f *Finding, v *report.Variable) string {
 
 func positionOf(v *report.Variable) report.Position {
 	position := cmp.Or(v.Decl, v.FunctionDecl)
-	position.File = cmp.Or(position.File, v.FunctionDecl.File) // Go gives a variable only a line
+	position.File = cmp.Or(position.File, v.FunctionDecl.File) // some producers give only a line
 	return position
 }
 
@@ -81,7 +81,7 @@ func (f *Finding) subject() string {
 func brief(name string) string {
 	const longest = 60
 	if len(name) > longest {
-		return disasm.WithoutArguments(name)
+		return names.WithoutArguments(name)
 	}
 	return name
 }

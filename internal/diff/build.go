@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -103,7 +104,7 @@ func (b *Build) addRun(variables []report.Variable) {
 }
 
 func (b *Build) shardOf(v *report.Variable) (*shard, functionKey) {
-	key := functionKey{withoutCloneSuffix(v.Function), functionDecl(v).Line}
+	key := functionKey{names.WithoutCloneSuffix(v.Function), functionDecl(v).Line}
 	return &b.shards[maphash.String(b.seed, key.name)%uint64(len(b.shards))], key
 }
 

@@ -6,18 +6,7 @@ import (
 	"strings"
 )
 
-var (
-	cloneSuffix = regexp.MustCompile(`(\.(constprop|isra|part|cold|lto_priv|llvm|__uniq|specialized|localalias)(\.\d+)*)+$`)
-	rustHash    = regexp.MustCompile(`17h[0-9a-f]{16}E(\.|$)`)
-)
-
-func withoutCloneSuffix(name string) string {
-	// Go's names have dots too, and one of its functions may be called "part".
-	if strings.IndexByte(name, '.') > 0 && (strings.HasSuffix(name, ".cold") || name[len(name)-1] <= '9') {
-		return cloneSuffix.ReplaceAllString(name, "")
-	}
-	return name
-}
+var rustHash = regexp.MustCompile(`17h[0-9a-f]{16}E(\.|$)`)
 
 // signatureOf returns what tells a C++ function from its overloads: the linkage name, made the
 // same for its clones and for all variants of a constructor or destructor. Other languages have

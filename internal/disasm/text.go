@@ -1,11 +1,9 @@
 package disasm
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"strings"
-	"unicode"
 
 	"github.com/ianlancetaylor/demangle"
 
@@ -107,31 +105,4 @@ func readable(symbol string) string {
 		symbol = demangle.Filter(symbol, demangle.NoParams, demangle.NoEnclosingParams, demangle.MaxLength(log2MaxLength))
 	}
 	return text.Valid(symbol)
-}
-
-// WithoutArguments drops the template or type arguments from a name in C++, Rust or Go.
-func WithoutArguments(name string) string {
-	var kept []byte
-	depth := 0
-	for i := range len(name) {
-		switch c := name[i]; {
-		case depth > 0 && (c == '>' && name[i-1] != '-' || c == ']'):
-			depth--
-		case (c == '<' || c == '[') && (depth > 0 || takesArguments(kept)):
-			depth++
-		case depth == 0:
-			kept = append(kept, c)
-		}
-	}
-	return string(kept)
-}
-
-// takesArguments reports whether a bracket after some text opens arguments. It does not in
-// "operator<", nor in Rust's "<T as Trait>::f".
-func takesArguments(before []byte) bool {
-	if len(before) == 0 || bytes.HasSuffix(before, []byte("operator")) {
-		return false
-	}
-	last := rune(before[len(before)-1])
-	return last == '_' || unicode.IsLetter(last) || unicode.IsDigit(last) || bytes.HasSuffix(before, []byte("::"))
 }

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/internal/disasm"
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
@@ -146,7 +146,7 @@ func (q query) isShortFor(name string) bool {
 	if !strings.Contains(name, q.name) || q.name == "" {
 		return false
 	}
-	for _, candidate := range []string{name, disasm.WithoutArguments(name)} {
+	for _, candidate := range []string{name, names.WithoutArguments(name)} {
 		if before, found := strings.CutSuffix(candidate, q.name); found && (before == "" || strings.ContainsAny(before[len(before)-1:], ":./")) {
 			return true
 		}
@@ -211,7 +211,7 @@ func nearest(name string, functions map[string]bool, limit int) []string {
 }
 
 func lastPart(function string) string {
-	name := disasm.WithoutArguments(function)
+	name := names.WithoutArguments(function)
 	return name[strings.LastIndexAny(name, ":./")+1:]
 }
 

@@ -78,7 +78,7 @@ func (n *nester) bodyOf(v *report.Variable) *body {
 		decl := f.Declaration()
 		b = &body{
 			instance: instance{function: text.Valid(f.Name), code: code.Body},
-			decl:     report.Position{File: n.source.relative(decl.Path), Line: decl.Line},
+			decl:     report.Position{File: n.source.binary.Shorten(decl.Path), Line: decl.Line},
 			suffix:   cloneSuffix(code.Body),
 		}
 		n.byCode[code.Body], n.bodies = b, append(n.bodies, b)

@@ -39,7 +39,7 @@ func (c *code) read(b *body, l layout, source *sources) {
 		c.addStatements(b.code.Statements(), l, &files)
 	}
 	for _, path := range files.names {
-		c.Files = append(c.Files, source.relative(path))
+		c.Files = append(c.Files, source.binary.Shorten(path))
 	}
 	c.Quotes = map[uint64]map[uint64]string{}
 	for _, row := range slices.Concat(c.Lines, c.Statements) {

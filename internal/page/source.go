@@ -3,7 +3,6 @@ package page
 import (
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/text"
@@ -28,17 +27,6 @@ type sources struct {
 
 func newSources(binary *report.Binary, tree *SourceTree) *sources {
 	return &sources{binary: binary, tree: tree, lines: map[string][]string{}}
-}
-
-// relative spells a path as the report spells those of declarations.
-func (s *sources) relative(file string) string {
-	file = text.Valid(file)
-	for _, directory := range slices.Backward(s.binary.Directories) {
-		if rest, ok := strings.CutPrefix(file, directory+"/"); ok {
-			return rest
-		}
-	}
-	return file
 }
 
 // quote returns the text of a line, or "".
@@ -79,7 +67,7 @@ func (s *sources) candidates(file string) []string {
 		return []string{path.Clean(inTree)}
 	}
 	var names []string
-	name := path.Clean(s.relative(file))
+	name := path.Clean(s.binary.Shorten(file))
 	for more := !path.IsAbs(name); more; _, name, more = strings.Cut(name, "/") {
 		names = append(names, name)
 	}
