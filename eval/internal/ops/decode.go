@@ -3,6 +3,8 @@ package ops
 import (
 	"errors"
 	"fmt"
+
+	"github.com/dwloc/dwloc/internal/wire"
 )
 
 // Encoding is what the form of operands depends on.
@@ -27,24 +29,16 @@ var (
 	errOverflow  = errors.New("an operand does not fit 64 bits")
 )
 
-// cursor reads an expression and remembers its first error.
-type cursor struct {
-	data []byte
-	at   int
-	enc  Encoding
-	err  error
-}
-
 // Decode reads the operation at offset, which must lie inside expr.
 func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
-	c := cursor{data: expr, at: offset + 1, enc: *enc}
+	c := wire.Cursor{Data: expr, Pos: uint64(offset) + 1, BigEndian: enc.BigEndian}
 	op := Op{Offset: offset}
 	n := number{first: expr[offset]}
 	if enc.Numbering.isPrefix(n.first) {
-		n.prefixed, n.second = true, c.uleb()
+		n.prefixed, n.second = true, c.ULEB()
 	}
-	if c.err != nil {
-		return op, c.err
+	if c.Err != nil {
+		return op, reworded(c.Err)
 	}
 	if op.Code = enc.Numbering.code(n); op.Code == 0 {
 		return op, fmt.Errorf("%w %v", ErrUnknown, n)
@@ -53,10 +47,23 @@ func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
 		if f == none {
 			break
 		}
-		op.Operands[i] = c.operand(f, &op)
+		op.Operands[i] = f.read(&c, &op, enc)
 	}
-	op.Next = c.at
-	return op, c.err
+	if op.Next = int(c.Pos); c.Err != nil {
+		return op, reworded(c.Err)
+	}
+	return op, nil
+}
+
+// reworded puts a cursor's fault in terms of an expression.
+func reworded(err error) error {
+	switch {
+	case errors.Is(err, wire.ErrTruncated):
+		return errTruncated
+	case errors.Is(err, wire.ErrOverflow):
+		return errOverflow
+	}
+	return err
 }
 
 // size returns the bytes that a form of fixed size takes, or 0.
@@ -91,73 +98,29 @@ func pointerForm(encoding uint64) (form, error) {
 	return f, nil
 }
 
-func (c *cursor) operand(f form, op *Op) uint64 {
-	if f == encoded && c.err == nil {
-		f, c.err = pointerForm(op.Operands[0])
+// read returns an operand of op, and gives op its block if the form has one.
+func (f form) read(c *wire.Cursor, op *Op, enc *Encoding) uint64 {
+	if f == encoded {
+		var err error
+		if f, err = pointerForm(op.Operands[0]); err != nil {
+			c.Fail(err)
+		}
 	}
 	var value uint64
-	switch size := f.size(&c.enc); {
+	switch size := f.size(enc); {
 	case f == implied || f == impliedReg:
 		return op.Code.impliedOperand()
 	case f == sleb:
-		return c.sleb()
+		return uint64(c.SLEB())
 	case size == 0:
-		value = c.uleb()
+		value = c.ULEB()
 	case f.isSigned():
-		unused := 64 - 8*size
-		return uint64(int64(c.fixed(size)<<unused) >> unused)
+		return uint64(c.Int(size))
 	default:
-		value = c.fixed(size)
+		value = c.Uint(size)
 	}
 	if f.isBlock() {
-		op.Block = c.bytes(value)
+		op.Block = c.Bytes(value)
 	}
 	return value
-}
-
-func (c *cursor) bytes(n uint64) []byte {
-	if c.err == nil && n > uint64(len(c.data)-c.at) {
-		c.err = errTruncated
-	}
-	if c.err != nil {
-		return nil
-	}
-	c.at += int(n)
-	return c.data[c.at-int(n) : c.at]
-}
-
-func (c *cursor) fixed(size int) uint64 {
-	var value uint64
-	for i, b := range c.bytes(uint64(size)) {
-		if c.enc.BigEndian {
-			i = size - 1 - i
-		}
-		value |= uint64(b) << (8 * i)
-	}
-	return value
-}
-
-func (c *cursor) uleb() uint64 {
-	var value uint64
-	for shift := uint(0); ; shift += 7 {
-		b := c.fixed(1)
-		if (b&0x7f)<<shift>>shift != b&0x7f {
-			c.err = errOverflow
-		}
-		if value |= (b & 0x7f) << shift; b < 0x80 {
-			return value
-		}
-	}
-}
-
-// sleb ignores bits past the 64th, since producers write addresses with the top bit set either way.
-func (c *cursor) sleb() uint64 {
-	var value uint64
-	for shift := uint(0); ; shift += 7 {
-		b := c.fixed(1)
-		value |= (b & 0x7f) << shift
-		if b < 0x80 {
-			return value | -(b>>6)<<(shift+7)
-		}
-	}
 }
