@@ -144,11 +144,14 @@ func (p *Program) TargetOf(i *arch.Instruction) Target {
 }
 
 func (p *Program) unlinked(i *arch.Instruction, name string) Target {
-	symbols := p.File.LookupSymbol(name)
-	switch {
-	case i.Indirect:
+	if i.Indirect {
 		return Target{Reach: Pointer, Name: name}
-	case name[0] == '.' || len(symbols) > 1:
+	}
+	if name[0] == '.' { // a section, for which a lookup would search every symbol
+		return Target{Reach: Unlinked, Name: name}
+	}
+	switch symbols := p.File.LookupSymbol(name); {
+	case len(symbols) > 1:
 		return Target{Reach: Unlinked, Name: name}
 	case len(symbols) == 1 && len(p.bytesAt(symbols[0].Address)) > 0:
 		return Target{Reach: Local, Address: symbols[0].Address, Name: name}
