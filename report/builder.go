@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/outline"
 	"github.com/dwloc/dwloc/internal/text"
 )
 
@@ -18,7 +19,8 @@ type builder struct {
 	lines        lineScorer
 	cfa          cfaResolver
 	declarations declarations
-	arenas       arenas
+	lists        lists
+	outliner     *outliner // nil unless the report is diverted
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -31,13 +33,17 @@ type builder struct {
 	chains    map[*elfdw.Instance][]Call
 }
 
-func newBuilder(s *binarySource) *builder {
+func newBuilder(s *binarySource, newSink func() outline.Sink[Variable]) *builder {
 	b := &builder{
 		source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{},
 		functions: map[*elfdw.Function]*functionNames{}, chains: map[*elfdw.Instance][]Call{},
 	}
+	if newSink != nil {
+		b.outliner = newOutliner(newSink)
+		b.lists.reuse()
+	}
 	b.locator = newLocator(b.reader, s.options)
-	if o := s.options; o.Lines && o.Detail.hasLists() && !o.picksVariables() {
+	if o := s.options; o.Lines && o.Detail == Everything && !o.picksVariables() {
 		b.reader.BareFunction = b.addBare
 	}
 	return b
@@ -49,7 +55,6 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	clear(b.chains)
 	b.lines.forget()
 	b.declarations.forget()
-	b.arenas.reset(b.options.Detail == Outline)
 	if !b.wantsUnit() {
 		return
 	}
@@ -61,7 +66,9 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 			b.add(v)
 		}
 	}
-	b.declarations.numberTwins(into.variables)
+	if b.declarations.numberTwins(into.variables); into.sink != nil {
+		into.sink.SetTwins(b.declarations.twin)
+	}
 }
 
 func (b *builder) wantsUnit() bool {
@@ -98,6 +105,9 @@ func (b *builder) add(v *elfdw.Variable) {
 	case v.Discarded:
 		leftOut.Discarded += b.countIfWanted(v)
 		return
+	case b.outliner != nil && declared == nil:
+		b.batch.account.Variables++ // it is outside functions, but shows that the binary describes variables
+		return
 	case v.Instance != nil && len(v.Scope) == 0 && (v.Omitted || v.Parameter):
 		leftOut.NoScope += b.countIfWanted(v)
 		return
@@ -112,15 +122,26 @@ func (b *builder) add(v *elfdw.Variable) {
 	case len(v.Scope) == 0 && kind == Local:
 		leftOut.NoScope++
 	default:
-		if n := len(b.batch.variables); n == cap(b.batch.variables) {
-			b.batch.variables = slices.Grow(b.batch.variables, n) // append would copy these large structs five times as often
-		}
-		b.batch.variables = append(b.batch.variables, Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()})
-		out := &b.batch.variables[len(b.batch.variables)-1]
+		out := b.next(declared)
+		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()}
 		b.fill(out, v, declared)
-		b.declarations.reported = append(b.declarations.reported, declared)
-		b.batch.account.count(out)
+		if b.batch.account.count(out); b.outliner != nil {
+			b.outliner.send(b.batch, declared)
+		}
 	}
+}
+
+// next returns the place for another variable.
+func (b *builder) next(declared *declaration) *Variable {
+	if b.outliner != nil {
+		return &b.outliner.variable
+	}
+	variables := b.batch.variables
+	if len(variables) == cap(variables) {
+		variables = slices.Grow(variables, max(1, len(variables))) // append would copy these large structs five times as often
+	}
+	b.batch.variables, b.declarations.reported = variables[:len(variables)+1], append(b.declarations.reported, declared)
+	return &b.batch.variables[len(variables)]
 }
 
 func (b *builder) countIfWanted(v *elfdw.Variable) uint64 {
@@ -144,7 +165,7 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 	if b.options.Lines && len(v.Scope) > 0 {
 		b.scoreLines(out, v)
 	}
-	if b.options.Detail.hasLists() && declared != nil {
+	if b.options.Detail == Everything {
 		b.detail(out, v)
 	} else if len(v.Scope) == 0 {
 		out.located = slices.ContainsFunc(l.steps, func(s step) bool { return s.outcome.err == nil })
@@ -173,7 +194,7 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 		out.SizeBits = &bits
 	}
 	if len(v.Scope) > 0 {
-		out.Scope = b.arenas.spans.take(len(v.Scope))
+		out.Scope = b.lists.spans.take(len(v.Scope))
 		for i, r := range v.Scope {
 			if out.Scope[i] = spanOf(r); b.unit.File().Relocatable {
 				out.SectionScope = append(out.SectionScope, inSection(b.unit.File(), out.Scope[i]))
@@ -184,8 +205,8 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	if b.options.CFA {
 		steps = b.resolveCFA(v, steps)
 	}
-	if b.options.Detail == Outline {
-		out.Ranges = l.outline(steps, &b.arenas)
+	if b.outliner != nil {
+		out.Ranges = b.outlineRanges(steps)
 	} else {
 		out.Ranges = l.ranges(steps)
 	}

@@ -14,6 +14,7 @@ type declaration struct {
 	position   Position
 	artificial bool
 
+	number int // in the unit
 	offset uint64
 	twin   int
 	twins  []*declaration // of the first that was met
@@ -23,7 +24,7 @@ type declaration struct {
 // position cannot tell apart, as macros and parameter packs declare them.
 type declarations struct {
 	byEntry  map[elfdw.Entry]*declaration // by the abstract entry
-	store    arena[declaration]
+	store    []*declaration               // by number; those past its length are spare
 	firsts   map[twinKey]*declaration
 	several  []*declaration // the firsts that have twins
 	reported []*declaration // for each variable of the batch; nil if it has none
@@ -41,15 +42,14 @@ func (t *declarations) forget() {
 	}
 	clear(t.byEntry)
 	clear(t.firsts)
-	t.store.reset(true)
-	t.several, t.reported = t.several[:0], t.reported[:0]
+	t.store, t.several, t.reported = t.store[:0], t.several[:0], t.reported[:0]
 }
 
 // declared returns nil if no name is wanted. It must meet the variables without code too, or twins
 // would be numbered differently from unit to unit.
 func (b *builder) declared(v *elfdw.Variable) *declaration {
 	outside := v.Instance == nil && v.Function() == nil
-	if v.Discarded || b.options.Detail == CoverageOnly || b.options.Detail == Outline && outside {
+	if v.Discarded || b.options.Detail == CoverageOnly || b.outliner != nil && outside {
 		return nil
 	}
 	t, entry := &b.declarations, v.Entry
@@ -59,9 +59,10 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 			return d
 		}
 	}
-	d := &t.store.take(1)[0]
+	d := t.next()
 	*d = declaration{
-		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()), artificial: v.Artificial(), offset: entry.Offset(),
+		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()), artificial: v.Artificial(),
+		number: len(t.store) - 1, offset: entry.Offset(),
 	}
 	if !outside {
 		t.byEntry[entry] = d
@@ -69,6 +70,16 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	}
 	return d
 }
+
+func (t *declarations) next() *declaration {
+	n := len(t.store)
+	if t.store = slices.Grow(t.store, 1)[:n+1]; t.store[n] == nil {
+		t.store[n] = new(declaration)
+	}
+	return t.store[n]
+}
+
+func (t *declarations) twin(number int) int { return t.store[number].twin }
 
 func (t *declarations) findTwins(d *declaration, parameter bool) {
 	key := twinKey{function: d.function, name: d.name}

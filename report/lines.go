@@ -110,7 +110,7 @@ func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
 func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
-	large, list := len(x.statements) > largeFunction, b.options.Detail.hasLists() && b.mayListLines()
+	large, list := len(x.statements) > largeFunction, b.options.Detail == Everything && b.mayListLines()
 	if list || !large {
 		if s.visit(x, v, b.locator.steps); len(s.touched) > 0 && list {
 			out.Lines = b.listLines(x, out.Decl.File)
@@ -150,7 +150,7 @@ func (b *builder) mayListLines() bool {
 
 func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 	s := &b.lines
-	lines, pcs := b.arenas.lines.take(len(s.touched)), b.arenas.pcs.take(len(s.visits))
+	lines, pcs := b.lists.lines.take(len(s.touched)), b.lists.pcs.take(len(s.visits))
 	s.listed += len(pcs)
 	var path, file string
 	for i, number := range s.touched {

@@ -37,7 +37,11 @@ func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 	}
 	out.Name, out.Artificial, out.Heap = d.name, d.artificial, b.locator.heap
 	out.Function, out.LinkageName, out.FunctionDecl = names.name, names.linkageName, names.decl
-	out.Decl, out.InlinedInto = d.position, b.chain(v.Instance)
+	if out.Decl = d.position; b.outliner != nil {
+		out.InlinedInto = b.outermostCall(v.Instance)
+	} else {
+		out.InlinedInto = b.chain(v.Instance)
+	}
 	if b.unitPath == "" {
 		b.unitPath = b.path(b.unit.Path())
 	}
@@ -69,7 +73,7 @@ func (b *builder) chain(in *elfdw.Instance) []Call {
 	chain, known := b.chains[in]
 	if !known {
 		outer, at := b.chain(in.Caller), b.position(in.CallPosition())
-		chain = b.arenas.calls.take(1 + len(outer))
+		chain = make([]Call, 1+len(outer))
 		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
 		copy(chain[1:], outer)
 		b.chains[in] = chain

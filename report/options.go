@@ -18,17 +18,11 @@ const (
 	NamesAndCoverage
 	// CoverageOnly fills in only Kind, DIE, Omitted and Coverage.
 	CoverageOnly
-	// Outline is for a fast pass with [Each]. A map that has the whole variable in one place gives
-	// only its Kind, a variable outside functions is as with CoverageOnly, and all lists are reused
-	// when work returns.
-	Outline
 )
 
 func (o *Options) picksVariables() bool {
 	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != ""
 }
-
-func (d Detail) hasLists() bool { return d == Everything || d == Outline }
 
 // Options says what goes into a report. The zero value reports every variable.
 type Options struct {

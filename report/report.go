@@ -6,10 +6,13 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/dwloc/dwloc/internal/outline"
 )
 
 // Report is a stream of variables. It is not for concurrent use.
 type Report struct {
+	outlet
 	source  source
 	options Options
 	account account
@@ -30,6 +33,7 @@ type task func(w *worker, b *batch) error
 
 // worker holds what one goroutine keeps from task to task.
 type worker struct {
+	newSink func() outline.Sink[Variable] // nil unless the report is diverted
 	builder *builder
 }
 
@@ -38,6 +42,7 @@ type batch struct {
 	variables []Variable
 	account   account
 	progress  float64
+	sink      outline.Sink[Variable] // takes the variables instead, if the report is diverted
 }
 
 // Open starts the report of a binary: an executable, a shared object, a debug file, an object file
@@ -89,9 +94,6 @@ func (r *Report) Summary() Summary { return r.account.summary() }
 // Variables yields the variables in file order. An error comes last, and means that the rest cannot be had.
 func (r *Report) Variables() iter.Seq2[*Variable, error] {
 	return func(yield func(*Variable, error) bool) {
-		if r.options.Detail == Outline {
-			r.options.Detail = Everything // since the caller may keep the variables
-		}
 		stop := errors.New("stop")
 		err := Each(r, slices.Clone, func(variables []Variable) error {
 			for i := range variables {
@@ -125,14 +127,16 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 	defer close(stopped)
 	running.Go(func() { dispatch(r.source, inOrder, toDo, stopped) })
 	for range jobs {
-		running.Go(func() { serve(toDo, work, stopped) })
+		running.Go(func() { serve(worker{newSink: outline.Sinks(&r.outlet)}, toDo, work, stopped) })
 	}
 	r.account = account{}
 	for j := range inOrder {
 		if <-j.done; j.err != nil {
 			return j.err
 		}
-		r.account.merge(&j.account)
+		if r.account.merge(&j.account); j.sink != nil {
+			j.sink.Deliver()
+		}
 		if err := use(j.result); err != nil {
 			return err
 		}
@@ -167,8 +171,7 @@ func dispatch[T any](from source, inOrder, toDo chan<- *job[T], stopped <-chan s
 	}
 }
 
-func serve[T any](toDo <-chan *job[T], work func([]Variable) T, stopped <-chan struct{}) {
-	var w worker
+func serve[T any](w worker, toDo <-chan *job[T], work func([]Variable) T, stopped <-chan struct{}) {
 	var spare []Variable
 	for j := range toDo {
 		select {

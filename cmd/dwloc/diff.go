@@ -87,7 +87,7 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 		Variable: asked.Variable, File: asked.File, Kinds: asked.Kinds, Maps: asked.Variable != nil || asked.Function != nil,
 	}
 	in.options.Variable, in.options.File, in.options.Kinds = nil, nil, nil
-	in.options.Lines, in.options.Detail = true, options.Detail()
+	in.options.Lines = true
 	paths := [2]string{oldPath, newPath}
 	var reports [2]*report.Report
 	for i, path := range paths {

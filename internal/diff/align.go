@@ -4,67 +4,9 @@ import (
 	"cmp"
 	"slices"
 	"sort"
+
+	"github.com/dwloc/dwloc/internal/intern"
 )
-
-// codeLines holds, for each file of a build, the lines that have code in some variable's scope.
-type codeLines map[string][]codeLine
-
-// codeLine has sums over the variables on a line, by which the same code can be known again.
-type codeLine struct {
-	line        int
-	sum, weight float64
-}
-
-func codeOf(functions []*function) codeLines {
-	code, indexes := codeLines{}, map[string]map[uint32]int{}
-	for _, f := range functions {
-		if _, known := code[f.decl.File]; !known {
-			code[f.decl.File] = nil // a build with no lines has files too
-		}
-		for _, v := range f.variables {
-			for lines := v.lines; len(lines) > 0; {
-				file := v.files[lines[0].file]
-				if indexes[file] == nil {
-					indexes[file] = map[uint32]int{}
-				}
-				code[file], lines = addRun(code[file], indexes[file], lines)
-			}
-		}
-	}
-	for _, lines := range code {
-		slices.SortFunc(lines, func(a, b codeLine) int { return a.line - b.line })
-	}
-	return code
-}
-
-// addRun adds the first lines, as far as they are in one file.
-func addRun(sums []codeLine, index map[uint32]int, lines []lineCover) (_ []codeLine, rest []lineCover) {
-	for file := lines[0].file; len(lines) > 0 && lines[0].file == file; lines = lines[1:] {
-		l := &lines[0]
-		at, known := index[l.line]
-		if !known {
-			at, index[l.line], sums = len(sums), len(sums), append(sums, codeLine{line: int(l.line)})
-		}
-		sums[at].sum += l.sum
-		sums[at].weight += l.weight
-	}
-	return sums, lines
-}
-
-// from returns the lines from the given one on.
-func from(lines []codeLine, line int) []codeLine {
-	return lines[sort.Search(len(lines), func(i int) bool { return lines[i].line >= line }):]
-}
-
-func between(lines []codeLine, start, end int) []codeLine {
-	lines = from(lines, start)
-	return lines[:len(lines)-len(from(lines, end))]
-}
-
-func hasLine(lines []codeLine, line int) bool {
-	lines = from(lines, line)
-	return len(lines) > 0 && lines[0].line == line
-}
 
 type filePair struct{ older, newer string }
 
@@ -104,7 +46,7 @@ func (m *matcher) align() {
 			}
 		})
 	}
-	m.alignments = map[filePair]*alignment{}
+	m.alignments, m.routes = map[filePair]*alignment{}, map[intern.Number]route{}
 	for files, list := range anchors {
 		a := &alignment{anchors: trusted(list, m.sameCompiler)}
 		if more := keep(guesses[files], a.couldHold); len(more) > 0 {
@@ -117,7 +59,7 @@ func (m *matcher) align() {
 
 func declarationLines(variables []*variable, file string) (lines []int) {
 	for _, v := range variables {
-		if v.line > 0 && !v.hidden && v.decl.File == file {
+		if v.line > 0 && !v.hidden && v.file() == file {
 			lines = append(lines, v.line)
 		}
 	}
@@ -253,23 +195,4 @@ func (a *alignment) pins(line int) bool {
 	}
 	after := sort.Search(len(a.anchors), func(i int) bool { return a.anchors[i].line > line })
 	return after > 0 && after < len(a.anchors) && a.anchors[after-1].shift == a.anchors[after].shift
-}
-
-// route is the way from a file, as an old function names it, to the new build.
-type route struct {
-	function *function
-	filePair
-	*alignment
-}
-
-// inNew takes a line in or near an old function to the new build.
-func (m *matcher) inNew(f *function, l sourceLine) sourceLine {
-	if m.lastRoute.function != f || m.lastRoute.older != l.file {
-		files := filePair{l.file, m.files.inNew(l.file)}
-		if l.file == f.decl.File && f.partner.decl.File != "" {
-			files.newer = f.partner.decl.File
-		}
-		m.lastRoute = route{f, files, m.alignments[files]}
-	}
-	return sourceLine{m.lastRoute.newer, m.lastRoute.inNew(l.line)}
 }

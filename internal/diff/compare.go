@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -17,23 +18,12 @@ type comparison struct {
 	result  *Result
 	overall measure
 
-	lines    []linePair          // scratch
-	oldLines map[sourceLine]bool // of the function in hand, once they are needed
+	router   router           // for the function in hand
+	oldLines map[lineKey]bool // of that function, once they are needed
+	lines    []linePair       // scratch
 }
 
-// measure has the sums that two percentages come from.
-type measure struct{ oldSum, oldWeight, newSum, newWeight float64 }
-
-func (m *measure) add(other measure) {
-	*m = measure{m.oldSum + other.oldSum, m.oldWeight + other.oldWeight, m.newSum + other.newSum, m.newWeight + other.newWeight}
-}
-
-func (m *measure) percents() (older, newer, delta float64) {
-	older, newer = report.Percent(m.oldSum, whole*m.oldWeight), report.Percent(m.newSum, whole*m.newWeight)
-	return older, newer, (millionths(newer) - millionths(older)) * 100 / whole
-}
-
-// Compare compares two finished builds. It fails if they were made with different filters.
+// Compare compares two builds. It fails if they were made with different filters.
 func Compare(older, newer *Build) (*Result, error) {
 	options := &newer.options
 	if err := options.CheckSettings(older.path, older.header.Options, newer.path, newer.header.Options); err != nil {
@@ -47,6 +37,10 @@ func Compare(older, newer *Build) (*Result, error) {
 		r.Metric = Bits // statics and globals have no lines
 	}
 	r.chooseMetric(older, newer)
+	var unfolding sync.WaitGroup
+	unfolding.Go(older.unfold)
+	newer.unfold()
+	unfolding.Wait()
 	c := &comparison{matcher: match(older, newer), options: options, result: r}
 	for _, f := range older.functions {
 		if f.partner != nil {
@@ -85,98 +79,28 @@ func (r *Result) chooseMetric(builds ...*Build) {
 	}
 }
 
-func (c *comparison) wanted(v *variable) bool { return v.selected && c.options.wantsKind(v.kind) }
+func (c *comparison) wanted(v *variable) bool { return v.selected && c.options.wantsKind(v.kind()) }
 
 func (c *comparison) alone(b *Build) []Function {
 	functions := []Function{}
 	for _, f := range unpaired(b) {
 		if n := len(keep(f.variables, c.wanted)); n > 0 {
-			functions = append(functions, Function{f.name, slices.Min(f.linkageNames), f.decl, n})
+			functions = append(functions, Function{f.name, f.linkageName, f.decl, n})
 		}
 	}
 	return functions
 }
 
 func (c *comparison) compareFunction(f *function) {
-	c.oldLines = nil
-	for _, p := range c.variables(f) {
+	c.router, c.oldLines = c.routerFor(f), nil
+	for _, p := range c.router.variables() {
 		older, newer := cmp.Or(p.older, p.newer), cmp.Or(p.newer, p.older)
 		// A constant is a local to one compiler and a static to another, and then has not changed.
-		wanted := (older.selected || newer.selected) && c.options.wantsKind(older.kind) && c.options.wantsKind(newer.kind)
+		wanted := (older.selected || newer.selected) && c.options.wantsKind(older.kind()) && c.options.wantsKind(newer.kind())
 		if hidden := older.hidden || newer.hidden; wanted && (!hidden || p.older != nil && p.newer != nil) {
 			c.compareVariable(f, p)
 		}
 	}
-}
-
-// linePair is a variable's coverage on one line, which is named as in the new build if that has the variable.
-type linePair struct {
-	sourceLine
-	older, newer *cover
-}
-
-// absent is the coverage of a variable that a build does not have. It is never changed.
-var absent = &cover{}
-
-// commonLines returns the lines of a variable that both builds have code for. They last until the next call.
-func (c *comparison) commonLines(f *function, p variablePair) []linePair {
-	c.lines = c.lines[:0]
-	if p.older == nil {
-		for i := range p.newer.lines {
-			if where := p.newer.lineAt(i); len(f.variables) == 0 || c.linesOfOld(f)[where] {
-				c.lines = append(c.lines, linePair{where, absent, &p.newer.lines[i].cover})
-			}
-		}
-		return c.lines
-	}
-	at, found := -1, false
-	for i := range p.older.lines {
-		older, where := &p.older.lines[i].cover, c.inNew(f, p.older.lineAt(i))
-		if p.newer == nil {
-			if hasLine(c.newer.code[where.file], where.line) || len(f.partner.variables) == 0 {
-				c.lines = append(c.lines, linePair{p.older.lineAt(i), older, absent})
-			}
-		} else if at, found = p.newer.findLine(where, at+1); found {
-			c.lines = append(c.lines, linePair{where, older, &p.newer.lines[at].cover})
-		}
-	}
-	return c.lines
-}
-
-// linesOfOld returns the lines of an old function, as the new build names them.
-func (c *comparison) linesOfOld(f *function) map[sourceLine]bool {
-	if c.oldLines == nil {
-		c.oldLines = map[sourceLine]bool{}
-		for _, v := range f.variables {
-			for i := range v.lines {
-				c.oldLines[c.inNew(f, v.lineAt(i))] = true
-			}
-		}
-	}
-	return c.oldLines
-}
-
-func (p variablePair) bytes() (older, newer *cover) {
-	older, newer = absent, absent
-	if p.older != nil {
-		older = &p.older.bytes
-	}
-	if p.newer != nil {
-		newer = &p.newer.bytes
-	}
-	return older, newer
-}
-
-// measure gives a variable that one build lacks the weight that it has in the other, so that dropping it raises no score.
-func (p variablePair) measure(metric Metric, lines []linePair) (m measure) {
-	if metric == Bits {
-		older, newer := p.bytes()
-		return measure{older.sum, cmp.Or(older.weight, newer.weight), newer.sum, cmp.Or(newer.weight, older.weight)}
-	}
-	for _, l := range lines {
-		m.add(measure{l.older.share(), 1, l.newer.share(), 1})
-	}
-	return m
 }
 
 func (c *comparison) compareVariable(f *function, p variablePair) {
@@ -185,10 +109,10 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 		owner = f
 	}
 	hidden, metric := v.hidden && cmp.Or(p.older, v).hidden, r.Metric
-	if v.kind != report.Parameter && v.kind != report.Local {
+	if v.kind() != report.Parameter && v.kind() != report.Local {
 		metric = Bits // it may have no scope
 	}
-	lines := c.commonLines(f, p)
+	lines := c.commonLines(p)
 	m := p.measure(metric, lines)
 	if metric == r.Metric {
 		c.overall.add(m)
@@ -199,16 +123,16 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 	if p.older != nil && p.newer != nil {
 		r.Counts.Matched++
 	}
-	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && len(v.lines) > 0 && c.older.hasLines() && c.newer.hasLines()
+	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && len(v.lines()) > 0 && c.older.hasLines() && c.newer.hasLines()
 	if m.oldWeight == 0 || codeGone {
 		r.Counts.NotCompared++
 		return
 	}
 	change := &Change{
-		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind, Type: v.typ, Decl: v.decl,
-		LinkageName: slices.Min(owner.linkageNames), weight: m.oldWeight,
+		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind(), Type: v.typ(), Decl: v.decl(),
+		LinkageName: owner.linkageName, weight: m.oldWeight,
 	}
-	if change.Decl.File == "" || v.kind == report.Parameter && abs(v.decl.Line-owner.decl.Line) > maxParameterLines {
+	if change.Decl.File == "" || v.kind() == report.Parameter && abs(v.decl().Line-owner.decl.Line) > maxParameterLines {
 		change.Decl = owner.decl
 	}
 	if metric == Lines {
@@ -216,7 +140,7 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 	}
 	change.OldPercent, change.NewPercent, change.Delta = m.percents()
 	change.Status = statusOf(change.OldPercent, change.NewPercent)
-	c.record(change, f, p, lines)
+	c.record(change, p, lines)
 }
 
 // maxParameterLines is how far from its function a parameter can be, unless it is placed in a prototype.
@@ -236,7 +160,7 @@ func statusOf(older, newer float64) Status {
 	return Improved
 }
 
-func (c *comparison) record(change *Change, f *function, p variablePair, lines []linePair) {
+func (c *comparison) record(change *Change, p variablePair, lines []linePair) {
 	for _, v := range []*variable{p.older, p.newer} {
 		if v != nil {
 			v.change = change
@@ -246,7 +170,7 @@ func (c *comparison) record(change *Change, f *function, p variablePair, lines [
 		change.explain(p, lines)
 	}
 	if c.options.Maps {
-		change.rows = c.sideBySide(f, p)
+		change.rows = c.sideBySide(p)
 	}
 	r := c.result
 	switch {

@@ -21,10 +21,13 @@ type event struct {
 
 // explain says what happened, line by line if it can.
 func (c *Change) explain(p variablePair, lines []linePair) {
-	events := p.eventsOn(lines)
+	covers := make([]coverPair, len(lines))
+	for i, l := range lines {
+		covers[i] = p.on(l)
+	}
+	events := p.eventsOn(covers)
 	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
-		older, newer := p.bytes()
-		events = append(events, p.eventsOn([]linePair{{older: older, newer: newer}})...)
+		events = append(events, p.eventsOn([]coverPair{p.bytes()})...)
 	}
 	direction := func(e *event) float64 {
 		if e.gain == (c.Delta > 0) {
@@ -51,18 +54,19 @@ func witness(v *variable, s sample) *Witness {
 	}
 	in := v.first
 	if s.instance > 0 {
-		in = v.sampled[s.instance-1]
+		in = *v.store.instances.at(s.instance - 1)
 	}
-	w := &Witness{PC: s.pc, DIE: in.die, Unit: in.unit, InlinedInto: in.caller, Instances: v.instances}
-	for i := range v.maps {
-		m := &v.maps[i]
+	text, maps := v.store.strings.String, v.maps()
+	w := &Witness{PC: s.pc, DIE: in.die, Unit: text(in.unit), InlinedInto: text(in.caller), Instances: v.instances}
+	for i := range maps {
+		m := &maps[i]
 		w.Maps = append(w.Maps, InstanceMap{m.DIE, m.InlinedInto, m.Scope, m.Ranges})
 	}
 	return w
 }
 
 // eventsOn gathers the lines on which the same thing happened.
-func (p variablePair) eventsOn(lines []linePair) []*event {
+func (p variablePair) eventsOn(lines []coverPair) []*event {
 	type key struct {
 		fields, file string
 		was, now     report.PlaceKind
@@ -97,7 +101,7 @@ func (e *event) addLine(line, index int) {
 }
 
 // eventsAt sets the best map of the better side against the worst map of the other.
-func (p variablePair) eventsAt(l linePair) []event {
+func (p variablePair) eventsAt(l coverPair) []event {
 	change := math.Round(l.newer.share() - l.older.share())
 	better, worse := l.older, l.newer
 	if change > 0 {

@@ -88,7 +88,7 @@ func compare(t *testing.T, oldPath, newPath string, options diff.Options) *diff.
 	t.Helper()
 	var builds []*diff.Build
 	for _, path := range []string{oldPath, newPath} {
-		r, err := report.Open(path, report.Options{Lines: true, Detail: options.Detail()})
+		r, err := report.Open(path, report.Options{Lines: true})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -24,21 +24,23 @@ type placed struct {
 }
 
 // sideBySide lines the maps up by source line, since the PCs of two builds have nothing in common.
-func (c *comparison) sideBySide(f *function, p variablePair) []mapsRow {
-	if p.older != nil && len(p.older.lines) == 0 || p.newer != nil && len(p.newer.lines) == 0 {
+func (c *comparison) sideBySide(p variablePair) []mapsRow {
+	if p.older != nil && len(p.older.lines()) == 0 || p.newer != nil && len(p.newer.lines()) == 0 {
 		return []mapsRow{{older: rangesOf(p.older), newer: rangesOf(p.newer)}}
 	}
 	rows := map[sourceLine]mapsRow{}
-	for where, places := range placesByLine(p.older) {
-		where = c.inNew(f, where)
+	for key, places := range placesByLine(p.older) {
+		where := c.newer.spell(c.router.inNew(key))
 		if len(places) >= len(rows[where].older) {
 			rows[where] = mapsRow{sourceLine: where, older: places}
 		}
 	}
-	for where, places := range placesByLine(p.newer) {
+	for key, places := range placesByLine(p.newer) {
+		where := c.newer.spell(key)
 		rows[where] = mapsRow{sourceLine: where, older: rows[where].older, newer: places}
 	}
-	for _, l := range c.commonLines(f, p) {
+	for _, common := range c.commonLines(p) {
+		l := p.on(common)
 		if row, shown := rows[l.sourceLine]; shown {
 			row.change = l.newer.share() - l.older.share()
 			rows[l.sourceLine] = row
@@ -47,17 +49,17 @@ func (c *comparison) sideBySide(f *function, p variablePair) []mapsRow {
 	return slices.SortedFunc(maps.Values(rows), func(a, b mapsRow) int { return a.compare(b.sourceLine) })
 }
 
-func placesByLine(v *variable) map[sourceLine][]placed {
+func placesByLine(v *variable) map[lineKey][]placed {
 	if v == nil {
 		return nil
 	}
-	byLine := map[sourceLine][]placed{}
-	for i := range v.maps {
-		in := &v.maps[i]
+	byLine, instances := map[lineKey][]placed{}, v.maps()
+	for i := range instances {
+		in := &instances[i]
 		for _, l := range in.Lines {
-			where := sourceLine{cmp.Or(l.File, in.Decl.File), l.Line}
+			where := lineKey{v.store.strings.Add(cmp.Or(l.File, in.Decl.File)), uint32(l.Line)}
 			for _, pc := range l.PCs {
-				place := describeMap(mapAt(in, pc))
+				place := describeMap(mapAt(in.Ranges, pc))
 				if !slices.ContainsFunc(byLine[where], func(p placed) bool { return p.place == place }) {
 					byLine[where] = append(byLine[where], placed{pc.String(), place})
 				}
@@ -69,10 +71,10 @@ func placesByLine(v *variable) map[sourceLine][]placed {
 
 // rangesOf lists the scope of the first instance, gaps included.
 func rangesOf(v *variable) []placed {
-	if v == nil || len(v.maps) == 0 {
+	if v == nil || len(v.maps()) == 0 {
 		return nil
 	}
-	in := &v.maps[0]
+	in := &v.maps()[0]
 	if len(in.Scope) == 0 && len(in.Ranges) > 0 {
 		return []placed{{place: describeMap(in.Ranges[0].Map)}}
 	}

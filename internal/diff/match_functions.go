@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/intern"
 )
 
 // matcher pairs the functions of two builds: first those whose names leave no doubt, then, once
@@ -15,7 +17,7 @@ type matcher struct {
 	shared       map[string]bool // the files, under either name, that both builds have
 	alignments   map[filePair]*alignment
 	spellings    map[*function]spelling
-	lastRoute    route
+	routes       map[intern.Number]route // by old file, once they are needed
 }
 
 func match(older, newer *Build) *matcher {
@@ -24,9 +26,6 @@ func match(older, newer *Build) *matcher {
 	m.files = mapFiles(slices.Sorted(maps.Keys(older.code)), slices.Sorted(maps.Keys(newer.code)))
 	for older, newer := range m.files {
 		m.shared[older], m.shared[newer] = true, true
-	}
-	for _, f := range slices.Concat(older.functions, newer.functions) {
-		f.partner = nil
 	}
 	m.byName()
 	m.inAnotherFile()
@@ -171,10 +170,7 @@ func (m *matcher) sharedCode(f, g *function) float64 {
 	if len(f.variables) == 0 || len(g.variables) == 0 {
 		return 0
 	}
-	return sharedLines(f.variables[0], g.variables[0], func(l sourceLine) sourceLine {
-		file := m.files.inNew(l.file)
-		return sourceLine{file, m.alignments[filePair{l.file, file}].inNew(l.line)}
-	})
+	return sharedLines(f.variables[0], g.variables[0], func(l lineKey) lineKey { return m.routeFrom(l.file).inNew(l.line) })
 }
 
 func (m *matcher) spell(f *function) spelling {
@@ -191,7 +187,7 @@ func parameterLikeness(f, g *function) float64 {
 	words := func(f *function) (words []string) {
 		for _, v := range f.variables {
 			if !v.local && v.name != "this" && !strings.HasPrefix(v.name, "__in_") {
-				words = append(words, word.FindAllString(v.typ, -1)...)
+				words = append(words, word.FindAllString(v.typ(), -1)...)
 			}
 		}
 		slices.Sort(words)

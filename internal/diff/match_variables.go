@@ -11,16 +11,16 @@ type variablePair struct{ older, newer *variable }
 
 // variableMatcher pairs the variables of two functions, by ever looser rules.
 type variableMatcher struct {
-	*matcher
-	function *function // the old one
-	pairs    []variablePair
-	taken    map[*variable]bool
+	*router
+	pairs []variablePair
+	taken map[*variable]bool
 }
 
-func (m *matcher) variables(f *function) []variablePair {
+func (r *router) variables() []variablePair {
+	f := r.function
 	same := func(v, w *variable) bool {
-		return v.variableKey == w.variableKey && (v.twin == 0 || m.sameCompiler && v.typ == w.typ) &&
-			m.inNew(f, sourceLine{v.decl.File, v.line}).line == w.line
+		return v.variableKey == w.variableKey && (v.twin == 0 || r.sameCompiler && v.typ() == w.typ()) &&
+			r.expectedLine(v) == w.line
 	}
 	if slices.EqualFunc(f.variables, f.partner.variables, same) { // as most are
 		pairs := make([]variablePair, len(f.variables))
@@ -29,7 +29,7 @@ func (m *matcher) variables(f *function) []variablePair {
 		}
 		return pairs
 	}
-	vm := &variableMatcher{matcher: m, function: f, taken: map[*variable]bool{}}
+	vm := &variableMatcher{router: r, taken: map[*variable]bool{}}
 	vm.pass(localName, vm.sameName)
 	// GCC may take a parameter of a clone for a local.
 	nameOnly := func(v *variable) variableKey { return variableKey{name: v.name} }
@@ -68,8 +68,8 @@ func (m *variableMatcher) inOrder(older, newer []*variable) {
 	}
 }
 
-func (m *variableMatcher) expectedLine(v *variable) int {
-	return m.inNew(m.function, sourceLine{v.decl.File, v.line}).line
+func (r *router) expectedLine(v *variable) int {
+	return int(r.inNew(lineKey{v.declared.file, uint32(v.line)}).line)
 }
 
 func (m *variableMatcher) sameName(older, newer []*variable) {
@@ -81,14 +81,13 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 	// Compilers place a declaration in a macro call that takes several lines differently. A
 	// variable that is somewhere else altogether is another one, unless it alone has its name and scope.
 	const longestMacroCall = 10
-	inNew := func(l sourceLine) sourceLine { return m.inNew(m.function, l) }
 	alone := len(older) == 1 && len(newer) == 1
 	pairBest(m.left(older), m.left(newer), func(v, w *variable) float64 {
-		shared, distance := sharedLines(v, w, inNew), abs(m.expectedLine(v)-w.line)
+		shared, distance := sharedLines(v, w, m.inNew), abs(m.expectedLine(v)-w.line)
 		if shared > 0.5 && alone || shared > 0 && distance <= longestMacroCall {
 			return 1 + shared
 		}
-		if len(v.lines) == 0 || len(w.lines) == 0 || alone && v.line*w.line == 0 {
+		if len(v.lines()) == 0 || len(w.lines()) == 0 || alone && v.line*w.line == 0 {
 			return 1 / float64(1+distance)
 		}
 		return 0
@@ -96,14 +95,14 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 }
 
 // sharedLines is the share of their lines that two variables have in common.
-func sharedLines(v, w *variable, inNew func(sourceLine) sourceLine) float64 {
-	shared := 0
-	for i := range v.lines {
-		if _, found := w.findLine(inNew(v.lineAt(i)), i); found {
+func sharedLines(v, w *variable, inNew func(lineKey) lineKey) float64 {
+	older, newer, shared := v.lines(), w.lines(), 0
+	for i := range older {
+		if _, found := w.store.findLine(newer, inNew(older[i].lineKey), i); found {
 			shared++
 		}
 	}
-	return float64(shared) / float64(max(1, len(v.lines)+len(w.lines)-shared))
+	return float64(shared) / float64(max(1, len(older)+len(newer)-shared))
 }
 
 // sameLine pairs variables that one line declares under one name.
@@ -112,7 +111,7 @@ func (m *variableMatcher) sameLine(older, newer []*variable) {
 		m.pair(older[0], newer[0])
 		return
 	}
-	if m.sameCompiler && slices.EqualFunc(older, newer, func(v, w *variable) bool { return v.twin == w.twin && v.typ == w.typ }) {
+	if m.sameCompiler && slices.EqualFunc(older, newer, func(v, w *variable) bool { return v.twin == w.twin && v.typ() == w.typ() }) {
 		m.inOrder(older, newer)
 		return
 	}
@@ -129,7 +128,7 @@ func (m *variableMatcher) sameLine(older, newer []*variable) {
 			byCoverage(older, newer)
 		}
 	})
-	typ := func(v *variable) string { return v.typ }
+	typ := func(v *variable) string { return v.typ() }
 	group(m.left(older), m.left(newer), typ, typ, byCoverage)
 	byCoverage(m.left(older), m.left(newer))
 }

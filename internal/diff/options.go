@@ -37,14 +37,6 @@ type Options struct {
 	Maps bool
 }
 
-// Detail returns the least that a build needs to know of each variable.
-func (o *Options) Detail() report.Detail {
-	if o.Maps || o.wantsStatics() {
-		return report.Everything
-	}
-	return report.Outline
-}
-
 func (o *Options) wantsStatics() bool {
 	return slices.Contains(o.Kinds, report.Static) || slices.Contains(o.Kinds, report.Global)
 }

@@ -1,0 +1,171 @@
+package diff
+
+import (
+	"cmp"
+
+	"github.com/dwloc/dwloc/internal/intern"
+	"github.com/dwloc/dwloc/report"
+)
+
+// batch is what a comparison needs of some variables, such as those of a unit. Workers fill
+// batches side by side, and a store takes them in one at a time.
+type batch struct {
+	store     *store
+	variables []batchVariable
+	instances list[batchInstance]
+	lines     list[lineCover] // of one instance after another
+	maps      []batchMap      // with Options.Maps
+	coverTable
+
+	// The batch has its own numbers for files, units and callers.
+	strings            []string
+	numbers            map[string]intern.Number
+	file, unit, caller recent
+	// declared has, for each declaration of an outline, its number in variables plus one: as a
+	// local and as a parameter, since GCC may take a parameter of a clone for a local.
+	declared [][2]uint32
+}
+
+// batchVariable is a source variable, as its instance with the lowest DIE describes it.
+type batchVariable struct {
+	function functionName
+	key      variableKey
+	first    instance
+	kind     report.Kind
+	typ      string
+	decl     report.Position
+	hidden   bool // it has no name in the source
+	selected bool // by the filters
+}
+
+type batchInstance struct {
+	instance
+	variable, lines uint32
+	bytes           cover
+}
+
+type batchMap struct {
+	variable uint32
+	instance report.Variable
+}
+
+// recent is the last string that was numbered for some purpose, and most likely the next.
+type recent struct {
+	text   string
+	number intern.Number
+}
+
+func (b *batch) reset() {
+	clear(b.variables)
+	clear(b.maps)
+	clear(b.shapes)
+	clear(b.strings)
+	clear(b.numbers)
+	*b = batch{
+		store: b.store, variables: b.variables[:0], instances: b.instances.emptied(), lines: b.lines.emptied(), maps: b.maps[:0],
+		coverTable: coverTable{b.mixed[:0], b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers, declared: b.declared[:0],
+	}
+	b.numbers[""] = 0 // as an empty recent has it
+}
+
+func (b *batch) number(text string, last *recent) intern.Number {
+	if text != last.text {
+		number, known := b.numbers[text]
+		if !known {
+			number = intern.Number(len(b.strings))
+			b.numbers[text], b.strings = number, append(b.strings, text)
+		}
+		*last = recent{text, number}
+	}
+	return last.number
+}
+
+func (b *batch) text(number intern.Number) string { return b.strings[number] }
+
+// addAll takes in the variables of a report that gives no outline.
+func (b *batch) addAll(variables []report.Variable) {
+	for i := range variables {
+		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.wantsStatics() {
+			b.addInstance(v, b.addVariable(v))
+		}
+	}
+}
+
+// Add takes in a variable of an outline.
+func (b *batch) Add(v *report.Variable, declaration int) {
+	for declaration >= len(b.declared) {
+		b.declared = append(b.declared, [2]uint32{})
+	}
+	number := &b.declared[declaration][0]
+	if v.Kind == report.Parameter {
+		number = &b.declared[declaration][1]
+	}
+	if *number == 0 {
+		*number = b.addVariable(v) + 1
+	}
+	b.addInstance(v, *number-1)
+}
+
+// SetTwins completes the variables of an outline.
+func (b *batch) SetTwins(twin func(declaration int) int) {
+	for declaration, numbers := range b.declared {
+		for _, number := range numbers {
+			if number > 0 {
+				b.variables[number-1].key.twin = twin(declaration)
+			}
+		}
+	}
+}
+
+// Deliver hands the batch to its store, which then owns it.
+func (b *batch) Deliver() { b.store.take(b) }
+
+func (b *batch) addVariable(v *report.Variable) uint32 {
+	key := keyOf(v)
+	b.variables = append(b.variables, batchVariable{
+		function: functionOf(v), key: key, first: b.instanceOf(v), kind: v.Kind, typ: v.Type, decl: v.Decl,
+		hidden: v.Name == "" || v.Artificial && key.name != "this", selected: b.store.options.selects(v),
+	})
+	return uint32(len(b.variables) - 1)
+}
+
+func (b *batch) instanceOf(v *report.Variable) instance {
+	in := instance{die: v.DIE, unit: b.number(v.Unit, &b.unit)}
+	if len(v.InlinedInto) > 0 {
+		in.caller = b.number(v.InlinedInto[len(v.InlinedInto)-1].Function, &b.caller)
+	}
+	return in
+}
+
+func (b *batch) addInstance(v *report.Variable, variable uint32) {
+	in, described := b.instanceOf(v), &b.variables[variable]
+	if in.before(described.first, b.text) {
+		described.first, described.kind, described.typ = in, v.Kind, v.Type
+	}
+	from := sampler{table: &b.coverTable, ranges: v.Ranges}
+	*b.instances.grow() = batchInstance{in, variable, uint32(len(v.Lines)), from.bytes(v)}
+	for i := range v.Lines {
+		l, packed := &v.Lines[i], b.lines.grow()
+		*packed = lineCover{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File), &b.file), uint32(l.Line)}}
+		from.line(packed, l)
+	}
+	if b.store.options.Maps && described.selected {
+		b.maps = append(b.maps, batchMap{variable, *v})
+	}
+}
+
+// instance is enough of one to find it again.
+type instance struct {
+	die          report.Address
+	unit, caller intern.Number
+}
+
+func (in instance) before(other instance, text func(intern.Number) string) bool {
+	switch {
+	case in.die != other.die:
+		return in.die < other.die
+	case in.unit != other.unit:
+		return text(in.unit) < text(other.unit)
+	}
+	return in.caller != other.caller && text(in.caller) < text(other.caller)
+}

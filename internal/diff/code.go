@@ -1,0 +1,78 @@
+package diff
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/dwloc/dwloc/internal/intern"
+)
+
+// codeLines holds, for each file of a build, the lines that have code in some variable's scope.
+type codeLines map[string][]codeLine
+
+// codeLine has sums over the variables on a line, by which the same code can be known again.
+type codeLine struct {
+	line        int
+	sum, weight float64
+}
+
+// fileCode is the lines of a file, in the order that they were met.
+type fileCode struct {
+	lines   []codeLine
+	indexes map[uint32]int
+}
+
+func (b *Build) codeLines() codeLines {
+	files := map[intern.Number]*fileCode{}
+	for i := range b.variables {
+		for lines := b.variables[i].lines(); len(lines) > 0; {
+			file := files[lines[0].file]
+			if file == nil {
+				file = &fileCode{indexes: map[uint32]int{}}
+				files[lines[0].file] = file
+			}
+			lines = file.addRun(lines, &b.coverTable)
+		}
+	}
+	code := codeLines{}
+	for _, f := range b.functions {
+		code[f.decl.File] = nil // a build with no lines has files too
+	}
+	for number, file := range files {
+		slices.SortFunc(file.lines, func(a, b codeLine) int { return a.line - b.line })
+		code[b.strings.String(number)] = file.lines
+	}
+	return code
+}
+
+// addRun adds the first lines, as far as they are in one file, and returns the rest.
+func (f *fileCode) addRun(lines []lineCover, table *coverTable) []lineCover {
+	for file, at := lines[0].file, 0; len(lines) > 0 && lines[0].file == file; lines, at = lines[1:], at+1 {
+		l := &lines[0]
+		if at == len(f.lines) || f.lines[at].line != int(l.line) { // a function's variables mostly have the same lines
+			var known bool
+			if at, known = f.indexes[l.line]; !known {
+				at, f.indexes[l.line], f.lines = len(f.lines), len(f.lines), append(f.lines, codeLine{line: int(l.line)})
+			}
+		}
+		c := table.unpack(l)
+		f.lines[at].sum += c.sum
+		f.lines[at].weight += c.weight
+	}
+	return lines
+}
+
+// from returns the lines from the given one on.
+func from(lines []codeLine, line int) []codeLine {
+	return lines[sort.Search(len(lines), func(i int) bool { return lines[i].line >= line }):]
+}
+
+func between(lines []codeLine, start, end int) []codeLine {
+	lines = from(lines, start)
+	return lines[:len(lines)-len(from(lines, end))]
+}
+
+func hasLine(lines []codeLine, line int) bool {
+	lines = from(lines, line)
+	return len(lines) > 0 && lines[0].line == line
+}

@@ -1,0 +1,88 @@
+package diff
+
+import (
+	"math"
+
+	"github.com/dwloc/dwloc/internal/intern"
+)
+
+// whole is 100% in the millionths that reports round to. Sums of those are exact, whatever their order.
+const whole = 1e6
+
+func millionths(percent float64) float64 { return math.Round(percent * whole / 100) }
+
+// cover is the share of a variable that has a location, over some addresses.
+type cover struct {
+	sum, weight float64 // the sum is in millionths
+	best, worst sample
+}
+
+func (c *cover) share() float64 { return c.sum / max(c.weight, 1) }
+
+// lineKey names a source line.
+type lineKey struct {
+	file intern.Number
+	line uint32
+}
+
+// lineCover is a cover on one line, packed. A build has millions, and on nearly all of them
+// the variable is wholly there or wholly missing, so that one sample is both best and worst.
+type lineCover struct {
+	lineKey
+	sample sample
+	weight uint32
+	state  uint32
+}
+
+// The states of a lineCover.
+const (
+	uncovered = iota
+	covered
+	firstMixed // this and later ones refer to coverTable.mixed
+)
+
+// coverTable holds what the covers of a batch, or of a build, refer to by number.
+type coverTable struct {
+	mixed  []cover
+	shapes []*shape // after the common ones
+}
+
+func (t *coverTable) unpack(l *lineCover) cover {
+	if l.state >= firstMixed {
+		return t.mixed[l.state-firstMixed]
+	}
+	return cover{float64(l.state) * whole * float64(l.weight), float64(l.weight), l.sample, l.sample}
+}
+
+func (t *coverTable) pack(l *lineCover, c *cover) {
+	switch {
+	case l.state >= firstMixed:
+		t.mixed[l.state-firstMixed] = *c
+	case c.best != c.worst || c.weight > math.MaxUint32 || c.sum != 0 && c.sum != whole*c.weight:
+		l.state, t.mixed = firstMixed+uint32(len(t.mixed)), append(t.mixed, *c)
+	case c.sum == 0:
+		l.sample, l.weight, l.state = c.best, uint32(c.weight), uncovered
+	default:
+		l.sample, l.weight, l.state = c.best, uint32(c.weight), covered
+	}
+}
+
+// share is that of the unpacked cover.
+func (t *coverTable) share(l *lineCover) float64 {
+	if l.state >= firstMixed {
+		return t.mixed[l.state-firstMixed].share()
+	}
+	return float64(l.state) * whole
+}
+
+func (t *coverTable) shape(number uint32) *shape {
+	if int(number) < len(commonShapes) {
+		return commonShapes[number]
+	}
+	return t.shapes[int(number)-len(commonShapes)]
+}
+
+func (t *coverTable) addShape(s *shape) uint32 {
+	t.shapes = append(t.shapes, s)
+	return uint32(len(commonShapes) + len(t.shapes) - 1)
+}
