@@ -3,11 +3,7 @@ package elfdw
 import (
 	"cmp"
 	"debug/dwarf"
-	"math/bits"
-	"sort"
 	"strings"
-
-	"github.com/ianlancetaylor/demangle"
 )
 
 // Function is a function of the source, which all its instances share.
@@ -81,7 +77,7 @@ func (e Entry) qualified(depth int) string {
 	if e.view.language.flat() {
 		return e.Name()
 	}
-	if name := e.view.reader.demangle(e.linkageName()); name != "" {
+	if name := e.view.File().demangler.demangle(e.linkageName()); name != "" {
 		return name
 	}
 	declaration := e.last(Entry.origin)
@@ -118,79 +114,4 @@ func cut(name string) string {
 		return name
 	}
 	return strings.ToValidUTF8(name[:maxNameBytes], "") + "…"
-}
-
-// demangle returns "" for a name that is not mangled.
-func (r *Reader) demangle(mangled []byte) string {
-	if len(mangled) == 0 || len(mangled) > maxMangledBytes {
-		return ""
-	}
-	name, known := r.demangled[string(mangled)]
-	if !known {
-		key := string(mangled)
-		name = demangled(key)
-		r.demangled[key] = name
-	}
-	return name
-}
-
-const maxMangledBytes = 4 * maxNameBytes
-
-func demangled(symbol string) string {
-	if !strings.HasPrefix(symbol, "_") || len(symbol) > maxMangledBytes {
-		return ""
-	}
-	limit := demangle.MaxLength(bits.Len(maxNameBytes - 1))
-	name, _ := demangle.ToString(symbol, demangle.NoParams, demangle.NoEnclosingParams, limit) // "" on error
-	return name
-}
-
-// container is an entry that qualifies the names inside it.
-type container struct {
-	offset, end uint64
-	parent      int // an index, or -1
-}
-
-// container returns the namespace, type or function that the entry is in. Entries do not point to
-// their parents, so the first call reads the unit once more.
-func (e Entry) container() Entry {
-	if !e.ok() {
-		return Entry{}
-	}
-	v := e.view
-	if v.containers == nil {
-		v.containers = []container{}
-		if root := v.entry(v.root); root.ok() {
-			// The walk reports a damaged tree; here it only costs some qualifiers.
-			earlier := v.reader.err
-			v.indexContainers(root, -1, 0)
-			v.reader.err = earlier
-		}
-	}
-	i := sort.Search(len(v.containers), func(i int) bool { return v.containers[i].offset >= e.offset }) - 1
-	for i >= 0 && v.containers[i].end <= e.offset {
-		i = v.containers[i].parent
-	}
-	if i < 0 {
-		return Entry{}
-	}
-	return v.entry(v.containers[i].offset)
-}
-
-func (v *view) indexContainers(e Entry, parent, depth int) uint64 {
-	return e.descend(depth, func(child Entry) uint64 {
-		switch tag := child.abbrev.tag; {
-		case !child.abbrev.children, tag == dwarf.TagSubprogram && child.has(dwarf.AttrDeclaration),
-			tag == dwarf.TagEnumerationType && v.language != LanguageRust:
-		case tag == dwarf.TagLexDwarfBlock:
-			return v.indexContainers(child, parent, depth+1)
-		case tag == dwarf.TagSubprogram, tag == dwarf.TagModule, anonymous(tag) != "":
-			self := len(v.containers)
-			v.containers = append(v.containers, container{offset: child.offset, parent: parent})
-			end := v.indexContainers(child, self, depth+1)
-			v.containers[self].end = end
-			return end
-		}
-		return child.after()
-	})
 }

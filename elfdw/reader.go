@@ -17,7 +17,6 @@ type Reader struct {
 	language   Language // of the unit being walked
 	views      map[viewKey]*view
 	tables     map[abbrevKey]*abbrevTable
-	demangled  map[string]string
 	entries    []loclist.Entry // scratch, for range lists
 	pending    []Variable      // scratch, for a walker
 	statements []Statement     // scratch
@@ -27,7 +26,7 @@ type Reader struct {
 
 // NewReader returns a Reader, which serves any number of files.
 func NewReader() *Reader {
-	return &Reader{views: map[viewKey]*view{}, tables: map[abbrevKey]*abbrevTable{}, demangled: map[string]string{}}
+	return &Reader{views: map[viewKey]*view{}, tables: map[abbrevKey]*abbrevTable{}}
 }
 
 // Err returns the first fault since the last call, and forgets it.
@@ -55,7 +54,7 @@ type view struct {
 	types                 map[uint64]*Type
 	functions             map[uint64]*Function
 	templates             map[uint64]*template
-	containers            []container
+	containers            *container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table
 	listEntries           int   // decoded so far
@@ -117,7 +116,7 @@ func (r *Reader) rootOf(u *Unit) Entry {
 // forget drops what was cached for a unit that has been walked. What was cached for the units
 // that it referred to is likely to serve again, and stays until there is much of it.
 func (r *Reader) forget(v *view) {
-	const viewsKept, namesKept, smallTable = 8192, 1 << 18, 1 << 14
+	const viewsKept, smallTable = 8192, 1 << 14
 	delete(r.views, v.key)
 	v.index.section.source.Release(v.offset, v.offset+uint64(len(v.data)))
 	if v.abbrevs.cursor.Pos-v.abbrevOffset < smallTable || len(r.tables) > len(r.views)+1 {
@@ -126,9 +125,6 @@ func (r *Reader) forget(v *view) {
 	if len(r.views) > viewsKept {
 		clear(r.views)
 		clear(r.tables)
-	}
-	if len(r.demangled) > namesKept {
-		clear(r.demangled)
 	}
 }
 

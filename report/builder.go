@@ -29,15 +29,12 @@ type builder struct {
 	pcs      []uint64 // of Options.PC, in the unit
 
 	paths     map[string]string // shortened
-	functions map[*elfdw.Function]*functionNames
-	chains    map[*elfdw.Instance][]Call
+	functions unitMap[*elfdw.Function, *functionNames]
+	chains    unitMap[*elfdw.Instance, []Call]
 }
 
 func newBuilder(s *binarySource, newSink func() outline.Sink[Variable]) *builder {
-	b := &builder{
-		source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{},
-		functions: map[*elfdw.Function]*functionNames{}, chains: map[*elfdw.Instance][]Call{},
-	}
+	b := &builder{source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{}}
 	if newSink != nil {
 		b.outliner = newOutliner(newSink)
 		b.lists.reuse()
@@ -51,8 +48,8 @@ func newBuilder(s *binarySource, newSink func() outline.Sink[Variable]) *builder
 
 func (b *builder) build(u *elfdw.Unit, into *batch) {
 	b.unit, b.unitPath, b.batch, b.damaged = u, "", into, false
-	clear(b.functions)
-	clear(b.chains)
+	b.functions.empty()
+	b.chains.empty()
 	b.lines.forget()
 	b.declarations.forget()
 	if !b.wantsUnit() {
@@ -190,8 +187,8 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	l := b.locator
 	out.Type = text.Valid(l.typ.Name())
-	if bits, known := l.typ.Bits(); known {
-		out.SizeBits = &bits
+	if bits, known := l.typ.Bits(); known && b.outliner == nil {
+		out.SizeBits = new(bits)
 	}
 	if len(v.Scope) > 0 {
 		out.Scope = b.lists.spans.take(len(v.Scope))

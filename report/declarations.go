@@ -23,9 +23,9 @@ type declaration struct {
 // declarations holds those of a unit's functions. It also finds the twins: variables that name and
 // position cannot tell apart, as macros and parameter packs declare them.
 type declarations struct {
-	byEntry  map[elfdw.Entry]*declaration // by the abstract entry
-	store    []*declaration               // by number; those past its length are spare
-	firsts   map[twinKey]*declaration
+	byEntry  unitMap[elfdw.Entry, *declaration] // by the abstract entry
+	store    []*declaration                     // by number; those past its length are spare
+	firsts   unitMap[twinKey, *declaration]
 	several  []*declaration // the firsts that have twins
 	reported []*declaration // for each variable of the batch; nil if it has none
 }
@@ -37,11 +37,8 @@ type twinKey struct {
 }
 
 func (t *declarations) forget() {
-	if t.byEntry == nil {
-		t.byEntry, t.firsts = map[elfdw.Entry]*declaration{}, map[twinKey]*declaration{}
-	}
-	clear(t.byEntry)
-	clear(t.firsts)
+	t.byEntry.empty()
+	t.firsts.empty()
 	t.store, t.several, t.reported = t.store[:0], t.several[:0], t.reported[:0]
 }
 
@@ -55,7 +52,7 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	t, entry := &b.declarations, v.Entry
 	if !outside {
 		entry = v.Abstract()
-		if d := t.byEntry[entry]; d != nil {
+		if d := t.byEntry.of[entry]; d != nil {
 			return d
 		}
 	}
@@ -65,7 +62,7 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 		number: len(t.store) - 1, offset: entry.Offset(),
 	}
 	if !outside {
-		t.byEntry[entry] = d
+		t.byEntry.of[entry] = d
 		t.findTwins(d, v.Parameter)
 	}
 	return d
@@ -86,8 +83,8 @@ func (t *declarations) findTwins(d *declaration, parameter bool) {
 	if !parameter {
 		key.line, key.column = d.position.Line, d.position.Column
 	}
-	if first := t.firsts[key]; first == nil {
-		t.firsts[key] = d
+	if first := t.firsts.of[key]; first == nil {
+		t.firsts.of[key] = d
 	} else if first.twins = append(first.twins, d); len(first.twins) == 1 {
 		t.several = append(t.several, first)
 	}

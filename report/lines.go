@@ -12,13 +12,26 @@ import (
 
 // lineScorer averages a variable's score over source lines.
 type lineScorer struct {
-	indexes map[*elfdw.Instance]*lineIndex
+	indexes unitMap[*elfdw.Instance, *lineIndex]
 	sums    []lineSum // by line number in the index; all zero between variables
 	touched []int32
 	visits  []lineVisit
 
 	weights map[weightsKey]*scopeWeights
 	listed  int // statements in the unit's Lines so far, less the allowance for each variable
+	last    lineList
+}
+
+// lineList is the last list of lines. If lists are reused, it serves the next variable in its scope.
+type lineList struct {
+	of         listKey
+	lines      []Line
+	statements int
+}
+
+type listKey struct {
+	weightsKey
+	declaredIn string
 }
 
 // lineIndex numbers the lines of an instance in source order.
@@ -44,13 +57,13 @@ type lineVisit struct {
 const maxListed, maxListedPerVariable = 1 << 22, 64
 
 func (s *lineScorer) forget() {
-	clear(s.indexes)
+	s.indexes.empty()
 	clear(s.weights)
-	s.listed = 0
+	s.listed, s.last = 0, lineList{}
 }
 
 func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
-	if x := s.indexes[in]; x != nil {
+	if x := s.indexes.of[in]; x != nil {
 		return x
 	}
 	x := &lineIndex{statements: in.Statements()}
@@ -77,10 +90,7 @@ func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
 	if len(s.sums) < len(x.firsts) {
 		s.sums = make([]lineSum, 2*len(x.firsts))
 	}
-	if s.indexes == nil {
-		s.indexes = map[*elfdw.Instance]*lineIndex{}
-	}
-	s.indexes[in] = x
+	s.indexes.of[in] = x
 	return x
 }
 
@@ -111,15 +121,41 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
 	large, list := len(x.statements) > largeFunction, b.options.Detail == Everything && b.mayListLines()
+	of := listKey{weightsKey{x, &v.Scope[0]}, out.Decl.File}
+	relist := list && b.lists.lines.reused && of == s.last.of
+	if relist {
+		out.Lines, s.listed = s.last.lines, s.listed+s.last.statements
+		if setUniformLines(out) {
+			return
+		}
+	}
 	if list || !large {
-		if s.visit(x, v, b.locator.steps); len(s.touched) > 0 && list {
+		if s.visit(x, v, b.locator.steps); list && !relist {
 			out.Lines = b.listLines(x, out.Decl.File)
+			s.last = lineList{of, out.Lines, len(s.visits)}
+		}
+		for i := range out.Lines {
+			sum := &s.sums[s.touched[i]]
+			out.Lines[i].Percent = Percent(sum.share, float64(sum.statements))
 		}
 		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.average()
 	}
 	if large {
 		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.weightsOf(x, v).average(b.locator.steps)
 	}
+}
+
+// setUniformLines scores the lines of a variable that is wholly there throughout its scope, or nowhere.
+func setUniformLines(v *Variable) bool {
+	c := &v.Coverage
+	if c.BitPercent != 0 && c.CompleteBytes != c.ScopeBytes {
+		return false
+	}
+	for i := range v.Lines {
+		v.Lines[i].Percent, c.LinePercent = c.BitPercent, c.BitPercent
+	}
+	c.ScopeLines = uint64(len(v.Lines))
+	return true
 }
 
 // average sums up the last visit, and clears it.
@@ -148,8 +184,12 @@ func (b *builder) mayListLines() bool {
 	return false
 }
 
+// listLines lists the lines of the last visit, without their percentages.
 func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 	s := &b.lines
+	if len(s.touched) == 0 {
+		return nil
+	}
 	lines, pcs := b.lists.lines.take(len(s.touched)), b.lists.pcs.take(len(s.visits))
 	s.listed += len(pcs)
 	var path, file string
@@ -160,7 +200,7 @@ func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 				file = ""
 			}
 		}
-		lines[i] = Line{File: file, Line: statement.Line, Percent: Percent(sum.share, float64(sum.statements)), PCs: pcs[:0:sum.statements]}
+		lines[i] = Line{File: file, Line: statement.Line, PCs: pcs[:0:sum.statements]}
 		sum.out, pcs = i, pcs[sum.statements:]
 	}
 	for _, visit := range s.visits {

@@ -16,14 +16,14 @@ type functionNames struct {
 }
 
 func (b *builder) function(f *elfdw.Function) *functionNames {
-	names := b.functions[f]
+	names := b.functions.of[f]
 	if names == nil {
 		names = &functionNames{hasDecl: f == nil}
 		if f != nil {
 			names.name, names.linkageName = text.Valid(f.Name), text.Valid(f.LinkageName)
 			names.wanted = b.options.Function == nil || b.options.Function.MatchString(names.name)
 		}
-		b.functions[f] = names
+		b.functions.of[f] = names
 	}
 	return names
 }
@@ -70,13 +70,13 @@ func (b *builder) chain(in *elfdw.Instance) []Call {
 	if in == nil || in.Caller == nil {
 		return nil
 	}
-	chain, known := b.chains[in]
+	chain, known := b.chains.of[in]
 	if !known {
 		outer, at := b.chain(in.Caller), b.position(in.CallPosition())
 		chain = make([]Call, 1+len(outer))
 		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
 		copy(chain[1:], outer)
-		b.chains[in] = chain
+		b.chains.of[in] = chain
 	}
 	return chain
 }

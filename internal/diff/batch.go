@@ -63,7 +63,7 @@ func (b *batch) reset() {
 	clear(b.numbers)
 	*b = batch{
 		store: b.store, variables: b.variables[:0], instances: b.instances.emptied(), lines: b.lines.emptied(), maps: b.maps[:0],
-		coverTable: coverTable{b.mixed[:0], b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers, declared: b.declared[:0],
+		coverTable: coverTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers, declared: b.declared[:0],
 	}
 	b.numbers[""] = 0 // as an empty recent has it
 }

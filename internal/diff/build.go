@@ -22,7 +22,7 @@ type Build struct {
 	summary report.Summary
 	saved   bool
 
-	// These are made from the store, once both builds have been read.
+	// These are made from the store once both builds have been read.
 	functions []*function // in source order
 	variables []variable  // by record
 	code      codeLines

@@ -43,13 +43,13 @@ const (
 
 // coverTable holds what the covers of a batch, or of a build, refer to by number.
 type coverTable struct {
-	mixed  []cover
+	mixed  list[cover]
 	shapes []*shape // after the common ones
 }
 
 func (t *coverTable) unpack(l *lineCover) cover {
 	if l.state >= firstMixed {
-		return t.mixed[l.state-firstMixed]
+		return *t.mixed.at(l.state - firstMixed)
 	}
 	return cover{float64(l.state) * whole * float64(l.weight), float64(l.weight), l.sample, l.sample}
 }
@@ -57,9 +57,10 @@ func (t *coverTable) unpack(l *lineCover) cover {
 func (t *coverTable) pack(l *lineCover, c *cover) {
 	switch {
 	case l.state >= firstMixed:
-		t.mixed[l.state-firstMixed] = *c
+		*t.mixed.at(l.state - firstMixed) = *c
 	case c.best != c.worst || c.weight > math.MaxUint32 || c.sum != 0 && c.sum != whole*c.weight:
-		l.state, t.mixed = firstMixed+uint32(len(t.mixed)), append(t.mixed, *c)
+		l.state = firstMixed + t.mixed.length
+		*t.mixed.grow() = *c
 	case c.sum == 0:
 		l.sample, l.weight, l.state = c.best, uint32(c.weight), uncovered
 	default:
@@ -70,7 +71,7 @@ func (t *coverTable) pack(l *lineCover, c *cover) {
 // share is that of the unpacked cover.
 func (t *coverTable) share(l *lineCover) float64 {
 	if l.state >= firstMixed {
-		return t.mixed[l.state-firstMixed].share()
+		return t.mixed.at(l.state - firstMixed).share()
 	}
 	return float64(l.state) * whole
 }

@@ -30,10 +30,12 @@ func match(older, newer *Build) *matcher {
 	m.byName()
 	m.inAnotherFile()
 	m.align()
+	left := len(unpaired(older))
 	m.byPosition()
 	m.byOrder()
-	m.bySpelling()
-	m.align()
+	if m.bySpelling(); len(unpaired(older)) < left {
+		m.align()
+	}
 	return m
 }
 

@@ -11,20 +11,24 @@ func group[T any, K comparable](older, newer []T, oldKey, newKey func(T) K, visi
 	if len(older) == 0 || len(newer) == 0 {
 		return
 	}
-	var inOrder []*sides
-	byKey := make(map[K]*sides, len(older))
-	for _, item := range older {
-		key := oldKey(item)
-		s := byKey[key]
-		if s == nil {
-			s = &sides{}
-			byKey[key], inOrder = s, append(inOrder, s)
+	add := func(list, items []T, i int) []T {
+		if list == nil {
+			return items[i : i+1 : i+1] // most keys have one item, which then needs no copy
 		}
-		s.older = append(s.older, item)
+		return append(list, items[i])
 	}
-	for _, item := range newer {
-		if s := byKey[newKey(item)]; s != nil {
-			s.newer = append(s.newer, item)
+	inOrder, byKey := make([]sides, 0, len(older)), make(map[K]int, len(older))
+	for i, item := range older {
+		key := oldKey(item)
+		at, known := byKey[key]
+		if !known {
+			at, byKey[key], inOrder = len(inOrder), len(inOrder), append(inOrder, sides{})
+		}
+		inOrder[at].older = add(inOrder[at].older, older, i)
+	}
+	for i, item := range newer {
+		if at, known := byKey[newKey(item)]; known {
+			inOrder[at].newer = add(inOrder[at].newer, newer, i)
 		}
 	}
 	for _, s := range inOrder {

@@ -8,7 +8,7 @@ type Sink[V any] interface {
 	// Add takes a variable, which is reused, with all its lists, when Add returns. The instances of
 	// one declaration share a number, which counts from 0.
 	//
-	// Twin is not set. InlinedInto names only the out-of-line function. A map that has the whole
+	// Twin and SizeBits are not set. InlinedInto names only the out-of-line function. A map that has the whole
 	// variable in one place gives only its Kind.
 	Add(v *V, declaration int)
 	// SetTwins gives the Twin of each declaration, which only the whole unit shows.
