@@ -123,7 +123,7 @@ func (b *builder) add(v *elfdw.Variable) {
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()}
 		b.fill(out, v, declared)
 		if b.batch.account.count(out); b.outliner != nil {
-			b.outliner.send(b.batch, declared)
+			b.outliner.send(b.batch, declared, b.lines.last.uses > 1)
 		}
 	}
 }

@@ -24,9 +24,9 @@ type lineScorer struct {
 
 // lineList is the last list of lines. If lists are reused, it serves the next variable in its scope.
 type lineList struct {
-	of         listKey
-	lines      []Line
-	statements int
+	of               listKey
+	lines            []Line
+	statements, uses int
 }
 
 type listKey struct {
@@ -125,6 +125,7 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	relist := list && b.lists.lines.reused && of == s.last.of
 	if relist {
 		out.Lines, s.listed = s.last.lines, s.listed+s.last.statements
+		s.last.uses++
 		if setUniformLines(out) {
 			return
 		}
@@ -132,7 +133,7 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	if list || !large {
 		if s.visit(x, v, b.locator.steps); list && !relist {
 			out.Lines = b.listLines(x, out.Decl.File)
-			s.last = lineList{of, out.Lines, len(s.visits)}
+			s.last = lineList{of, out.Lines, len(s.visits), 1}
 		}
 		for i := range out.Lines {
 			sum := &s.sums[s.touched[i]]

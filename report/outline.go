@@ -29,11 +29,11 @@ func newOutliner(newSink func() outline.Sink[Variable]) *outliner {
 }
 
 // send passes the variable on, as one of a batch.
-func (o *outliner) send(b *batch, declared *declaration) {
+func (o *outliner) send(b *batch, declared *declaration, sameLines bool) {
 	if b.sink == nil {
 		b.sink = o.newSink()
 	}
-	b.sink.Add(&o.variable, declared.number)
+	b.sink.Add(&o.variable, declared.number, sameLines)
 }
 
 // scratch hands out a list. If it is reused, that lasts until the next, and the caller must set its elements.

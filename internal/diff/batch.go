@@ -13,9 +13,11 @@ type batch struct {
 	store     *store
 	variables []batchVariable
 	instances list[batchInstance]
-	lines     list[lineCover] // of one instance after another
-	maps      []batchMap      // with Options.Maps
+	sites     list[site]
+	looks     list[look]
+	maps      []batchMap // with Options.Maps
 	coverTable
+	lastSites run
 
 	// The batch has its own numbers for files, units and callers.
 	strings            []string
@@ -40,9 +42,13 @@ type batchVariable struct {
 
 type batchInstance struct {
 	instance
-	variable, lines uint32
-	bytes           cover
+	variable     uint32
+	bytes        cover
+	sites, looks run // it has one look if that holds on all its lines
 }
+
+// run is a part of a list.
+type run struct{ start, length uint32 }
 
 type batchMap struct {
 	variable uint32
@@ -62,7 +68,8 @@ func (b *batch) reset() {
 	clear(b.strings)
 	clear(b.numbers)
 	*b = batch{
-		store: b.store, variables: b.variables[:0], instances: b.instances.emptied(), lines: b.lines.emptied(), maps: b.maps[:0],
+		store: b.store, variables: b.variables[:0], instances: b.instances.emptied(), sites: b.sites.emptied(), looks: b.looks.emptied(),
+		maps:       b.maps[:0],
 		coverTable: coverTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers, declared: b.declared[:0],
 	}
 	b.numbers[""] = 0 // as an empty recent has it
@@ -86,13 +93,13 @@ func (b *batch) text(number intern.Number) string { return b.strings[number] }
 func (b *batch) addAll(variables []report.Variable) {
 	for i := range variables {
 		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.wantsStatics() {
-			b.addInstance(v, b.addVariable(v))
+			b.addInstance(v, b.addVariable(v), false)
 		}
 	}
 }
 
 // Add takes in a variable of an outline.
-func (b *batch) Add(v *report.Variable, declaration int) {
+func (b *batch) Add(v *report.Variable, declaration int, sameLines bool) {
 	for declaration >= len(b.declared) {
 		b.declared = append(b.declared, [2]uint32{})
 	}
@@ -103,7 +110,7 @@ func (b *batch) Add(v *report.Variable, declaration int) {
 	if *number == 0 {
 		*number = b.addVariable(v) + 1
 	}
-	b.addInstance(v, *number-1)
+	b.addInstance(v, *number-1, sameLines)
 }
 
 // SetTwins completes the variables of an outline.
@@ -137,21 +144,48 @@ func (b *batch) instanceOf(v *report.Variable) instance {
 	return in
 }
 
-func (b *batch) addInstance(v *report.Variable, variable uint32) {
+func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool) {
 	in, described := b.instanceOf(v), &b.variables[variable]
 	if in.before(described.first, b.text) {
 		described.first, described.kind, described.typ = in, v.Kind, v.Type
 	}
 	from := sampler{table: &b.coverTable, ranges: v.Ranges}
-	*b.instances.grow() = batchInstance{in, variable, uint32(len(v.Lines)), from.bytes(v)}
-	for i := range v.Lines {
-		l, packed := &v.Lines[i], b.lines.grow()
-		*packed = lineCover{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File), &b.file), uint32(l.Line)}}
-		from.line(packed, l)
+	added := b.instances.grow()
+	*added = batchInstance{instance: in, variable: variable, bytes: from.bytes(v)}
+	if len(v.Lines) > 0 {
+		if !sameLines {
+			b.lastSites = b.addSites(v)
+		}
+		added.sites, added.looks = b.lastSites, b.addLooks(v.Lines, &from)
 	}
 	if b.store.options.Maps && described.selected {
 		b.maps = append(b.maps, batchMap{variable, *v})
 	}
+}
+
+func (b *batch) addSites(v *report.Variable) run {
+	sites := run{b.sites.length, uint32(len(v.Lines))}
+	for i := range v.Lines {
+		l, added := &v.Lines[i], b.sites.grow()
+		*added = site{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File), &b.file), uint32(l.Line)}, weight: uint32(len(l.PCs))}
+		if len(l.PCs) > 0 {
+			added.pc = l.PCs[0]
+		}
+	}
+	return sites
+}
+
+func (b *batch) addLooks(lines []report.Line, from *sampler) run {
+	start, uniform := b.looks.length, true
+	var last look
+	for i := range lines {
+		next := from.look(&lines[i])
+		*b.looks.grow(), last, uniform = next, next, uniform && (i == 0 || next == last)
+	}
+	if uniform {
+		b.looks.length = start + 1
+	}
+	return run{start, b.looks.length - start}
 }
 
 // instance is enough of one to find it again.

@@ -27,43 +27,39 @@ func (l *list[T]) emptied() list[T] {
 	return list[T]{blocks: l.blocks[:kept]}
 }
 
-// lineStore holds the lines of all variables in a few blocks.
-type lineStore struct{ blocks [][]lineCover }
+// slab holds many slices in a few blocks.
+type slab[T any] struct{ blocks [][]T }
 
-// extent is a slice of a lineStore. The zero value is empty.
+// extent is a slice of a slab, with no pointer. The zero value is empty.
 type extent struct{ block, start, length, room uint32 }
 
-func (s *lineStore) of(e extent) []lineCover {
+func (s *slab[T]) of(e extent) []T {
 	if e.room == 0 {
 		return nil
 	}
 	return s.blocks[e.block][e.start : e.start+e.length]
 }
 
-// insert opens a gap for one line, of the expected number that may follow, and returns all the lines.
-func (s *lineStore) insert(e *extent, at, expected int) []lineCover {
-	if e.length == e.room {
-		old := s.of(*e)
-		*e = s.allocate(len(old) + max(expected, len(old)/2))
-		e.length = uint32(len(old))
-		copy(s.of(*e), old)
-	}
-	e.length++
-	lines := s.of(*e)
-	if at+1 < len(lines) {
-		copy(lines[at+1:], lines[at:])
-	}
-	return lines
-}
-
-func (s *lineStore) allocate(room int) extent {
-	const smallestBlock, doublings = 1 << 10, 7
+func (s *slab[T]) allocate(length, room uint32) extent {
+	const smallestBlock, doublings = 1 << 10, 6
 	last := len(s.blocks) - 1
-	if last < 0 || len(s.blocks[last])+room > cap(s.blocks[last]) {
+	if last < 0 || len(s.blocks[last])+int(room) > cap(s.blocks[last]) {
 		last++
-		s.blocks = append(s.blocks, make([]lineCover, 0, max(room, smallestBlock<<min(last, doublings))))
+		s.blocks = append(s.blocks, make([]T, 0, max(room, smallestBlock<<min(last, doublings))))
 	}
 	start := len(s.blocks[last])
-	s.blocks[last] = s.blocks[last][:start+room]
-	return extent{block: uint32(last), start: uint32(start), room: uint32(room)}
+	s.blocks[last] = s.blocks[last][:start+int(room)]
+	return extent{uint32(last), uint32(start), length, room}
+}
+
+// insert opens a gap for one item, of the expected number that may follow, and returns all the items.
+func (s *slab[T]) insert(e *extent, at int, expected uint32) []T {
+	if old := *e; old.length == old.room {
+		*e = s.allocate(old.length, old.length+max(expected, old.length))
+		copy(s.of(*e), s.of(old))
+	}
+	e.length++
+	items := s.of(*e)
+	copy(items[at+1:], items[at:])
+	return items
 }

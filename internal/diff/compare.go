@@ -123,7 +123,7 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 	if p.older != nil && p.newer != nil {
 		r.Counts.Matched++
 	}
-	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && len(v.lines()) > 0 && c.older.hasLines() && c.newer.hasLines()
+	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && v.lineSet.count() > 0 && c.older.hasLines() && c.newer.hasLines()
 	if m.oldWeight == 0 || codeGone {
 		r.Counts.NotCompared++
 		return

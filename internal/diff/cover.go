@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/dwloc/dwloc/internal/intern"
+	"github.com/dwloc/dwloc/report"
 )
 
 // whole is 100% in the millionths that reports round to. Sums of those are exact, whatever their order.
@@ -25,6 +26,23 @@ type lineKey struct {
 	line uint32
 }
 
+// site is the code that a scope has on a line.
+type site struct {
+	lineKey
+	pc     report.Address // of the first statement
+	weight uint32         // in statements
+}
+
+// look is how a variable fares on a line.
+type look struct{ state, shape uint32 }
+
+// The states of a look.
+const (
+	uncovered = iota
+	covered
+	firstMixed // this and later ones refer to coverTable.mixed
+)
+
 // lineCover is a cover on one line, packed. A build has millions, and on nearly all of them
 // the variable is wholly there or wholly missing, so that one sample is both best and worst.
 type lineCover struct {
@@ -34,12 +52,10 @@ type lineCover struct {
 	state  uint32
 }
 
-// The states of a lineCover.
-const (
-	uncovered = iota
-	covered
-	firstMixed // this and later ones refer to coverTable.mixed
-)
+// with joins a site and the look of an instance there.
+func (s *site) with(l look, instance uint32) lineCover {
+	return lineCover{s.lineKey, sample{s.pc, instance, l.shape}, s.weight, l.state}
+}
 
 // coverTable holds what the covers of a batch, or of a build, refer to by number.
 type coverTable struct {
@@ -59,13 +75,18 @@ func (t *coverTable) pack(l *lineCover, c *cover) {
 	case l.state >= firstMixed:
 		*t.mixed.at(l.state - firstMixed) = *c
 	case c.best != c.worst || c.weight > math.MaxUint32 || c.sum != 0 && c.sum != whole*c.weight:
-		l.state = firstMixed + t.mixed.length
-		*t.mixed.grow() = *c
+		l.state = t.addMixed(c)
 	case c.sum == 0:
 		l.sample, l.weight, l.state = c.best, uint32(c.weight), uncovered
 	default:
 		l.sample, l.weight, l.state = c.best, uint32(c.weight), covered
 	}
+}
+
+// addMixed returns the state that refers to a cover.
+func (t *coverTable) addMixed(c *cover) uint32 {
+	*t.mixed.grow() = *c
+	return firstMixed + t.mixed.length - 1
 }
 
 // share is that of the unpacked cover.

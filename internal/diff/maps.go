@@ -25,7 +25,7 @@ type placed struct {
 
 // sideBySide lines the maps up by source line, since the PCs of two builds have nothing in common.
 func (c *comparison) sideBySide(p variablePair) []mapsRow {
-	if p.older != nil && len(p.older.lines()) == 0 || p.newer != nil && len(p.newer.lines()) == 0 {
+	if p.older != nil && p.older.lineSet.count() == 0 || p.newer != nil && p.newer.lineSet.count() == 0 {
 		return []mapsRow{{older: rangesOf(p.older), newer: rangesOf(p.newer)}}
 	}
 	rows := map[sourceLine]mapsRow{}

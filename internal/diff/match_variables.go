@@ -87,7 +87,7 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 		if shared > 0.5 && alone || shared > 0 && distance <= longestMacroCall {
 			return 1 + shared
 		}
-		if len(v.lines()) == 0 || len(w.lines()) == 0 || alone && v.line*w.line == 0 {
+		if v.lineSet.count() == 0 || w.lineSet.count() == 0 || alone && v.line*w.line == 0 {
 			return 1 / float64(1+distance)
 		}
 		return 0

@@ -1,8 +1,6 @@
 package diff
 
 import (
-	"sort"
-
 	"github.com/dwloc/dwloc/internal/intern"
 )
 
@@ -13,6 +11,9 @@ type merger struct {
 	strings []intern.Number
 	records []uint32
 	shapes  []uint32 // 0 until the store has it
+
+	lastSites run    // of the batch
+	lastCopy  extent // of those sites in the store
 
 	instance instance // in hand
 	kept     uint32   // its number in samples, or 0 until one of them is kept
@@ -32,11 +33,8 @@ func (s *store) take(b *batch) {
 		}
 		m.records = append(m.records, s.addRecord(function, v, m.renumber(v.first)))
 	}
-	var firstLine uint32
 	for i := range b.instances.length {
-		in := b.instances.at(i)
-		m.addInstance(in, firstLine)
-		firstLine += in.lines
+		m.addInstance(b.instances.at(i))
 	}
 	for i := range b.maps {
 		s.addMap(m.records[b.maps[i].variable], &b.maps[i].instance)
@@ -52,27 +50,68 @@ func (m *merger) renumber(in instance) instance {
 	return instance{in.die, m.strings[in.unit], m.strings[in.caller]}
 }
 
-func (m *merger) addInstance(in *batchInstance, firstLine uint32) {
-	s := m.store
-	r := s.records.at(m.records[in.variable])
+func (m *merger) addInstance(in *batchInstance) {
+	r := m.store.records.at(m.records[in.variable])
 	m.instance, m.kept = m.renumber(in.instance), 0
 	r.instances++
 	m.add(&r.bytes, &in.bytes)
-	lines, at := s.lines.of(r.extent), -1
-	for i := range in.lines {
-		l := m.batch.lines.at(firstLine + i)
-		key, known := lineKey{m.strings[l.file], l.line}, false
+	switch set := &r.lineSet; {
+	case in.sites.length == 0:
+	case set.count() == 0 && m.copySites(in.sites):
+		*set = lineSet{sites: m.lastCopy, looks: m.copyLooks(in.looks), instance: m.keepInstance()}
+	default:
+		m.store.lines.own(set)
+		m.mergeLines(&set.merged, in)
+	}
+}
+
+// copySites sets lastCopy. It fails if the lines are not in the store's order.
+func (m *merger) copySites(sites run) bool {
+	if sites == m.lastSites {
+		return m.lastCopy.length > 0
+	}
+	s := m.store
+	m.lastSites, m.lastCopy = sites, s.lines.sites.allocate(sites.length, sites.length)
+	copied := s.lines.sites.of(m.lastCopy)
+	for i := range copied {
+		copied[i] = *m.batch.sites.at(sites.start + uint32(i))
+		if copied[i].file = m.strings[copied[i].file]; i > 0 && !s.precedes(copied[i-1].lineKey, copied[i].lineKey) {
+			m.lastCopy = extent{}
+			return false
+		}
+	}
+	return true
+}
+
+func (m *merger) copyLooks(looks run) extent {
+	s := m.store
+	e := s.lines.looks.allocate(looks.length, looks.length)
+	copied := s.lines.looks.of(e)
+	for i := range copied {
+		l := *m.batch.looks.at(looks.start + uint32(i))
+		if l.shape = m.keepShape(l.shape); l.state >= firstMixed {
+			var c cover
+			m.add(&c, m.batch.mixed.at(l.state-firstMixed))
+			l.state = s.addMixed(&c)
+		}
+		copied[i] = l
+	}
+	return e
+}
+
+func (m *merger) mergeLines(into *extent, in *batchInstance) {
+	s, b := m.store, m.batch
+	lines, at := s.lines.merged.of(*into), -1
+	for i := range in.sites.length {
+		added := b.sites.at(in.sites.start+i).with(*b.looks.at(in.looks.start + min(i, in.looks.length-1)), 1)
+		key, known := lineKey{m.strings[added.file], added.line}, false
 		if at, known = s.findLine(lines, key, at+1); !known {
-			lines = s.lines.insert(&r.extent, at, int(in.lines-i))
+			lines = s.lines.merged.insert(into, at, in.sites.length-i)
 			lines[at] = lineCover{lineKey: key}
 		}
-		if kept := &lines[at]; known || l.state >= firstMixed {
-			c, more := s.unpack(kept), m.batch.unpack(l)
-			m.add(&c, &more)
-			s.pack(kept, &c)
-		} else {
-			kept.sample, kept.weight, kept.state = m.keep(l.sample), l.weight, l.state
-		}
+		c, more := s.unpack(&lines[at]), b.unpack(&added)
+		m.add(&c, &more)
+		s.pack(&lines[at], &c)
 	}
 }
 
@@ -102,40 +141,23 @@ func (m *merger) beats(offered, kept sample, want aim) bool {
 }
 
 // keep gives a sample the store's numbers.
-func (m *merger) keep(s sample) sample {
-	if s.instance == 0 {
-		return s
-	}
+func (m *merger) keep(s sample) sample { return sample{s.pc, m.keepInstance(), m.keepShape(s.shape)} }
+
+func (m *merger) keepInstance() uint32 {
 	if m.kept == 0 {
 		*m.store.instances.grow() = m.instance
 		m.kept = m.store.instances.length
 	}
-	if s.instance = m.kept; int(s.shape) >= len(commonShapes) {
-		number := &m.shapes[int(s.shape)-len(commonShapes)]
-		if *number == 0 {
-			*number = m.store.addShape(m.batch.shape(s.shape))
-		}
-		s.shape = *number
-	}
-	return s
+	return m.kept
 }
 
-// findLine returns where a line is or belongs among some that are sorted by the file's name and
-// then by number. Lines are mostly sought in order, so it tries a guess first.
-func (s *store) findLine(lines []lineCover, key lineKey, guess int) (int, bool) {
-	switch n := len(lines); {
-	case guess < n && lines[guess].lineKey == key:
-		return guess, true
-	case guess >= n && (n == 0 || s.precedes(lines[n-1].lineKey, key)):
-		return n, false
+func (m *merger) keepShape(shape uint32) uint32 {
+	if int(shape) < len(commonShapes) {
+		return shape
 	}
-	at := sort.Search(len(lines), func(i int) bool { return !s.precedes(lines[i].lineKey, key) })
-	return at, at < len(lines) && lines[at].lineKey == key
-}
-
-func (s *store) precedes(a, b lineKey) bool {
-	if a.file == b.file {
-		return a.line < b.line
+	number := &m.shapes[int(shape)-len(commonShapes)]
+	if *number == 0 {
+		*number = m.store.addShape(m.batch.shape(shape))
 	}
-	return s.strings.String(a.file) < s.strings.String(b.file)
+	return *number
 }

@@ -68,20 +68,20 @@ func firstGap(v *report.Variable) (report.Address, bool) {
 	return 0, len(v.Ranges) == 0
 }
 
-// line sets the cover of a line that has none yet.
-func (s *sampler) line(packed *lineCover, l *report.Line) {
+func (s *sampler) look(l *report.Line) look {
 	if len(l.PCs) > 0 && (l.Percent == 0 || l.Percent == 100) {
-		if packed.sample, packed.weight = s.take(mapAt(s.ranges, l.PCs[0]), l.PCs[0]), uint32(len(l.PCs)); l.Percent == 100 {
-			packed.state = covered
+		found := look{uncovered, s.take(mapAt(s.ranges, l.PCs[0]), l.PCs[0]).shape}
+		if l.Percent == 100 {
+			found.state = covered
 		}
-		return
+		return found
 	}
 	statements := float64(max(len(l.PCs), 1))
 	c := cover{sum: millionths(l.Percent) * statements, weight: statements}
 	for _, pc := range l.PCs {
 		s.offer(&c, s.take(mapAt(s.ranges, pc), pc))
 	}
-	s.table.pack(packed, &c)
+	return look{state: s.table.addMixed(&c)}
 }
 
 func mapAt(ranges []report.Range, pc report.Address) []report.Mapping {

@@ -52,7 +52,7 @@ type record struct {
 	hidden, selected   bool
 	instances          int
 	bytes              cover
-	extent             extent // of its lines
+	lineSet            lineSet
 }
 
 func newStore(options Options) *store {

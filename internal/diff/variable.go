@@ -61,12 +61,12 @@ func (v *variable) decl() report.Position {
 	return report.Position{File: v.file(), Line: int(v.declared.line), Column: int(v.declaredColumn)}
 }
 
-// lines are sorted by the name of the file, and then by number. A variable that a build lacks has none.
+// lines last until the next call for a variable of the same build. A variable that a build lacks has none.
 func (v *variable) lines() []lineCover {
 	if v == nil {
 		return nil
 	}
-	return v.store.lines.of(v.extent)
+	return v.store.lines.of(&v.lineSet)
 }
 
 // maps needs Options.Maps.

@@ -6,11 +6,12 @@ package outline
 // Sink takes the variables of the functions in one unit.
 type Sink[V any] interface {
 	// Add takes a variable, which is reused, with all its lists, when Add returns. The instances of
-	// one declaration share a number, which counts from 0.
+	// one declaration share a number, which counts from 0. sameLines tells that its Lines differ
+	// only in Percent from the last that were given.
 	//
 	// Twin and SizeBits are not set. InlinedInto names only the out-of-line function. A map that has the whole
 	// variable in one place gives only its Kind.
-	Add(v *V, declaration int)
+	Add(v *V, declaration int, sameLines bool)
 	// SetTwins gives the Twin of each declaration, which only the whole unit shows.
 	SetTwins(twin func(declaration int) int)
 	// Deliver is called last: for one sink at a time, and in file order.
