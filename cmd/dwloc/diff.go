@@ -81,6 +81,7 @@ func (p *points) Set(value string) error {
 }
 
 func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, error) {
+	heapWillGrow.Store(true)
 	in, asked := f.in, &f.in.options
 	options := diff.Options{
 		Metric: diff.Metric(f.metric.value), MinChange: float64(f.minChange),

@@ -12,17 +12,19 @@ type Number uint32
 
 // Table numbers strings from 0, in the order that it meets them. The zero value is empty.
 type Table struct {
-	seed    maphash.Seed
-	numbers map[uint64]Number // by hash, or after a collision by the next that is free
-	places  []place
-	blocks  []string
-	last    strings.Builder // of the last block
+	seed   maphash.Seed
+	slots  []slot // a hash table with linear probing, at most half full
+	places []place
+	blocks []string
+	last   strings.Builder // of the last block
+}
+
+type slot struct {
+	hash   uint32 // 0 if the slot is free
+	number Number
 }
 
 type place struct{ block, start, end uint32 }
-
-// Len returns the number of strings.
-func (t *Table) Len() int { return len(t.places) }
 
 // String returns the string that has a number.
 func (t *Table) String(n Number) string {
@@ -32,32 +34,55 @@ func (t *Table) String(n Number) string {
 
 // Find returns the number of a string, if it has one.
 func (t *Table) Find(s string) (Number, bool) {
-	if t.numbers == nil {
+	if t.slots == nil {
 		return 0, false
 	}
-	n, _, found := t.probe(s)
-	return n, found
+	found, _ := t.slotFor(s)
+	return found.number, found.hash != 0
 }
 
-func (t *Table) probe(s string) (n Number, hash uint64, found bool) {
-	for hash = maphash.String(t.seed, s); ; hash++ {
-		if n, found = t.numbers[hash]; !found || t.String(n) == s {
-			return n, hash, found
+// slotFor returns the slot that has a string, or else the one that it would take.
+func (t *Table) slotFor(s string) (*slot, uint32) {
+	hash, mask := max(uint32(maphash.String(t.seed, s)), 1), uint32(len(t.slots)-1)
+	for at := hash; ; at++ {
+		if found := &t.slots[at&mask]; found.hash == 0 || found.hash == hash && t.String(found.number) == s {
+			return found, hash
 		}
 	}
 }
 
 // Add returns the number of a string, which it copies if it is new.
 func (t *Table) Add(s string) Number {
-	if t.numbers == nil {
-		t.seed, t.numbers = maphash.MakeSeed(), map[uint64]Number{}
+	if 2*len(t.places) >= len(t.slots) {
+		t.grow()
 	}
-	n, hash, found := t.probe(s)
-	if found {
-		return n
+	found, hash := t.slotFor(s)
+	if found.hash == 0 {
+		*found, t.places = slot{hash, Number(len(t.places))}, append(t.places, t.keep(s))
 	}
+	return found.number
+}
+
+func (t *Table) grow() {
+	const fewestSlots = 64
+	old := t.slots
+	if t.slots = make([]slot, max(fewestSlots, 2*len(old))); old == nil {
+		t.seed = maphash.MakeSeed()
+	}
+	mask := uint32(len(t.slots) - 1)
+	for _, s := range old {
+		if at := s.hash; at != 0 {
+			for t.slots[at&mask].hash != 0 {
+				at++
+			}
+			t.slots[at&mask] = s
+		}
+	}
+}
+
+func (t *Table) keep(s string) place {
+	const smallestBlock, largestBlock = 4 << 10, 1 << 20
 	if len(t.blocks) == 0 || t.last.Len()+len(s) > t.last.Cap() {
-		const smallestBlock, largestBlock = 4 << 10, 1 << 20
 		size := min(max(smallestBlock, 2*t.last.Cap()), largestBlock)
 		t.last.Reset()
 		t.last.Grow(max(size, len(s)))
@@ -65,7 +90,6 @@ func (t *Table) Add(s string) Number {
 	}
 	block, start := len(t.blocks)-1, t.last.Len()
 	t.last.WriteString(s)
-	t.blocks[block], n = t.last.String(), Number(len(t.places))
-	t.places, t.numbers[hash] = append(t.places, place{uint32(block), uint32(start), uint32(t.last.Len())}), n
-	return n
+	t.blocks[block] = t.last.String()
+	return place{uint32(block), uint32(start), uint32(t.last.Len())}
 }
