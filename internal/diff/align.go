@@ -22,11 +22,12 @@ type alignment struct {
 	steps   []anchor // where the shift changes
 }
 
-// align works out how lines moved, from the declarations in the functions paired so far.
-func (m *matcher) align() {
+// align works out how the lines of some old files moved, given all their functions, from the
+// declarations in those paired so far.
+func (m *matcher) align(functions []*function) {
 	// Locals that share a name may not be the same ones in both builds, so pairing them in order is a guess.
 	anchors, guesses := map[filePair][]anchor{}, map[filePair][]anchor{}
-	for _, f := range m.older.functions {
+	for _, f := range functions {
 		g := f.partner
 		if g == nil {
 			continue
@@ -46,7 +47,7 @@ func (m *matcher) align() {
 			}
 		})
 	}
-	m.alignments, m.routes = map[filePair]*alignment{}, map[intern.Number]route{}
+	m.routes = map[intern.Number]route{}
 	for files, list := range anchors {
 		a := &alignment{anchors: trusted(list, m.sameCompiler)}
 		if more := keep(guesses[files], a.couldHold); len(more) > 0 {

@@ -2,6 +2,7 @@ package diff
 
 import (
 	"cmp"
+	"sync"
 
 	"github.com/dwloc/dwloc/internal/intern"
 	"github.com/dwloc/dwloc/report"
@@ -59,6 +60,32 @@ type batchMap struct {
 type recent struct {
 	text   string
 	number intern.Number
+}
+
+// spareBatches is a stack, so that the next one to be filled may still be in the cache.
+type spareBatches struct {
+	sync.Mutex
+	batches []*batch
+}
+
+func (s *spareBatches) put(b *batch) {
+	b.reset()
+	s.Lock()
+	defer s.Unlock()
+	s.batches = append(s.batches, b)
+}
+
+// newBatch may be called concurrently.
+func (s *store) newBatch() (b *batch) {
+	s.spare.Lock()
+	defer s.spare.Unlock()
+	if last := len(s.spare.batches) - 1; last >= 0 {
+		b, s.spare.batches = s.spare.batches[last], s.spare.batches[:last]
+		return b
+	}
+	b = &batch{store: s, numbers: map[string]intern.Number{}}
+	b.reset()
+	return b
 }
 
 func (b *batch) reset() {

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/dwloc/dwloc/internal/intern"
 	"github.com/dwloc/dwloc/internal/outline"
@@ -22,7 +23,8 @@ type Build struct {
 	summary report.Summary
 	saved   bool
 
-	// These are made from the store once both builds have been read.
+	// These are made from the store in the background, while the other build is read.
+	unfolding sync.WaitGroup
 	functions []*function // in source order
 	variables []variable  // by record
 	code      codeLines
@@ -60,23 +62,25 @@ func Read(path string, r *report.Report, options Options) (*Build, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.spare = nil
+	s.spare.batches = nil
 	b := &Build{store: s, path: path, header: r.Header(), summary: r.Summary(), saved: r.Saved()}
 	for _, f := range b.summary.BareFunctions {
 		s.addFunction(&functionName{f.Function, f.LinkageName, f.Decl})
 	}
+	b.unfolding.Go(b.unfold)
+	b.unfolding.Go(func() { b.code = b.codeLines() })
 	return b, nil
 }
 
 // unfold makes the functions and variables that are matched.
 func (b *Build) unfold() {
 	text := b.strings.String
-	functions := make([]function, len(b.linkageNames))
+	functions := make([]function, len(b.owners))
 	b.functions = make([]*function, len(functions))
 	for key, number := range b.functionNumbers {
 		b.functions[number] = &functions[number]
 		functions[number] = function{
-			name: text(key.name), signature: text(key.signature), linkageName: text(b.linkageNames[number]),
+			name: text(key.name), signature: text(key.signature), linkageName: text(b.owners[number].linkageName),
 			decl: report.Position{File: text(key.file), Line: int(key.line)}, file: key.file,
 		}
 	}
@@ -98,7 +102,6 @@ func (b *Build) unfold() {
 		}
 		return cmp.Or(strings.Compare(f.name, g.name), strings.Compare(f.signature, g.signature))
 	})
-	b.code = b.codeLines()
 }
 
 func (b *Build) changeOf(v *report.Variable) *Change {

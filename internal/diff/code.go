@@ -24,8 +24,8 @@ type fileCode struct {
 
 func (b *Build) codeLines() codeLines {
 	files := map[intern.Number]*fileCode{}
-	for i := range b.variables {
-		for lines := b.variables[i].lines(); len(lines) > 0; {
+	for i := range b.records.length {
+		for lines := b.lines.of(&b.records.at(i).lineSet); len(lines) > 0; {
 			file := files[lines[0].file]
 			if file == nil {
 				file = &fileCode{indexes: map[uint32]int{}}
@@ -35,8 +35,8 @@ func (b *Build) codeLines() codeLines {
 		}
 	}
 	code := codeLines{}
-	for _, f := range b.functions {
-		code[f.decl.File] = nil // a build with no lines has files too
+	for f := range b.functionNumbers {
+		code[b.strings.String(f.file)] = nil // a build with no lines has files too
 	}
 	for number, file := range files {
 		slices.SortFunc(file.lines, func(a, b codeLine) int { return a.line - b.line })

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -37,10 +36,8 @@ func Compare(older, newer *Build) (*Result, error) {
 		r.Metric = Bits // statics and globals have no lines
 	}
 	r.chooseMetric(older, newer)
-	var unfolding sync.WaitGroup
-	unfolding.Go(older.unfold)
-	newer.unfold()
-	unfolding.Wait()
+	older.unfolding.Wait()
+	newer.unfolding.Wait()
 	c := &comparison{matcher: match(older, newer), options: options, result: r}
 	for _, f := range older.functions {
 		if f.partner != nil {

@@ -21,7 +21,7 @@ type matcher struct {
 }
 
 func match(older, newer *Build) *matcher {
-	m := &matcher{older: older, newer: newer, shared: map[string]bool{}, spellings: map[*function]spelling{}}
+	m := &matcher{older: older, newer: newer, shared: map[string]bool{}, spellings: map[*function]spelling{}, alignments: map[filePair]*alignment{}}
 	m.sameCompiler = compilerOf(older) == compilerOf(newer)
 	m.files = mapFiles(slices.Sorted(maps.Keys(older.code)), slices.Sorted(maps.Keys(newer.code)))
 	for older, newer := range m.files {
@@ -29,13 +29,16 @@ func match(older, newer *Build) *matcher {
 	}
 	m.byName()
 	m.inAnotherFile()
-	m.align()
-	left := len(unpaired(older))
+	m.align(older.functions)
+	left := unpaired(older)
 	m.byPosition()
 	m.byOrder()
-	if m.bySpelling(); len(unpaired(older)) < left {
-		m.align()
+	m.bySpelling()
+	changed := map[intern.Number]bool{}
+	for _, f := range left {
+		changed[f.file] = changed[f.file] || f.partner != nil
 	}
+	m.align(keep(older.functions, func(f *function) bool { return changed[f.file] }))
 	return m
 }
 

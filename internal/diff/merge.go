@@ -40,10 +40,7 @@ func (s *store) take(b *batch) {
 		s.addMap(m.records[b.maps[i].variable], &b.maps[i].instance)
 	}
 	m.batch = nil
-	select {
-	case s.spare <- b:
-	default:
-	}
+	s.spare.put(b)
 }
 
 func (m *merger) renumber(in instance) instance {

@@ -15,12 +15,12 @@ import (
 // garbage, and each collection would mark all that is here, so the bulk of it holds no pointer.
 type store struct {
 	options Options
-	spare   chan *batch
+	spare   spareBatches
 
 	strings         intern.Table
 	functionNumbers map[functionKey]uint32
-	linkageNames    []intern.Number // for each function, the least among its variants
-	recordNumbers   map[recordKey]uint32
+	owners          []owner              // by function
+	recordNumbers   map[recordKey]uint32 // of those that are on no chain
 	records         list[record]
 	instances       list[instance] // that samples refer to
 	lines           lineStore
@@ -35,6 +35,15 @@ type functionKey struct {
 	line                  uint32
 }
 
+// owner is a function as the store knows it. Its first few records, which are all that most
+// have, are on a chain, since a map of all records is slow to fill.
+type owner struct {
+	linkageName   intern.Number // the least among its variants
+	last, chained uint32
+}
+
+const longestChain = 12
+
 // recordKey is a function and a variableKey.
 type recordKey struct {
 	function, line, column, twin uint32
@@ -44,6 +53,7 @@ type recordKey struct {
 
 // record is a source variable, as a batchVariable is, with the coverage of all its instances.
 type record struct {
+	previous           uint32 // on its chain
 	key                recordKey
 	first              instance
 	kindName, typeName intern.Number
@@ -56,22 +66,9 @@ type record struct {
 }
 
 func newStore(options Options) *store {
-	const spareBatches = 32
 	return &store{
-		options: options, spare: make(chan *batch, spareBatches),
-		functionNumbers: map[functionKey]uint32{}, recordNumbers: map[recordKey]uint32{}, maps: map[uint32][]report.Variable{},
+		options: options, functionNumbers: map[functionKey]uint32{}, recordNumbers: map[recordKey]uint32{}, maps: map[uint32][]report.Variable{},
 	}
-}
-
-// newBatch may be called concurrently.
-func (s *store) newBatch() (b *batch) {
-	select {
-	case b = <-s.spare:
-	default:
-		b = &batch{store: s, numbers: map[string]intern.Number{}}
-	}
-	b.reset()
-	return b
 }
 
 // functionName is what a variable says of its function.
@@ -104,10 +101,10 @@ func (s *store) addFunction(f *functionName) uint32 {
 	key := f.key(s.strings.Add)
 	number, known := s.functionNumbers[key]
 	if !known {
-		number = uint32(len(s.linkageNames))
-		s.functionNumbers[key], s.linkageNames = number, append(s.linkageNames, s.strings.Add(f.linkageName))
-	} else if f.linkageName < s.strings.String(s.linkageNames[number]) {
-		s.linkageNames[number] = s.strings.Add(f.linkageName)
+		number = uint32(len(s.owners))
+		s.functionNumbers[key], s.owners = number, append(s.owners, owner{linkageName: s.strings.Add(f.linkageName)})
+	} else if o := &s.owners[number]; f.linkageName < s.strings.String(o.linkageName) {
+		o.linkageName = s.strings.Add(f.linkageName)
 	}
 	return number
 }
@@ -115,11 +112,15 @@ func (s *store) addFunction(f *functionName) uint32 {
 // addRecord returns the number of a variable's record. Its first instance has the store's numbers.
 func (s *store) addRecord(function uint32, v *batchVariable, first instance) uint32 {
 	key := v.key.in(function, s.strings.Add)
-	number, known := s.recordNumbers[key]
-	if !known {
+	number, known := s.findRecord(key)
+	if o := &s.owners[function]; !known {
 		number = s.records.length
-		s.records.grow().key = key
-		s.recordNumbers[key] = number
+		*s.records.grow() = record{key: key, previous: o.last}
+		if o.chained < longestChain {
+			o.last, o.chained = number, o.chained+1
+		} else {
+			s.recordNumbers[key] = number
+		}
 	}
 	if r := s.records.at(number); !known || first.before(r.first, s.strings.String) {
 		r.first, r.hidden, r.selected = first, v.hidden, v.selected
@@ -127,6 +128,22 @@ func (s *store) addRecord(function uint32, v *batchVariable, first instance) uin
 		r.declared, r.declaredColumn = lineKey{s.strings.Add(v.decl.File), uint32(v.decl.Line)}, uint32(v.decl.Column)
 	}
 	return number
+}
+
+func (s *store) findRecord(key recordKey) (number uint32, known bool) {
+	o := &s.owners[key.function]
+	number = o.last
+	for range o.chained {
+		r := s.records.at(number)
+		if r.key == key {
+			return number, true
+		}
+		number = r.previous
+	}
+	if o.chained == longestChain {
+		number, known = s.recordNumbers[key]
+	}
+	return number, known
 }
 
 // find returns the number of the record that v is an instance of. It changes nothing.
@@ -139,8 +156,10 @@ func (s *store) find(v *report.Variable) (uint32, bool) {
 	}
 	name, key := functionOf(v), keyOf(v)
 	function, hasFunction := s.functionNumbers[name.key(number)]
-	found, hasRecord := s.recordNumbers[key.in(function, number)]
-	return found, known && hasFunction && hasRecord
+	if wanted := key.in(function, number); known && hasFunction {
+		return s.findRecord(wanted)
+	}
+	return 0, false
 }
 
 // maxMaps is the number of a variable's instances that are kept to be shown.
