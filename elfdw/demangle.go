@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"strings"
 	"sync"
+	"weak"
 
 	"github.com/ianlancetaylor/demangle"
 
@@ -12,19 +13,35 @@ import (
 
 const maxMangledBytes = 4 * maxNameBytes
 
-// demangler remembers names for all the readers of an input, since every unit repeats those of its headers.
+// demangler remembers names for many readers, since every unit repeats those of its headers.
 type demangler struct {
 	sync.Mutex
 	mangled, plain intern.Table
 	plainOf        []intern.Number // by mangled number
 }
 
+// current is the demangler of the inputs that are in use. Two that are open together are likely to be builds of one program.
+var current struct {
+	sync.Mutex
+	weak.Pointer[demangler]
+}
+
+func sharedDemangler() *demangler {
+	current.Lock()
+	defer current.Unlock()
+	d := current.Value()
+	if d == nil {
+		d = &demangler{}
+		current.Pointer = weak.Make(d)
+	}
+	return d
+}
+
 // demangle returns "" for a name that is not mangled.
-func (d *demangler) demangle(mangled []byte) string {
-	if len(mangled) == 0 || mangled[0] != '_' || len(mangled) > maxMangledBytes {
+func (d *demangler) demangle(symbol string) string {
+	if !mayBeMangled(symbol) {
 		return ""
 	}
-	symbol := string(mangled)
 	name, known := d.recall(symbol)
 	if !known {
 		name = demangled(symbol)
@@ -54,8 +71,12 @@ func (d *demangler) remember(symbol, name string) {
 	}
 }
 
+func mayBeMangled(symbol string) bool {
+	return strings.HasPrefix(symbol, "_") && len(symbol) <= maxMangledBytes
+}
+
 func demangled(symbol string) string {
-	if !strings.HasPrefix(symbol, "_") || len(symbol) > maxMangledBytes {
+	if !mayBeMangled(symbol) {
 		return ""
 	}
 	limit := demangle.MaxLength(bits.Len(maxNameBytes - 1))

@@ -61,23 +61,28 @@ func (e Entry) Abstract() Entry { return e.abstract() }
 func (e Entry) function() *Function {
 	e = e.abstract()
 	return cached(&e.view.functions, e, func(e Entry) *Function {
-		return &Function{Name: e.QualifiedName(), LinkageName: string(e.linkageName()), entry: e}
+		symbol := e.linkageName()
+		return &Function{Name: e.qualified(symbol, 0), LinkageName: symbol, entry: e}
 	})
 }
 
-func (e Entry) linkageName() []byte {
-	return e.inherited(dwarf.AttrLinkageName).or(e.inherited(attrMIPSLinkageName)).text()
+func (e Entry) linkageName() string {
+	symbol := e.inherited(dwarf.AttrLinkageName)
+	if !symbol.ok() {
+		symbol = e.inherited(attrMIPSLinkageName)
+	}
+	return symbol.string()
 }
 
 // QualifiedName returns the name of a function or a global variable, with its namespaces and classes.
-func (e Entry) QualifiedName() string { return e.qualified(0) }
+func (e Entry) QualifiedName() string { return e.qualified(e.linkageName(), 0) }
 
 // qualified prefers the linkage name, since compilers agree on it but not on how to spell a template's arguments.
-func (e Entry) qualified(depth int) string {
+func (e Entry) qualified(symbol string, depth int) string {
 	if e.view.language.flat() {
 		return e.Name()
 	}
-	if name := e.view.File().demangler.demangle(e.linkageName()); name != "" {
+	if name := e.view.File().demangler.demangle(symbol); name != "" {
 		return name
 	}
 	declaration := e.last(Entry.origin)
@@ -87,13 +92,13 @@ func (e Entry) qualified(depth int) string {
 	}
 	name := cmp.Or(e.Name(), anonymous(e.tag()))
 	if name == "" {
-		return string(e.linkageName())
+		return e.linkageName()
 	}
 	outer := declaration.container()
 	if !outer.ok() || depth > maxChain {
 		return name
 	}
-	if prefix := outer.qualified(depth + 1); prefix != "" { // in a type unit, clang leaves a function nameless
+	if prefix := outer.qualified(outer.linkageName(), depth+1); prefix != "" { // in a type unit, clang leaves a function nameless
 		return cut(prefix + "::" + name)
 	}
 	return name

@@ -28,9 +28,10 @@ type builder struct {
 	damaged  bool     // the unit
 	pcs      []uint64 // of Options.PC, in the unit
 
-	paths     map[string]string // shortened
-	functions unitMap[*elfdw.Function, *functionNames]
-	chains    unitMap[*elfdw.Instance, []Call]
+	paths       map[string]string // shortened
+	recentPaths [64]shortPath     // by length, to save hashing
+	functions   unitMap[*elfdw.Function, *functionNames]
+	chains      unitMap[*elfdw.Instance, []Call]
 }
 
 func newBuilder(s *binarySource, newSink func() outline.Sink[Variable]) *builder {

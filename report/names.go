@@ -85,11 +85,18 @@ func (b *builder) position(p elfdw.Position) Position {
 	return Position{File: b.path(p.Path), Line: p.Line, Column: p.Column}
 }
 
+// shortPath is a path and how the report gives it.
+type shortPath struct{ full, short string }
+
 func (b *builder) path(full string) string {
-	short, known := b.paths[full]
-	if !known {
-		short = b.source.binary().Shorten(full)
-		b.paths[full] = short
+	recent := &b.recentPaths[len(full)%len(b.recentPaths)]
+	if recent.full != full {
+		short, known := b.paths[full]
+		if !known {
+			short = b.source.binary().Shorten(full)
+			b.paths[full] = short
+		}
+		*recent = shortPath{full, short}
 	}
-	return short
+	return recent.short
 }

@@ -120,14 +120,18 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 	}
 	jobs = min(jobs, maxJobs)
 	// The capacity of inOrder bounds the results that wait for an earlier, slower one.
-	inOrder, toDo := make(chan *job[T], jobsInFlight*jobs), make(chan *job[T], jobsInFlight*jobs)
+	newSink, inFlight := outline.Sinks(&r.outlet), jobsInFlight*jobs
+	if newSink != nil && !r.Saved() {
+		inFlight = max(inFlight, outlinesInFlight)
+	}
+	inOrder, toDo := make(chan *job[T], inFlight), make(chan *job[T], inFlight)
 	stopped := make(chan struct{})
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer close(stopped)
 	running.Go(func() { dispatch(r.source, inOrder, toDo, stopped) })
 	for range jobs {
-		running.Go(func() { serve(worker{newSink: outline.Sinks(&r.outlet)}, toDo, work, stopped) })
+		running.Go(func() { serve(worker{newSink: newSink}, toDo, work, stopped) })
 	}
 	r.account = account{}
 	for j := range inOrder {
@@ -148,6 +152,9 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 }
 
 const maxJobs, jobsInFlight = 256, 8
+
+// outlinesInFlight is more, since an outline is small, and lets the workers get past a huge unit.
+const outlinesInFlight = 64
 
 type job[T any] struct {
 	batch

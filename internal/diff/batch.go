@@ -21,9 +21,9 @@ type batch struct {
 	lastSites run
 
 	// The batch has its own numbers for files, units and callers.
-	strings            []string
-	numbers            map[string]intern.Number
-	file, unit, caller recent
+	strings []string
+	numbers map[string]intern.Number
+	recent  [32]numbered // by length, to save hashing
 	// declared has, for each declaration of an outline, its number in variables plus one: as a
 	// local and as a parameter, since GCC may take a parameter of a clone for a local.
 	declared [][2]uint32
@@ -56,8 +56,7 @@ type batchMap struct {
 	instance report.Variable
 }
 
-// recent is the last string that was numbered for some purpose, and most likely the next.
-type recent struct {
+type numbered struct {
 	text   string
 	number intern.Number
 }
@@ -95,21 +94,22 @@ func (b *batch) reset() {
 	clear(b.strings)
 	clear(b.numbers)
 	*b = batch{
-		store: b.store, variables: b.variables[:0], instances: b.instances.emptied(), sites: b.sites.emptied(), looks: b.looks.emptied(),
-		maps:       b.maps[:0],
-		coverTable: coverTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers, declared: b.declared[:0],
+		store: b.store, variables: b.variables[:0], maps: b.maps[:0], declared: b.declared[:0],
+		instances: b.instances.emptied(), sites: b.sites.emptied(), looks: b.looks.emptied(),
+		coverTable: coverTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers,
 	}
-	b.numbers[""] = 0 // as an empty recent has it
+	b.numbers[""] = 0 // as recent has it
 }
 
-func (b *batch) number(text string, last *recent) intern.Number {
+func (b *batch) number(text string) intern.Number {
+	last := &b.recent[len(text)%len(b.recent)]
 	if text != last.text {
 		number, known := b.numbers[text]
 		if !known {
 			number = intern.Number(len(b.strings))
 			b.numbers[text], b.strings = number, append(b.strings, text)
 		}
-		*last = recent{text, number}
+		*last = numbered{text, number}
 	}
 	return last.number
 }
@@ -164,9 +164,9 @@ func (b *batch) addVariable(v *report.Variable) uint32 {
 }
 
 func (b *batch) instanceOf(v *report.Variable) instance {
-	in := instance{die: v.DIE, unit: b.number(v.Unit, &b.unit)}
+	in := instance{die: v.DIE, unit: b.number(v.Unit)}
 	if len(v.InlinedInto) > 0 {
-		in.caller = b.number(v.InlinedInto[len(v.InlinedInto)-1].Function, &b.caller)
+		in.caller = b.number(v.InlinedInto[len(v.InlinedInto)-1].Function)
 	}
 	return in
 }
@@ -177,14 +177,14 @@ func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool)
 		described.first, described.kind, described.typ = in, v.Kind, v.Type
 	}
 	from := sampler{table: &b.coverTable, ranges: v.Ranges}
-	added := b.instances.grow()
-	*added = batchInstance{instance: in, variable: variable, bytes: from.bytes(v)}
+	added := batchInstance{instance: in, variable: variable, bytes: from.bytes(v)}
 	if len(v.Lines) > 0 {
 		if !sameLines {
 			b.lastSites = b.addSites(v)
 		}
 		added.sites, added.looks = b.lastSites, b.addLooks(v.Lines, &from)
 	}
+	*b.instances.grow() = added
 	if b.store.options.Maps && described.selected {
 		b.maps = append(b.maps, batchMap{variable, *v})
 	}
@@ -194,7 +194,7 @@ func (b *batch) addSites(v *report.Variable) run {
 	sites := run{b.sites.length, uint32(len(v.Lines))}
 	for i := range v.Lines {
 		l, added := &v.Lines[i], b.sites.grow()
-		*added = site{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File), &b.file), uint32(l.Line)}, weight: uint32(len(l.PCs))}
+		*added = site{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File)), uint32(l.Line)}, weight: uint32(len(l.PCs))}
 		if len(l.PCs) > 0 {
 			added.pc = l.PCs[0]
 		}

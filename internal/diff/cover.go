@@ -52,6 +52,13 @@ type lineCover struct {
 	state  uint32
 }
 
+// absorbs reports whether adding another cover, from any table, changes only the weight, as it mostly does.
+func (l *lineCover) absorbs(other *lineCover) bool {
+	a, b := l.sample, other.sample
+	alike := a.instance > 0 && max(a.shape, b.shape) < uint32(len(commonShapes)) && (a.shape == 0) == (b.shape == 0)
+	return alike && l.state == other.state && l.state < firstMixed && a.pc < b.pc && other.weight <= math.MaxUint32-l.weight
+}
+
 // with joins a site and the look of an instance there.
 func (s *site) with(l look, instance uint32) lineCover {
 	return lineCover{s.lineKey, sample{s.pc, instance, l.shape}, s.weight, l.state}

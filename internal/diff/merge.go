@@ -1,8 +1,6 @@
 package diff
 
-import (
-	"github.com/dwloc/dwloc/internal/intern"
-)
+import "github.com/dwloc/dwloc/internal/intern"
 
 // merger moves a batch into its store. Its lists give the store's number for each of the batch's.
 type merger struct {
@@ -105,6 +103,10 @@ func (m *merger) mergeLines(into *extent, in *batchInstance) {
 		if at, known = s.findLine(lines, key, at+1); !known {
 			lines = s.lines.merged.insert(into, at, in.sites.length-i)
 			lines[at] = lineCover{lineKey: key}
+		}
+		if kept := &lines[at]; known && kept.absorbs(&added) {
+			kept.weight += added.weight
+			continue
 		}
 		c, more := s.unpack(&lines[at]), b.unpack(&added)
 		m.add(&c, &more)

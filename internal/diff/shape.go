@@ -3,6 +3,7 @@ package diff
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/dwloc/dwloc/report"
 )
@@ -21,14 +22,17 @@ type piece struct {
 
 const allBits = math.MaxUint64
 
-func wholly(kind report.PlaceKind) *shape { return &shape{pieces: []piece{{end: allBits, kind: kind}}} }
-
-// Nearly every map has one of the common shapes, which are shared and never changed.
+// Nearly every map has the whole variable in one kind of place. Those shapes are shared, and never changed.
 var (
-	nowhere      = &shape{missing: allBits, pieces: wholly(report.Undefined).pieces}
-	commonShapes = [...]*shape{
-		nowhere, wholly(report.Register), wholly(report.Memory), wholly(report.Value), wholly(report.Constant), wholly(report.Pointer),
-	}
+	commonKinds  = [...]report.PlaceKind{report.Undefined, report.Register, report.Memory, report.Value, report.Constant, report.Pointer}
+	commonShapes = func() (shapes [len(commonKinds)]*shape) {
+		for i, kind := range commonKinds {
+			shapes[i] = &shape{pieces: []piece{{end: allBits, kind: kind}}}
+		}
+		shapes[0].missing = allBits
+		return shapes
+	}()
+	nowhere = commonShapes[0]
 )
 
 func located(m *report.Mapping) bool {
@@ -68,14 +72,14 @@ func newShape(mappings []report.Mapping, missing uint64) *shape {
 
 // numberShape returns the number of a map's shape.
 func (t *coverTable) numberShape(mappings []report.Mapping) uint32 {
+	if len(mappings) == 1 && !mappings[0].Uncertain {
+		if common := slices.Index(commonKinds[:], mappings[0].Kind); common >= 0 {
+			return uint32(common)
+		}
+	}
 	missing := missingBits(mappings)
 	if missing == allBits {
 		return 0
-	}
-	for i, common := range commonShapes {
-		if len(mappings) == 1 && common.pieces[0].kind == mappings[0].Kind {
-			return uint32(i)
-		}
 	}
 	return t.addShape(newShape(mappings, missing))
 }
