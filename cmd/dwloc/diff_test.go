@@ -1,6 +1,7 @@
 package main
 
 import (
+	"debug/dwarf"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/dwloc/dwloc/internal/diff"
+	dt "github.com/dwloc/dwloc/internal/dwarftest"
 	"github.com/dwloc/dwloc/internal/testenv"
 )
 
@@ -165,5 +167,15 @@ func TestDiffOfAnIncompleteSideExits3(t *testing.T) {
 	out := dwloc("diff", demoBuild("-O0"), path, "--max-drop", "0").expect(t, exitIncomplete, "a.dwo is missing")
 	if !strings.Contains(out, "the comparison is incomplete") {
 		t.Error(out)
+	}
+}
+
+func TestDiffReadsGlobalsOnlyToCompareThem(t *testing.T) {
+	integer := dt.Base("int", 4, dt.Signed)
+	path := dt.Write(t, dt.CompileUnit("a.c", integer, dt.Variable("g", integer, dt.Flag(dwarf.AttrExternal), dt.Location("plus"))))
+	dwloc("diff", path, path, "--kind", "global").expect(t, exitIncomplete, "(variable g)")
+	got := dwloc("diff", path, path)
+	if got.expect(t, exitDone, "no variable can be compared"); strings.Contains(got.stderr, "describes no variable") {
+		t.Error(got.stderr)
 	}
 }
