@@ -1,6 +1,7 @@
 package diff_test
 
 import (
+	"cmp"
 	"debug/dwarf"
 	"fmt"
 	"maps"
@@ -25,16 +26,21 @@ var headerLines = []position{{"f.h", 1}, {"f.h", 2}, {"f.h", 3}, {"g.h", 1}, {"g
 
 // scattered is a function f that is inlined at random, and a plain record of where its variables are.
 type scattered struct {
-	units     []*dt.Entry
-	instances int
-	shares    map[string]map[position][]float64 // by variable, at each statement
-	lacking   map[string][]report.Address
+	units      []*dt.Entry
+	instances  int
+	statements map[string]map[position][]statement // by variable
+	changed    map[string]bool
+}
+
+type statement struct {
+	pc    report.Address
+	share float64
 }
 
 const scatteredVariables = 20
 
 func scatter(random *rand.Rand, units, calls int, lines func() []position, places string) *scattered {
-	s := &scattered{instances: units * calls, shares: map[string]map[position][]float64{}, lacking: map[string][]report.Address{}}
+	s := &scattered{instances: units * calls, statements: map[string]map[position][]statement{}, changed: map[string]bool{}}
 	for u := range units {
 		p := newProgram(fmt.Sprint(u, ".c"), dt.String(dwarf.AttrCompDir, "/src"))
 		abstract, start := dt.Abstract("f", dt.Decl("f.h", 1)), uint64(0x1000*(units-u))
@@ -70,14 +76,14 @@ func randomPlaces(random *rand.Rand, places string, n int) string {
 	return where
 }
 
-func (s *scattered) record(name string, start uint64, statements []position, where string) {
-	if s.shares[name] == nil {
-		s.shares[name] = map[position][]float64{}
+func (s *scattered) record(name string, start uint64, lines []position, where string) {
+	if s.statements[name] == nil {
+		s.statements[name] = map[position][]statement{}
 	}
-	for i, at := range statements {
-		share := map[byte]float64{'r': 1, 'm': 1, '1': 0.5, '2': 0.5}[where[i]]
-		if s.shares[name][at] = append(s.shares[name][at], share); share < 1 {
-			s.lacking[name] = append(s.lacking[name], report.Address(start+lineBytes*uint64(i)))
+	for i, at := range lines {
+		next := statement{report.Address(start + lineBytes*uint64(i)), map[byte]float64{'r': 1, 'm': 1, '1': 0.5, '2': 0.5}[where[i]]}
+		if s.statements[name][at] = append(s.statements[name][at], next); next.share < 1 {
+			s.changed[name] = true
 		}
 	}
 }
@@ -85,13 +91,12 @@ func (s *scattered) record(name string, start uint64, statements []position, whe
 func (s *scattered) check(t *testing.T, c *diff.Change) {
 	t.Helper()
 	var percent float64
-	wantLost, gotLost := map[position]bool{}, map[position]bool{}
-	for at, shares := range s.shares[c.Name] {
-		for _, share := range shares {
-			percent += 100 * share / float64(len(shares)*len(s.shares[c.Name]))
-		}
-		if slices.Min(shares) < 1 {
-			wantLost[at] = true
+	lines, wantLost, gotLost := s.statements[c.Name], map[position]bool{}, map[position]bool{}
+	for at, statements := range lines {
+		for _, one := range statements {
+			if percent += 100 * one.share / float64(len(statements)*len(lines)); one.share < 1 {
+				wantLost[at] = true
+			}
 		}
 	}
 	for _, detail := range c.Details {
@@ -99,12 +104,12 @@ func (s *scattered) check(t *testing.T, c *diff.Change) {
 			gotLost[position{detail.File, uint64(line)}] = true
 		}
 	}
-	if math.Abs(c.NewPercent-percent) > 1e-3 || c.Lines != len(s.shares[c.Name]) || c.New.Instances != s.instances {
-		t.Errorf("%s: %v%% of %d lines in %d instances, want %v%% of %v", c.Name, c.NewPercent, c.Lines, c.New.Instances, percent, s.shares[c.Name])
+	if math.Abs(c.NewPercent-percent) > 1e-3 || c.Lines != len(lines) || c.New.Instances != s.instances || !maps.Equal(gotLost, wantLost) {
+		t.Fatalf("%s: %v%% of %d lines in %d instances, lost on %v; want %v%% of %v", c.Name, c.NewPercent, c.Lines, c.New.Instances, gotLost, percent, lines)
 	}
-	if !maps.Equal(gotLost, wantLost) || !slices.Contains(s.lacking[c.Name], c.New.PC) {
-		t.Errorf("%s: lost on %v as at %v, want %v and one of %v", c.Name, gotLost, c.New.PC, wantLost, s.lacking[c.Name])
-	}
+	shown := lines[position{c.Details[0].File, uint64(c.Details[0].Lines[0])}]
+	worst := slices.MinFunc(shown, func(a, b statement) int { return cmp.Or(cmp.Compare(a.share, b.share), cmp.Compare(a.pc, b.pc)) })
+	equal(t, "the PC that shows the change", c.New.PC, worst.pc)
 }
 
 func TestInstancesInManyUnitsAddUpLineByLine(t *testing.T) {
@@ -121,7 +126,7 @@ func TestInstancesInManyUnitsAddUpLineByLine(t *testing.T) {
 		newPath := dt.Write(t, s.units...)
 		for _, keepMaps := range []bool{false, true} {
 			r := compare(t, oldPath, newPath, diff.Options{Maps: keepMaps})
-			equal(t, "matched and changed", []int{r.Counts.Matched, len(r.Changes)}, []int{scatteredVariables, len(s.lacking)})
+			equal(t, "matched and changed", []int{r.Counts.Matched, len(r.Changes)}, []int{scatteredVariables, len(s.changed)})
 			for _, c := range r.Changes {
 				s.check(t, c)
 			}
