@@ -91,7 +91,7 @@ func (f *callFinder) callee(e Entry) *Callee {
 	if known := f.callees[e]; known != nil {
 		return known
 	}
-	c := &Callee{Symbol: string(e.linkageName()), NoReturn: e.inherited(dwarf.AttrNoreturn).flag()}
+	c := &Callee{Symbol: e.linkageName(), NoReturn: e.inherited(dwarf.AttrNoreturn).flag()}
 	if c.Symbol == "" {
 		c.Symbol = e.Name()
 	}

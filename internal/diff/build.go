@@ -88,7 +88,7 @@ func (b *Build) unfold() {
 	for i := range b.variables {
 		v := &b.variables[i]
 		*v = b.variableOf(uint32(i))
-		f := &functions[v.record.key.function]
+		f := &functions[v.key.function]
 		f.variables = append(f.variables, v)
 	}
 	for _, f := range b.functions {
