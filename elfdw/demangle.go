@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"strings"
 	"sync"
-	"weak"
 
 	"github.com/ianlancetaylor/demangle"
 
@@ -13,28 +12,11 @@ import (
 
 const maxMangledBytes = 4 * maxNameBytes
 
-// demangler remembers names for many readers, since every unit repeats those of its headers.
+// demangler remembers names for all the readers of an input, since every unit repeats those of its headers.
 type demangler struct {
 	sync.Mutex
 	mangled, plain intern.Table
 	plainOf        []intern.Number // by mangled number
-}
-
-// current is the demangler of the inputs that are in use. Two that are open together are likely to be builds of one program.
-var current struct {
-	sync.Mutex
-	weak.Pointer[demangler]
-}
-
-func sharedDemangler() *demangler {
-	current.Lock()
-	defer current.Unlock()
-	d := current.Value()
-	if d == nil {
-		d = &demangler{}
-		current.Pointer = weak.Make(d)
-	}
-	return d
 }
 
 // demangle returns "" for a name that is not mangled.

@@ -65,9 +65,9 @@ func Open(path string, options Options) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &Input{Skipped: input.Skipped, input: input}
+	in, names := &Input{Skipped: input.Skipped, input: input}, &demangler{}
 	for _, o := range input.Files {
-		in.Files = append(in.Files, newFile(o))
+		in.Files = append(in.Files, newFile(o, names))
 	}
 	return in, nil
 }
@@ -75,11 +75,11 @@ func Open(path string, options Options) (*Input, error) {
 // Close releases the files. Byte slices that came from them are no longer valid; strings are.
 func (in *Input) Close() error { return in.input.Close() }
 
-func newFile(o *object.File) *File {
+func newFile(o *object.File, names *demangler) *File {
 	f := &File{
 		Path: o.Path, DebugPath: o.DebugPath, Member: o.Member, Machine: o.Machine,
 		AddressSize: o.AddressSize, BigEndian: o.BigEndian, Relocatable: o.Relocatable, BuildID: o.BuildID,
-		demangler: sharedDemangler(), object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{}, demangled: map[string][]Symbol{},
+		demangler: names, object: o, code: o.CodeSections(), claimed: map[loclist.Range]bool{}, demangled: map[string][]Symbol{},
 	}
 	f.store = newStore(f, o, "")
 	f.importedAs = sync.OnceValue(f.importerLanguages)

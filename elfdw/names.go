@@ -55,8 +55,13 @@ func (v *Variable) Function() *Function {
 	return v.function.function()
 }
 
-// Abstract returns the entry that all instances of this one share, which may be itself.
-func (e Entry) Abstract() Entry { return e.abstract() }
+// Abstract returns the entry that all instances of the variable share, which may be its own.
+func (v *Variable) Abstract() Entry {
+	if v.shared.ok() {
+		return v.shared
+	}
+	return v.abstract()
+}
 
 func (e Entry) function() *Function {
 	e = e.abstract()

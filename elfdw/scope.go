@@ -88,7 +88,7 @@ func (w *walker) local(v Variable, b *block) {
 		if !v.has(dwarf.AttrLocation) && origin.attr(dwarf.AttrDeclaration).flag() {
 			return
 		}
-		v.stray = !in.correspondence.matchVariable(origin, b)
+		v.shared, v.stray = origin, !in.correspondence.matchVariable(origin, b)
 		w.noteShown(origin, b.ranges)
 	}
 	if w.reader.err == nil {

@@ -26,6 +26,7 @@ type Variable struct {
 	Discarded bool
 
 	function Entry  // the one that declares it; none outside functions
+	shared   Entry  // the abstract entry, if the walk had to find it
 	stray    bool   // declared in another function than that of its instance
 	pack     uint64 // the offset of the parameter pack that it is in, or 0
 }
