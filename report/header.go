@@ -93,8 +93,17 @@ func survey(path string, input *elfdw.Input) Binary {
 			}
 		}
 	}
+	// The first producer stands for the build, and a kernel starts with assembly.
+	slices.SortStableFunc(b.Producers, func(p, q string) int { return assemblerRank(p) - assemblerRank(q) })
 	b.Directories = slices.Sorted(maps.Values(trees))
 	return b
+}
+
+func assemblerRank(producer string) int {
+	if strings.HasPrefix(producer, "GNU AS ") {
+		return 1
+	}
+	return 0
 }
 
 // buildTrees holds the deepest directory above all those that units were compiled in. Directories

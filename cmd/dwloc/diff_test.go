@@ -37,7 +37,9 @@ func savedReport(t *testing.T, binary string, flags ...string) string {
 }
 
 func TestDiffFindsNoChangeInTheSameCode(t *testing.T) {
-	for _, build := range []struct{ compiler, source string }{{"gcc", "shapes.c"}, {"clang++-22", "inline.cc"}} {
+	for _, build := range []struct{ compiler, source string }{
+		{"gcc", "shapes.c"}, {"clang++-22", "inline.cc"}, {"gcc", "numbered.c"}, {"g++", "numbered.c"}, {"clang-22", "numbered.c"},
+	} {
 		source, err := os.ReadFile(testenv.Testdata("programs", build.source))
 		if err != nil {
 			t.Fatal(err)
@@ -56,11 +58,12 @@ func TestDiffFindsNoChangeInTheSameCode(t *testing.T) {
 			"saved":          savedReport(t, original, "--lines"),
 			"relinked":       compile(string(source), "-Wl,-Ttext-segment=0x7000000"),
 			"lines above":    compile("\n\n\n" + string(source)),
+			"counts above":   compile("enum { counted = __COUNTER__ + __COUNTER__ };\n" + string(source)),
 			"lines anywhere": compile(regexp.MustCompile(`;\n`).ReplaceAllString(string(source), ";\n\n")),
 		} {
 			r := diffOf(t, original, other, "--max-drop", "0", "--max-regressions", "0")
 			if r.Counts != all || all.Unchanged == 0 || len(r.Changes)+len(r.Minor)+len(r.OnlyOld)+len(r.OnlyNew) > 0 {
-				t.Errorf("%s, %s: %+v, want %+v", build.source, name, r.Counts, all)
+				t.Errorf("%v, %s: %+v, want %+v", build, name, r.Counts, all)
 			}
 		}
 	}

@@ -36,10 +36,11 @@ func (m *matcher) align(functions []*function) {
 		if f.decl.Line > 0 && g.decl.Line > 0 {
 			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
 		}
-		group(locals(f), locals(g), localName, localName, func(older, newer []*variable) {
+		name := localNames(f, g)
+		group(locals(f), locals(g), name, name, func(older, newer []*variable) {
 			here, there := declarationLines(older, files.older), declarationLines(newer, files.newer)
 			into := anchors
-			if len(older) > 1 || len(newer) > 1 {
+			if len(older) > 1 || len(newer) > 1 || older[0].name != newer[0].name {
 				into = guesses
 			}
 			for i := 0; i < len(here) && len(here) == len(there); i++ {
@@ -85,8 +86,6 @@ func (a *alignment) couldHold(guess anchor) bool {
 func locals(f *function) []*variable {
 	return f.variables[sort.Search(len(f.variables), func(i int) bool { return f.variables[i].local }):]
 }
-
-func localName(v *variable) variableKey { return variableKey{local: v.local, name: v.name} }
 
 // trusted sorts anchors, and drops the shifts that show only that compilers place a declaration differently.
 func trusted(anchors []anchor, sameCompiler bool) []anchor {

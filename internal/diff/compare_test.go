@@ -153,3 +153,28 @@ func TestMarkdownFitsAGitHubCommentAndKeepsNamesAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestDetailsStartInTheVariablesOwnFile(t *testing.T) {
+	build := func(places string) string {
+		p := newProgram("a.c")
+		f := p.function("f", 1)
+		p.unit.Add(dt.Lines("a.h", p.pc, 7, p.pc+lineBytes, 8, p.pc+2*lineBytes))
+		f.entry = dt.Function("g", f.start, p.pc+2*lineBytes, dt.Decl("a.c", 1))
+		p.unit.Add(f.parameter("x", places).entry)
+		return p.write(t)
+	}
+	var got []string
+	for _, d := range compare(t, build("rrr"), build("---"), diff.Options{}).Changes[0].Details {
+		got = append(got, d.Text)
+	}
+	equal(t, "details", got, []string{"`x` was in a register on line 1, now nowhere", "`x` was in a register on lines 7-8 of `a.h`, now nowhere"})
+}
+
+func TestABuildIsNamedByItsCompilerAndNotItsAssembler(t *testing.T) {
+	start, p := dt.CompileUnit("head.S", producer("GNU AS 2.40")), newProgram("a.c", producer("GNU C11 12.2.0 -g -O2"))
+	p.function("f", 1).parameter("x", "r")
+	path := dt.Write(t, start, p.unit)
+	if out := rendered(t, compare(t, path, path, diff.Options{}), "text"); !strings.Contains(out, "(GNU C11 12.2.0 -O2, and 1 more)") {
+		t.Error(out)
+	}
+}

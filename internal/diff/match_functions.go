@@ -27,6 +27,7 @@ func match(older, newer *Build) *matcher {
 	for older, newer := range m.files {
 		m.shared[older], m.shared[newer] = true, true
 	}
+	m.byLineInName()
 	m.byName()
 	m.inAnotherFile()
 	m.align(older.functions)
@@ -69,7 +70,11 @@ type identity struct {
 
 // pass visits the unpaired functions that have the same identity. The file is named as in the new build.
 func (m *matcher) pass(identify func(f *function, file string) identity, visit func(older, newer []*function)) {
-	group(unpaired(m.older), unpaired(m.newer),
+	m.passOver(unpaired(m.older), unpaired(m.newer), identify, visit)
+}
+
+func (m *matcher) passOver(older, newer []*function, identify func(f *function, file string) identity, visit func(older, newer []*function)) {
+	group(older, newer,
 		func(f *function) identity { return identify(f, m.files.inNew(f.decl.File)) },
 		func(f *function) identity { return identify(f, f.decl.File) }, visit)
 }

@@ -147,3 +147,23 @@ func TestLocalsOfOneNamePlaceSeveralEditsInChangedCode(t *testing.T) {
 	r := compare(t, older.write(t), newer.write(t), diff.Options{})
 	expect(t, r, 4, "lost f.a:24 16.6667>0")
 }
+
+func TestLocalsThatAMacroNumbersMayBeRenamed(t *testing.T) {
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 1, 2, 3, 4).local("x_7", 2, "rrrr").local("x_8", 3, "rr--").local("x_9", 3, "r---")
+	newer.function("f", 1, 2, 3, 4).local("x_8", 2, "rrr-").local("x_9", 3, "r---").local("x_10", 3, "rr--")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 3,
+		"regressed f.x_8:2 100>75", "regressed f.x_9:3 50>25", "improved f.x_10:3 25>50")
+}
+
+func TestNumbersThatAuthorsWriteKeepNamesApart(t *testing.T) {
+	older, newer := newProgram("a.cc", cplusplus), newProgram("a.cc", cplusplus)
+	older.function("f", 1, 2).local("a1", 2, "rr").local("a2", 2, "r-").local("a3", 2, "--")
+	newer.function("f", 1, 2).local("a2", 2, "r-").local("a3", 2, "rr")
+	older.function("sum16", 5).parameter("x", "r")
+	newer.function("sum32", 5).parameter("x", "-")
+	older.function("g", 8).mangled("_Z1gILi8EEvi").parameter("x", "r")
+	newer.function("g", 9).mangled("_Z1gILi9EEvi").parameter("x", "-")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 2,
+		"lost f.a1:2 100>0", "gained f.a3:2 0>100", "only old sum16:5", "only old g<8>:8", "only new sum32:5", "only new g<9>:9")
+}

@@ -30,7 +30,7 @@ func (r *router) variables() []variablePair {
 		return pairs
 	}
 	vm := &variableMatcher{router: r, taken: map[*variable]bool{}}
-	vm.pass(localName, vm.sameName)
+	vm.pass(localNames(f, f.partner), vm.sameName)
 	// GCC may take a parameter of a clone for a local.
 	nameOnly := func(v *variable) variableKey { return variableKey{name: v.name} }
 	vm.pass(nameOnly, func(older, newer []*variable) {
@@ -111,6 +111,8 @@ func (m *variableMatcher) sameLine(older, newer []*variable) {
 		m.pair(older[0], newer[0])
 		return
 	}
+	sortByNumber(older)
+	sortByNumber(newer)
 	if m.sameCompiler && slices.EqualFunc(older, newer, func(v, w *variable) bool { return v.twin == w.twin && v.typ() == w.typ() }) {
 		m.inOrder(older, newer)
 		return
