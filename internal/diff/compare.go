@@ -126,11 +126,8 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 		return
 	}
 	change := &Change{
-		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind(), Type: v.typ(), Decl: v.decl(),
+		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind(), Type: v.typ(), Decl: v.placeIn(owner),
 		LinkageName: owner.linkageName, weight: m.oldWeight,
-	}
-	if change.Decl.File == "" || v.kind() == report.Parameter && abs(v.decl().Line-owner.decl.Line) > maxParameterLines {
-		change.Decl = owner.decl
 	}
 	if metric == Lines {
 		change.Lines = len(lines)
@@ -139,9 +136,6 @@ func (c *comparison) compareVariable(f *function, p variablePair) {
 	change.Status = statusOf(change.OldPercent, change.NewPercent)
 	c.record(change, p, lines)
 }
-
-// maxParameterLines is how far from its function a parameter can be, unless it is placed in a prototype.
-const maxParameterLines = 30
 
 func statusOf(older, newer float64) Status {
 	switch {

@@ -178,3 +178,15 @@ func TestABuildIsNamedByItsCompilerAndNotItsAssembler(t *testing.T) {
 		t.Error(out)
 	}
 }
+
+// Go gives an inlined function a line and no file, and its parameters neither.
+func TestAParameterWithNoLineIsPlacedAtItsFunction(t *testing.T) {
+	const golang = 0x16
+	build := func(places string) string {
+		p := newProgram("a.go", dt.Uint(dwarf.AttrLanguage, golang))
+		f := p.function("outer", 61, 62)
+		p.unit.Add(dt.Function("inner", f.start, p.pc, dt.Uint(dwarf.AttrDeclLine, 61), dt.Parameter("x", p.integer, f.where(places))))
+		return p.write(t)
+	}
+	equal(t, "place", compare(t, build("rr"), build("r-"), diff.Options{}).Changes[0].Decl, report.Position{File: "a.go", Line: 61})
+}

@@ -167,3 +167,11 @@ func TestNumbersThatAuthorsWriteKeepNamesApart(t *testing.T) {
 	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 2,
 		"lost f.a1:2 100>0", "gained f.a3:2 0>100", "only old sum16:5", "only old g<8>:8", "only new sum32:5", "only new g<9>:9")
 }
+
+// Go may give a local the line that it has in an inlined function's file.
+func TestLocalsMayStayOnALineWhileTheirFunctionMoves(t *testing.T) {
+	older, newer := newProgram("a.c"), newProgram("a.c")
+	older.function("f", 100, 101).local("d", 48, "rr").local("d", 48, "rr").local("e", 101, "rr")
+	newer.function("f", 105, 106).local("d", 48, "rr").local("d", 48, "r-").local("e", 106, "rr")
+	expect(t, compare(t, older.write(t), newer.write(t), diff.Options{}), 3, "regressed f.d:48 100>50")
+}

@@ -77,7 +77,8 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 		m.inOrder(older, newer)
 		return
 	}
-	group(older, newer, m.expectedLine, func(v *variable) int { return v.line }, m.sameLine)
+	line := func(v *variable) int { return v.line }
+	group(older, newer, m.expectedLine, line, m.sameLine)
 	// Compilers place a declaration in a macro call that takes several lines differently. A
 	// variable that is somewhere else altogether is another one, unless it alone has its name and scope.
 	const longestMacroCall = 10
@@ -92,6 +93,12 @@ func (m *variableMatcher) sameName(older, newer []*variable) {
 		}
 		return 0
 	}, m.pair)
+	// Go gives some variables of an inlined call a line of the callee's file, which need not have moved.
+	group(m.left(older), m.left(newer), line, line, func(older, newer []*variable) {
+		if sharedLines(older[0], newer[0], m.inNew) > 0 {
+			m.sameLine(older, newer)
+		}
+	})
 }
 
 // sharedLines is the share of their lines that two variables have in common.

@@ -57,8 +57,14 @@ func (v *variable) typ() string { return v.store.strings.String(v.typeName) }
 
 func (v *variable) file() string { return v.store.strings.String(v.declared.file) }
 
-func (v *variable) decl() report.Position {
-	return report.Position{File: v.file(), Line: int(v.declared.line), Column: int(v.declaredColumn)}
+// placeIn returns where a reader finds the variable, which is at its function if it has no place of its own.
+func (v *variable) placeIn(f *function) report.Position {
+	const farthestParameter = 30 // lines from its function, unless it is placed in a prototype
+	own := report.Position{File: v.file(), Line: int(v.declared.line), Column: int(v.declaredColumn)}
+	if own.File == "" || v.kind() == report.Parameter && (own.Line == 0 || abs(own.Line-f.decl.Line) > farthestParameter) {
+		return report.Position{File: cmp.Or(f.decl.File, own.File), Line: f.decl.Line} // Go names no file for an inlined function
+	}
+	return own
 }
 
 // lines last until the next call for a variable of the same build. A variable that a build lacks has none.

@@ -131,6 +131,8 @@ func points(delta float64) string {
 func position(p report.Position) string {
 	if p.Line == 0 {
 		return p.File
+	} else if p.File == "" {
+		return "line " + strconv.Itoa(p.Line)
 	}
 	return p.File + ":" + strconv.Itoa(p.Line)
 }
