@@ -98,7 +98,7 @@ func (s *binarySource) tasks() iter.Seq[task] {
 
 func (s *binarySource) readUnit(u *elfdw.Unit, w *worker, b *batch) {
 	if w.builder == nil {
-		w.builder = newBuilder(s, w.newSink)
+		w.builder = newBuilder(s, w.stream)
 	}
 	defer func() {
 		// A mistake of dwloc's own costs one unit, and is reported as loudly as damage.

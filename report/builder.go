@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/internal/outline"
 	"github.com/dwloc/dwloc/internal/text"
 )
 
@@ -20,7 +19,9 @@ type builder struct {
 	cfa          cfaResolver
 	declarations declarations
 	lists        lists
-	outliner     *outliner // nil unless the report is diverted
+	stream       stream
+	streamed     Variable  // the one in hand, if there is a stream
+	outliner     *outliner // nil unless the stream is partial
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -34,11 +35,13 @@ type builder struct {
 	chains      unitMap[*elfdw.Instance, []Call]
 }
 
-func newBuilder(s *binarySource, newSink func() outline.Sink[Variable]) *builder {
-	b := &builder{source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{}}
-	if newSink != nil {
-		b.outliner = newOutliner(newSink)
+func newBuilder(s *binarySource, to stream) *builder {
+	b := &builder{source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{}, stream: to}
+	if to.newSink != nil {
 		b.lists.reuse()
+	}
+	if to.partial {
+		b.outliner = newOutliner()
 	}
 	b.locator = newLocator(b.reader, s.options)
 	if o := s.options; o.Lines && o.Detail == Everything && !o.picksVariables() {
@@ -123,16 +126,16 @@ func (b *builder) add(v *elfdw.Variable) {
 		out := b.next(declared)
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()}
 		b.fill(out, v, declared)
-		if b.batch.account.count(out); b.outliner != nil {
-			b.outliner.send(b.batch, declared, b.lines.last.uses > 1)
+		if b.batch.account.count(out); b.stream.newSink != nil {
+			b.send(declared)
 		}
 	}
 }
 
 // next returns the place for another variable.
 func (b *builder) next(declared *declaration) *Variable {
-	if b.outliner != nil {
-		return &b.outliner.variable
+	if b.stream.newSink != nil {
+		return &b.streamed
 	}
 	variables := b.batch.variables
 	if len(variables) == cap(variables) {
@@ -206,7 +209,7 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	if b.outliner != nil {
 		out.Ranges = b.outlineRanges(steps)
 	} else {
-		out.Ranges = l.ranges(steps)
+		out.Ranges = l.ranges(steps, &b.lists.ranges)
 	}
 	if b.source.pc != nil {
 		out.Ranges = slices.DeleteFunc(out.Ranges, func(r Range) bool {

@@ -76,7 +76,13 @@ func (t *declarations) next() *declaration {
 	return t.store[n]
 }
 
-func (t *declarations) twin(number int) int { return t.store[number].twin }
+// twin takes the number of a declaration, or -1 for none.
+func (t *declarations) twin(number int) int {
+	if number < 0 || len(t.several) == 0 {
+		return 0
+	}
+	return t.store[number].twin
+}
 
 func (t *declarations) findTwins(d *declaration, parameter bool) {
 	key := twinKey{function: d.function, name: d.name}

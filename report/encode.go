@@ -37,13 +37,18 @@ func (e *encoder) identity(v *Variable) {
 		e.close('}')
 	})
 	e.position("decl", v.Decl)
-	e.optionalNumber("twin", uint64(v.Twin))
+	e.twin(v.Twin)
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)
 	e.key("die").address(v.DIE)
 	e.optionalFlag("omitted", v.Omitted)
 	e.optionalFlag("artificial", v.Artificial)
 	e.optionalFlag("heap", v.Heap)
+}
+
+func (e *encoder) twin(n int) {
+	e.twinAt = len(e.out)
+	e.optionalNumber("twin", uint64(n))
 }
 
 func (e *encoder) position(key string, p Position) {

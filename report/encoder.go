@@ -9,6 +9,7 @@ type encoder struct {
 	fresh  bool // nothing is in the innermost collection yet
 	flow   int  // the number of open brackets
 	indent int  // of the keys of the innermost block mapping, in steps of two
+	twinAt int  // where in out the last item's twin starts, or would
 }
 
 func (e *encoder) open(bracket byte) {

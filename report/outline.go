@@ -1,8 +1,6 @@
 package report
 
 import (
-	"slices"
-
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/outline"
@@ -11,55 +9,19 @@ import (
 // outlet has a name in lower case, so that embedding it exports nothing.
 type outlet = outline.Outlet[Variable]
 
-// outliner holds the one variable that a builder has in hand if its report is diverted.
+// outliner holds what the partial variables of a diverted report share.
 type outliner struct {
-	newSink  func() outline.Sink[Variable]
-	variable Variable
-	caller   [1]Call
-	body     *elfdw.Instance              // that caller names
-	wholes   [eval.KindUnknown][1]Mapping // by kind
+	caller [1]Call
+	body   *elfdw.Instance              // that caller names
+	wholes [eval.KindUnknown][1]Mapping // by kind
 }
 
-func newOutliner(newSink func() outline.Sink[Variable]) *outliner {
-	o := &outliner{newSink: newSink}
+func newOutliner() *outliner {
+	o := &outliner{}
 	for kind := range o.wholes {
 		o.wholes[kind][0].Kind = PlaceKind(eval.Kind(kind).String())
 	}
 	return o
-}
-
-// send passes the variable on, as one of a batch.
-func (o *outliner) send(b *batch, declared *declaration, sameLines bool) {
-	if b.sink == nil {
-		b.sink = o.newSink()
-	}
-	b.sink.Add(&o.variable, declared.number, sameLines)
-}
-
-// scratch hands out a list. If it is reused, that lasts until the next, and the caller must set its elements.
-type scratch[T any] struct {
-	reused bool
-	list   []T
-}
-
-func (s *scratch[T]) take(n int) []T {
-	if !s.reused {
-		return make([]T, n)
-	}
-	s.list = slices.Grow(s.list[:0], n)
-	return s.list[:n]
-}
-
-// lists are where the lists of a variable come from.
-type lists struct {
-	spans  scratch[Span]
-	ranges scratch[Range]
-	lines  scratch[Line]
-	pcs    scratch[Address]
-}
-
-func (l *lists) reuse() {
-	l.spans.reused, l.ranges.reused, l.lines.reused, l.pcs.reused = true, true, true, true
 }
 
 // outermostCall is [builder.chain] for an outline.

@@ -28,11 +28,11 @@ func MapOf(storage eval.Map) []Mapping {
 }
 
 // ranges spells out the steps, joining neighbours that read the same.
-func (l *locator) ranges(steps []step) []Range {
+func (l *locator) ranges(steps []step, into *scratch[Range]) []Range {
 	if len(steps) == 0 {
 		return nil
 	}
-	ranges := make([]Range, 0, len(steps))
+	ranges := into.take(len(steps))[:0]
 	var mappings []Mapping
 	for i := range steps {
 		s := &steps[i]

@@ -33,7 +33,7 @@ type task func(w *worker, b *batch) error
 
 // worker holds what one goroutine keeps from task to task.
 type worker struct {
-	newSink func() outline.Sink[Variable] // nil unless the report is diverted
+	stream  stream
 	builder *builder
 }
 
@@ -42,7 +42,7 @@ type batch struct {
 	variables []Variable
 	account   account
 	progress  float64
-	sink      outline.Sink[Variable] // takes the variables instead, if the report is diverted
+	sink      outline.Sink[Variable] // takes the variables instead, if there is a stream
 }
 
 // Open starts the report of a binary: an executable, a shared object, a debug file, an object file
@@ -114,14 +114,19 @@ func (r *Report) Variables() iter.Seq2[*Variable, error] {
 // work gets is reused when it returns. A batch from a binary is one compilation unit. The first
 // error from use ends the pass.
 func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
+	newSink := outline.Sinks(&r.outlet)
+	return each(r, stream{newSink: newSink, partial: newSink != nil}, work, use)
+}
+
+func each[T any](r *Report, to stream, work func([]Variable) T, use func(T) error) error {
 	jobs := r.options.Jobs
 	if jobs <= 0 {
 		jobs = runtime.GOMAXPROCS(0)
 	}
 	jobs = min(jobs, maxJobs)
 	// The capacity of inOrder bounds the results that wait for an earlier, slower one.
-	newSink, inFlight := outline.Sinks(&r.outlet), jobsInFlight*jobs
-	if newSink != nil && !r.Saved() {
+	inFlight := jobsInFlight * jobs
+	if to.partial && !r.Saved() {
 		inFlight = max(inFlight, outlinesInFlight)
 	}
 	inOrder, toDo := make(chan *job[T], inFlight), make(chan *job[T], inFlight)
@@ -131,7 +136,7 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 	defer close(stopped)
 	running.Go(func() { dispatch(r.source, inOrder, toDo, stopped) })
 	for range jobs {
-		running.Go(func() { serve(worker{newSink: newSink}, toDo, work, stopped) })
+		running.Go(func() { serve(worker{stream: to}, toDo, work, stopped) })
 	}
 	r.account = account{}
 	for j := range inOrder {

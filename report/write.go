@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/dwloc/dwloc/internal/document"
+	"github.com/dwloc/dwloc/internal/outline"
 )
 
 // Format is a saved form of a report.
@@ -69,52 +70,18 @@ func framing(format Format) (opening, empty, closing string) {
 }
 
 func (r *Report) writeVariables(w io.Writer, format Format) error {
-	spare, first := make(chunkPool, spareChunks), true
-	return Each(r, func(variables []Variable) (chunks [][]byte) {
-		e := encoder{json: format != YAML}
-		for i := range variables {
-			if e.out == nil {
-				e.out = spare.get()
-			}
-			if e.item(&variables[i], format); len(e.out) >= chunkSize || i == len(variables)-1 {
-				chunks, e.out = append(chunks, e.out), nil
-			}
+	out := &output{w: w, format: format, spare: make(chan []byte, spareChunks)}
+	direct := stream{newSink: func() outline.Sink[Variable] { return out.newTranscript() }}
+	return each(r, direct, func(saved []Variable) *transcript { // a binary leaves its batches empty
+		t := out.newTranscript()
+		for i := range saved {
+			t.write(&saved[i])
 		}
-		return chunks
-	}, func(chunks [][]byte) error {
-		for _, chunk := range chunks {
-			text := chunk
-			if format == JSON && first {
-				text, first = text[1:], false // no comma before the first
-			}
-			if _, err := w.Write(text); err != nil {
-				return err
-			}
-			spare.put(chunk)
-		}
-		return nil
+		return t
+	}, func(t *transcript) error {
+		t.Deliver()
+		return out.err
 	})
-}
-
-// A batch is written in chunks, since growing one buffer for it would copy most of the output again.
-const chunkSize, spareChunks = 128 << 10, 64
-
-type chunkPool chan []byte
-
-func (p chunkPool) get() []byte {
-	select {
-	case chunk := <-p:
-		return chunk[:0]
-	default:
-		return make([]byte, 0, chunkSize+chunkSize/4)
-	}
-}
-
-func (p chunkPool) put(chunk []byte) {
-	select {
-	case p <- chunk:
-	default:
-	}
 }
 
 func marshal[T Header | trailer](part T, format Format) ([]byte, error) {

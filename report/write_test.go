@@ -195,3 +195,27 @@ func TestScopesInAnObjectNameTheirSections(t *testing.T) {
 		}
 	}
 }
+
+// Twins are put in once the text of a unit is written. These fill several chunks, of which some have none.
+func TestTwinsAreWrittenWhereTheyBelong(t *testing.T) {
+	const variables, repeatedFrom, repeats = 3000, 1500, 3
+	typ := long()
+	f := dt.Function("f", 0x1000, 0x1040)
+	var want []string
+	for i := range variables {
+		name, twin := fmt.Sprint("v", i), 0
+		if i >= repeatedFrom {
+			name, twin = fmt.Sprint("v", i-i%repeats), i%repeats
+		}
+		f.Add(dt.Variable(name, typ, dt.Decl("a.c", 1), dt.Location("reg0")))
+		want = append(want, fmt.Sprint(name, " ", twin))
+	}
+	path := dt.Write(t, dt.CompileUnit("a.c", typ, f))
+	for _, format := range []report.Format{report.YAML, report.JSON, report.JSONLines} {
+		var got []string
+		for _, v := range decodeStrictly(t, written(t, path, report.Options{}, format), format).Variables {
+			got = append(got, fmt.Sprint(v.Name, " ", v.Twin))
+		}
+		equal(t, string(format), got, want)
+	}
+}
