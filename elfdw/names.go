@@ -40,7 +40,7 @@ func (in *Instance) Function() *Function {
 func (v *Variable) Function() *Function {
 	if v.stray {
 		// GCC hoists variables out of inlined calls that it leaves no entry for.
-		for e := v.abstract().container(); e.ok(); e = e.container() {
+		for e := v.Abstract().container(); e.ok(); e = e.container() {
 			if e.tag() == dwarf.TagSubprogram {
 				return e.function()
 			}

@@ -78,7 +78,7 @@ func (t *declarations) next() *declaration {
 
 // twin takes the number of a declaration, or -1 for none.
 func (t *declarations) twin(number int) int {
-	if number < 0 || len(t.several) == 0 {
+	if number < 0 {
 		return 0
 	}
 	return t.store[number].twin

@@ -29,19 +29,21 @@ func (c *Change) explain(p variablePair, lines []linePair) {
 	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
 		events = append(events, p.eventsOn([]coverPair{p.bytes()})...)
 	}
+	for _, e := range events {
+		e.name, e.elsewhere = c.Name, len(e.Lines) > 0 && e.File != c.Decl.File
+	}
 	// What goes the way of the change comes first, and of that, what is in the variable's own file.
 	rank := func(e *event) (rank int) {
 		if e.gain != (c.Delta > 0) {
 			rank = 2
 		}
-		if len(e.Lines) > 0 && e.File != c.Decl.File {
+		if e.elsewhere {
 			rank++
 		}
 		return rank
 	}
 	slices.SortStableFunc(events, func(a, b *event) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.size, a.size)) })
 	for _, e := range events {
-		e.name, e.elsewhere = c.Name, e.File != c.Decl.File
 		e.Text = e.sentence(func(name string) string { return "`" + name + "`" })
 		c.Details = append(c.Details, e.Detail)
 	}

@@ -6,8 +6,8 @@ package outline
 // Sink takes the variables of one unit.
 type Sink[V any] interface {
 	// Add takes a variable, which is reused, with all its lists, when Add returns. The instances of
-	// one declaration share a number, which counts from 0. sameLines tells that its Lines differ
-	// only in Percent from the last that were given. Twin is not set.
+	// one declaration share a number, which counts from 0, or is -1 if the report wants no names.
+	// sameLines tells that its Lines differ only in Percent from the last that were given. Twin is not set.
 	Add(v *V, declaration int, sameLines bool)
 	// SetTwins gives the Twin of each declaration, which only the whole unit shows.
 	SetTwins(twin func(declaration int) int)
