@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // Both decoders read every entry and line row of the same binaries.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/dwloc/dwloc/arch/amd64"
 	"github.com/dwloc/dwloc/eval"
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 type referenceMapping struct {

@@ -14,7 +14,7 @@ import (
 	"github.com/dwloc/dwloc/arch/amd64"
 	"github.com/dwloc/dwloc/arch/arm64"
 	"github.com/dwloc/dwloc/eval"
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // The bytes are those of DWARF 5, table 7.9, and of the provisional numbers in docs/expressions.md.

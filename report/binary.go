@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/arch/machines"
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/internal/machines"
 	"github.com/dwloc/dwloc/internal/text"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
-	"github.com/dwloc/dwloc/internal/cfi"
 	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/internal/cfi"
 )
 
 // frameTables has each file's call frame information, which is indexed on first use.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 	"github.com/dwloc/dwloc/report"
 )
 

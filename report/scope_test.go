@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"testing"
 
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 	"github.com/dwloc/dwloc/report"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 	"github.com/dwloc/dwloc/report"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/dwloc/dwloc/arch"
-	"github.com/dwloc/dwloc/arch/internal/objdump"
+	"github.com/dwloc/dwloc/internal/testsupport/objdump"
 )
 
 const toolPrefix = "x86_64-linux-gnu-"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/dwloc/dwloc/arch"
-	"github.com/dwloc/dwloc/arch/internal/objdump"
+	"github.com/dwloc/dwloc/internal/testsupport/objdump"
 )
 
 const toolPrefix = "aarch64-linux-gnu-"

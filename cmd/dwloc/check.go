@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dwloc/dwloc/internal/audit"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/check"
 )
 
 // checkFlags are the flags of dwloc check.
@@ -46,14 +46,14 @@ func newCheckCommand(a *app) *cobra.Command {
 	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out these `RULES`, or those of a severity")
 	flags.StringVar(&f.baseline, "baseline", "", "leave out the findings in `FILE`, an earlier result in JSON, YAML or SARIF")
 	flags.IntVar(&f.top, "top", 5, "as text, list `N` findings of each rule; 0 lists all")
-	completeWith(cmd, "rule", audit.RuleNames())
-	completeWith(cmd, "ignore", audit.RuleNames())
+	completeWith(cmd, "rule", check.RuleNames())
+	completeWith(cmd, "ignore", check.RuleNames())
 	return cmd
 }
 
 func ruleTable() string {
 	var lines []string
-	for _, rule := range audit.Rules() {
+	for _, rule := range check.Rules() {
 		lines = append(lines, fmt.Sprintf("  %-25s  %-7s  %s", rule.Name, rule.Severity, rule.Summary))
 	}
 	return strings.Join(lines, "\n")
@@ -74,13 +74,13 @@ func (a *app) check(path string, f *checkFlags) error {
 	if f.top < 0 {
 		return fmt.Errorf("--top is %d, and cannot be negative", f.top)
 	}
-	rules, err := audit.Select(f.only, f.ignore)
+	rules, err := check.Select(f.only, f.ignore)
 	if err != nil {
 		return err
 	}
-	var baseline *audit.Baseline
+	var baseline *check.Baseline
 	if f.baseline != "" {
-		if baseline, err = audit.LoadBaseline(f.baseline); err != nil {
+		if baseline, err = check.LoadBaseline(f.baseline); err != nil {
 			return err
 		}
 	}
@@ -89,7 +89,7 @@ func (a *app) check(path string, f *checkFlags) error {
 		return err
 	}
 	defer func() { _ = r.Close() }()
-	result, err := audit.Run(r, rules, baseline)
+	result, err := check.Run(r, rules, baseline)
 	if err != nil {
 		return err
 	}
@@ -100,7 +100,7 @@ func (a *app) check(path string, f *checkFlags) error {
 	return nil
 }
 
-func (f *checkFlags) write(w io.Writer, style console.Style, result *audit.Result) error {
+func (f *checkFlags) write(w io.Writer, style console.Style, result *check.Result) error {
 	switch f.out.format.value {
 	case "yaml":
 		return document.YAML(w, result)
@@ -113,29 +113,29 @@ func (f *checkFlags) write(w io.Writer, style console.Style, result *audit.Resul
 	return nil
 }
 
-func (a *app) concludeCheck(path string, f *checkFlags, result *audit.Result) {
+func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 	s, format := &result.Summary, f.out.format.value
 	if format != "text" || f.out.path != "" { // otherwise the reader has just seen them
 		for _, notice := range s.NotRunNotices() {
 			a.warn("%s: %s", path, notice)
 		}
 	}
-	if format == "sarif" && len(result.Findings) > audit.MaxSARIFResults {
+	if format == "sarif" && len(result.Findings) > check.MaxSARIFResults {
 		a.warn("the SARIF has only the %s gravest of %s; use --ignore, or --format json for all",
-			text.Thousands(audit.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
+			text.Thousands(check.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
 	}
 	a.conclude(path, &f.in, report.Summary{Complete: s.Complete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
 	if f.failOn.value == "never" {
 		return
 	}
 	noun := "finding"
-	if f.failOn.value == string(audit.Error) {
+	if f.failOn.value == string(check.Error) {
 		noun = f.failOn.value
 	}
 	if s.Baseline != nil {
 		noun = "new " + noun
 	}
-	if count := result.Count(audit.Severity(f.failOn.value)); count > 0 {
+	if count := result.Count(check.Severity(f.failOn.value)); count > 0 {
 		a.failGate("%s: the check failed with %s", path, text.Count(count, noun))
 	}
 }

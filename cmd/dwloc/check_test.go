@@ -13,10 +13,10 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"gopkg.in/yaml.v3"
 
-	"github.com/dwloc/dwloc/internal/audit"
-	dw "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dw "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/check"
 )
 
 // faultyBinary has a piece-overflow in each named variable, a warning and a note. Its function is at start.
@@ -32,9 +32,9 @@ func faultyBinary(t *testing.T, start uint64, names ...string) string {
 	return dw.Write(t, dw.CompileUnit("a.c", char, f))
 }
 
-func checkResult(t *testing.T, code exitCode, args ...string) audit.Result {
+func checkResult(t *testing.T, code exitCode, args ...string) check.Result {
 	t.Helper()
-	var result audit.Result
+	var result check.Result
 	if err := json.Unmarshal([]byte(dwloc(append([]string{"check", "--format", "json"}, args...)...).expect(t, code)), &result); err != nil {
 		t.Fatal(err)
 	}
@@ -45,15 +45,15 @@ func TestCheckFormatsAgree(t *testing.T) {
 	const name = "v: [\"\x1b"
 	path := faultyBinary(t, 0x1000, name)
 	fromJSON := checkResult(t, exitGateFailed, path)
-	var fromYAML audit.Result
+	var fromYAML check.Result
 	if err := yaml.Unmarshal([]byte(dwloc("check", path, "--format", "yaml").expect(t, exitGateFailed, "could not run")), &fromYAML); err != nil {
 		t.Fatal(err)
 	}
-	unexported := cmpopts.IgnoreUnexported(audit.Result{}, audit.Finding{})
+	unexported := cmpopts.IgnoreUnexported(check.Result{}, check.Finding{})
 	if diff := cmp.Diff(fromJSON, fromYAML, unexported); diff != "" {
 		t.Error(diff)
 	}
-	want := audit.Finding{
+	want := check.Finding{
 		Rule: "piece-overflow", Severity: "error", Name: name, Function: "f", PC: new(report.Address(0x1000)), Unit: "a.c",
 		Position: report.Position{File: "src/my file.c", Line: 16}, Message: "the pieces add up to 4 bytes, but char has 1 byte",
 	}
@@ -115,7 +115,7 @@ func TestCheckBaseline(t *testing.T) {
 			}
 			checkResult(t, exitDone, moved, "--baseline", baseline)
 			got := checkResult(t, exitGateFailed, changed, "--baseline", baseline)
-			if len(got.Findings) != 2 || got.Findings[0].Name != "c" || *got.Summary.Baseline != (audit.BaselineCounts{Known: 3, Gone: 1}) {
+			if len(got.Findings) != 2 || got.Findings[0].Name != "c" || *got.Summary.Baseline != (check.BaselineCounts{Known: 3, Gone: 1}) {
 				t.Errorf("%s: got %+v, %+v", format, got.Findings, got.Summary.Baseline)
 			}
 		}

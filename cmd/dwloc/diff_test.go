@@ -12,9 +12,9 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/dwloc/dwloc/internal/diff"
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
+	"github.com/dwloc/dwloc/report/diff"
 )
 
 func demoBuild(suffix string) string { return testenv.Testdata("demo", "demo"+suffix) }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 var (

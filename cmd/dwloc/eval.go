@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/arch/machines"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
-	"github.com/dwloc/dwloc/internal/machines"
 	"github.com/dwloc/dwloc/report"
 )
 

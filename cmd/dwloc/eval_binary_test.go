@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	dw "github.com/dwloc/dwloc/internal/dwarftest"
+	dw "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 	"github.com/dwloc/dwloc/report"
 )
 

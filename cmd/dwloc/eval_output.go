@@ -9,9 +9,9 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/diagram"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
-	"github.com/dwloc/dwloc/internal/diagram"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/report"
 )

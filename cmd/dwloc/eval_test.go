@@ -9,7 +9,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // writtenMapping is a mapping as a script reads it.

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/page"
 	"github.com/dwloc/dwloc/internal/console"
-	"github.com/dwloc/dwloc/internal/diff"
-	"github.com/dwloc/dwloc/internal/page"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/diff"
 )
 
 // htmlFlags are the flags of dwloc html.

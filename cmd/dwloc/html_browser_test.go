@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/page/browser"
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/browser"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // TestHTMLInChromium uses pages as a reader would. Anything on the console fails it.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"testing"
 
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 )
 
 // graded returns units with a function each. The one variable of function i lacks 2*i of its 256 bytes.

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/page/browser"
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/browser"
+	"github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 func TestHTMLRefuses(t *testing.T) {

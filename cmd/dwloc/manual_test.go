@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra/doc"
 	"github.com/spf13/pflag"
 
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // The pages are made here, not by dwloc itself, to keep a Markdown engine out of the program.

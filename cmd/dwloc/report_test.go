@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	dt "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 func TestBinaryAloneMeansReport(t *testing.T) {

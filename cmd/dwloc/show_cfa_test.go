@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	dw "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dw "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 	"github.com/dwloc/dwloc/report"
 )
 

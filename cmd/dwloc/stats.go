@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dwloc/dwloc/internal/console"
-	"github.com/dwloc/dwloc/internal/stats"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
 // statsFlags are the flags of dwloc stats.

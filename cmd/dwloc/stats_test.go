@@ -12,10 +12,10 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	dw "github.com/dwloc/dwloc/internal/dwarftest"
-	"github.com/dwloc/dwloc/internal/stats"
-	"github.com/dwloc/dwloc/internal/testenv"
+	dw "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
 func statsOf(t *testing.T, args ...string) stats.Result {

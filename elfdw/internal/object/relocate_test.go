@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/testenv"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 // lld, told to put everything where this package does, must arrive at the same bytes.

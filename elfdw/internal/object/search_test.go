@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/dwloc/dwloc/internal/dwarftest"
+	"github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 )
 
 // withID returns a file whose build ID is ab, cd, ef and last.

@@ -1,0 +1,74 @@
+// Package listing shows the code of a function beside the locations of its variables.
+package listing
+
+import (
+	"slices"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/disasm"
+)
+
+// Listing is one copy of a function's code.
+type Listing struct {
+	key      key
+	name     string
+	symbol   string // of the out-of-line code
+	caller   string // set if the copy is inlined
+	unit     string
+	section  string // in an object file
+	obstacle string // why there are no instructions
+	declared elfdw.Position
+	size     uint64
+	rows     []row
+
+	variables []variable
+	columns   []*column
+}
+
+// row is an instruction, or a run of bytes that were not decoded.
+type row struct {
+	disasm.Line
+	shown uint64 // the address, as objdump has it
+}
+
+// key finds an instance again in another pass.
+type key struct {
+	member     string
+	die, start uint64
+}
+
+func keyOf(in *elfdw.Instance) key {
+	return key{in.Entry.Unit().File().Member, in.Entry.Offset(), in.Ranges[0].Start}
+}
+
+func newListing(in *elfdw.Instance) (*Listing, error) {
+	u := in.Body.Entry.Unit()
+	l := &Listing{key: keyOf(in), name: in.Function().Name, unit: u.Path(), declared: in.Function().Declaration()}
+	if in.Caller != nil {
+		l.caller = in.Body.Function().Name
+	} else if symbol, ok := u.File().SymbolAt(in.EntryPC()); ok {
+		l.symbol = symbol.Name
+	}
+	rows, err := in.Rows()
+	l.readCode(u.File(), in.Body.Ranges, rows)
+	// An inlined copy may start inside an instruction, so it is the whole function that is decoded.
+	l.rows = slices.DeleteFunc(l.rows, func(r row) bool { return !in.Ranges.Contains(r.PC.Start) })
+	l.size = in.Ranges.Size()
+	// The part that is entered comes first, though the linker puts a cold part lower.
+	if entry := slices.IndexFunc(l.rows, func(r row) bool { return r.PC.Start == in.Body.EntryPC() }); in.Caller == nil && entry > 0 {
+		l.rows = slices.Concat(l.rows[entry:], l.rows[:entry])
+	}
+	return l, err
+}
+
+func (l *Listing) readCode(f *elfdw.File, code loclist.Ranges, lines []elfdw.Statement) {
+	program := disasm.NewProgram(f)
+	l.size, l.obstacle = code.Size(), program.Obstacle(code[0].Start)
+	if section, ok := f.SectionAt(code[0].Start); ok && f.Relocatable {
+		l.section = section.Name
+	}
+	for _, line := range program.Lines(code, lines) {
+		l.rows = append(l.rows, row{line, program.Shown(line.PC.Start)})
+	}
+}

@@ -1,0 +1,134 @@
+package page
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"path"
+	"slices"
+
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/diff"
+	"github.com/dwloc/dwloc/report/stats"
+)
+
+// clue is something that a body shares with its counterpart in the other build: one of its own
+// variables, as the comparison matched them, or else its name and file.
+type clue struct {
+	variable   *diff.Change
+	name, file string
+}
+
+// identity has the clues to a body's function, and what tells apart the copies of one function.
+type identity struct {
+	clues        []clue
+	unit, suffix string
+	scopeBytes   float64
+}
+
+func identityOf(b *body, changeOf func(*report.Variable) *diff.Change) identity {
+	id := identity{unit: path.Base(b.all[0].Unit), suffix: b.suffix, scopeBytes: float64(b.totals().ScopeBytes)}
+	for _, v := range b.variables {
+		if change := changeOf(v); change != nil {
+			id.clues = append(id.clues, clue{variable: change})
+		}
+	}
+	if len(id.clues) == 0 {
+		id.clues = []clue{{name: b.function, file: path.Base(b.decl.File)}}
+	}
+	return id
+}
+
+// distance is least for the copy in the same unit, then for the same clone, then for the nearest in size.
+func (id *identity) distance(other *identity) float64 {
+	distance := math.Abs(id.scopeBytes-other.scopeBytes) / max(id.scopeBytes, other.scopeBytes, 1)
+	if id.suffix != other.suffix {
+		distance += 2
+	}
+	if id.unit != other.unit {
+		distance += 4
+	}
+	return distance
+}
+
+// counterpart is a function of the page, with the distance of the nearest body of the baseline so far.
+type counterpart struct {
+	identity
+	row     int
+	nearest float64
+}
+
+type counterparts map[clue][]*counterpart
+
+func (cs counterparts) add(id identity, row int) {
+	c := &counterpart{identity: id, row: row}
+	for _, clue := range id.clues {
+		cs[clue] = append(cs[clue], c)
+	}
+}
+
+func (cs counterparts) of(id *identity) []*counterpart {
+	var found []*counterpart
+	for _, clue := range id.clues {
+		found = append(found, cs[clue]...)
+	}
+	slices.SortFunc(found, func(a, b *counterpart) int { return cmp.Compare(a.row, b.row) })
+	return slices.Compact(found)
+}
+
+type oldBody struct {
+	identity
+	candidates []*counterpart
+	timeline   []byte
+}
+
+type oldBatch struct {
+	figures stats.Accumulator
+	bodies  []*oldBody
+	err     error
+}
+
+// addOldTimelines passes over the baseline. It gives each timeline on the shelf that of its
+// counterpart, and returns a shelf with as many of these pairs as fit.
+func (s *survey) addOldTimelines() (*shelf, build, error) {
+	c, r := s.comparer, s.comparer.Report
+	binary, byRow := r.Header().Binary, map[int]*shelved{}
+	for _, item := range s.shelf.items {
+		byRow[item.row] = item
+	}
+	work := func(variables []report.Variable) *oldBatch {
+		out, source := &oldBatch{}, newSources(&binary, nil) // the tree has the new build's text
+		for i := range variables {
+			out.figures.Add(&variables[i])
+		}
+		for _, b := range bodiesOf(variables, source) {
+			old := &oldBody{identity: identityOf(b, c.Result.OldChange)}
+			old.candidates = slices.DeleteFunc(c.counterparts.of(&old.identity), func(f *counterpart) bool { return byRow[f.row] == nil })
+			if len(old.candidates) > 0 {
+				var err error
+				old.timeline, err = s.packer.pack(timelineOf(b, layoutOf(b), source, func(l *lane, v *report.Variable) {
+					c.annotate(l, c.Result.OldChange(v))
+				}))
+				out.bodies, out.err = append(out.bodies, old), errors.Join(out.err, err)
+			}
+		}
+		return out
+	}
+	var figures stats.Accumulator
+	err := eachBatch(r, work, func(batch *oldBatch) error {
+		figures.Merge(&batch.figures)
+		for _, old := range batch.bodies {
+			for _, candidate := range old.candidates {
+				if d := old.distance(&candidate.identity); byRow[candidate.row].old == nil || d < candidate.nearest {
+					candidate.nearest, byRow[candidate.row].old = d, old.timeline
+				}
+			}
+		}
+		return batch.err
+	})
+	pairs := &shelf{limit: s.shelf.limit}
+	for _, item := range s.shelf.items {
+		pairs.add(item)
+	}
+	return pairs, buildOf(r, &figures), err
+}

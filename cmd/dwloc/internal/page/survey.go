@@ -1,0 +1,169 @@
+package page
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/check"
+	"github.com/dwloc/dwloc/report/stats"
+)
+
+// function is a row of the table of functions. Its figures include the calls inlined into it.
+type function struct {
+	Name   string `json:"name"`
+	Suffix string `json:"suffix,omitempty"`
+	// File, Unit, Files and Inlines index the overview's names. Files are those that declare its variables.
+	File    int   `json:"file"`
+	Line    int   `json:"line,omitempty"`
+	Unit    int   `json:"unit"`
+	Files   []int `json:"files,omitempty"`
+	Inlines []int `json:"inlines,omitempty"`
+	report.Totals
+	LostBytes float64 `json:"lost_bytes"`
+	// Findings counts errors and warnings.
+	Findings    int `json:"findings,omitempty"`
+	Regressions int `json:"regressions,omitempty"`
+	// Timeline and OldTimeline are a start and an end in the page's timelines.
+	Timeline    []int `json:"timeline,omitempty"`
+	OldTimeline []int `json:"old_timeline,omitempty"`
+}
+
+// survey is the pass over the binary. Its work may run for several batches at once, and reads only the first fields.
+type survey struct {
+	binary   *report.Binary
+	tree     *SourceTree
+	auditor  *check.Auditor
+	shelf    *shelf
+	packer   packer
+	comparer *comparer // nil without a baseline
+
+	figures   stats.Accumulator
+	files     stats.Groups
+	findings  findingList
+	functions []*function
+	names     nameTable
+	quoted    bool
+}
+
+// surveyed is the result of one batch. It refers to none of its variables.
+type surveyed struct {
+	figures stats.Accumulator
+	files   stats.Groups
+	code    check.Examined
+	bodies  []surveyedBody
+	// unplaced findings are about variables outside any function's code.
+	unplaced []finding
+	quoted   bool
+	err      error
+}
+
+type surveyedBody struct {
+	row            *function
+	file, unit     string
+	files, inlines []string
+	findings       []finding
+	compared       compared
+	shelved
+}
+
+func (s *survey) work(variables []report.Variable) *surveyed {
+	checked := s.auditor.Check(variables)
+	out := &surveyed{files: stats.Groups{By: stats.ByFile}, code: checked.Code}
+	for i := range variables {
+		out.figures.Add(&variables[i])
+		out.files.Add(&variables[i])
+	}
+	faults := map[*report.Variable][]*check.Finding{}
+	for i := range checked.Findings {
+		f := &checked.Findings[i]
+		if v := &variables[f.Variable]; len(v.Scope) > 0 {
+			faults[v] = append(faults[v], f)
+		} else {
+			out.unplaced = append(out.unplaced, findingOf(f, layout{}))
+		}
+	}
+	source := newSources(s.binary, s.tree)
+	for _, b := range bodiesOf(variables, source) {
+		result, err := s.workOnBody(b, faults, source)
+		out.bodies, out.err = append(out.bodies, result), errors.Join(out.err, err)
+	}
+	out.quoted = source.quoted
+	return out
+}
+
+func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Finding, source *sources) (surveyedBody, error) {
+	out, l := summarize(b), layoutOf(b)
+	flags := map[*report.Variable][]flag{}
+	for _, v := range b.all {
+		for _, fault := range faults[v] {
+			f := findingOf(fault, l)
+			out.findings, flags[v] = append(out.findings, f), append(flags[v], f.flag)
+			if f.Severity.AtLeast(check.Warning) {
+				out.row.Findings++
+			}
+		}
+	}
+	if s.comparer != nil {
+		out.compared = s.comparer.compare(b)
+		out.row.Regressions = out.compared.regressions
+	}
+	// Its row is not known yet, but comes after any that the shelf has seen.
+	if out.rank = (rank{out.compared.drop, out.row.LostBytes, math.MaxInt}); !s.shelf.wants(out.rank) {
+		return out, nil
+	}
+	var err error
+	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) {
+		if lane.Findings = flags[v]; s.comparer != nil {
+			s.comparer.annotate(lane, s.comparer.Result.NewChange(v))
+		}
+	}))
+	return out, err
+}
+
+func summarize(b *body) surveyedBody {
+	totals := b.totals()
+	out := surveyedBody{file: b.decl.File, unit: b.all[0].Unit, row: &function{
+		Name: b.function, Suffix: b.suffix, Line: b.decl.Line, Totals: totals,
+		LostBytes: math.Round(float64(totals.ScopeBytes)*(100-totals.BitPercent)) / 100,
+	}}
+	for _, v := range b.all {
+		out.files = append(out.files, cmp.Or(v.Decl.File, v.FunctionDecl.File))
+		if len(v.InlinedInto) > 0 {
+			out.inlines = append(out.inlines, v.Function)
+		}
+	}
+	out.files, out.inlines = distinct(out.files), distinct(out.inlines)
+	return out
+}
+
+func distinct(names []string) []string {
+	names = slices.Compact(names)
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (s *survey) use(batch *surveyed) error {
+	s.figures.Merge(&batch.figures)
+	s.files.Merge(&batch.files)
+	s.findings.code.Merge(batch.code)
+	s.findings.add(batch.unplaced, nil)
+	s.quoted = s.quoted || batch.quoted
+	for _, b := range batch.bodies {
+		row := len(s.functions)
+		b.row.File, b.row.Unit = s.names.number(b.file), s.names.number(b.unit)
+		b.row.Files, b.row.Inlines = s.names.numberAll(b.files), s.names.numberAll(b.inlines)
+		s.functions = append(s.functions, b.row)
+		s.findings.add(b.findings, &row)
+		if s.comparer != nil {
+			s.comparer.place(b.compared, row)
+		}
+		if b.timeline != nil {
+			b.rank.row = row
+			s.shelf.add(new(b.shelved))
+		}
+	}
+	return batch.err
+}

@@ -1,0 +1,103 @@
+// Package check finds variable locations that cannot be true.
+package check
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/text"
+)
+
+// Severity says how much a finding matters.
+type Severity string
+
+// The severities.
+const (
+	Error   Severity = "error"   // a debugger shows a wrong value, or fails
+	Warning Severity = "warning" // the debug information is wrong, but may do no harm
+	Note    Severity = "note"    // it is right, but of less use than it seems
+)
+
+// AtLeast reports whether s is as grave as other.
+func (s Severity) AtLeast(other Severity) bool {
+	order := []Severity{Note, Warning, Error}
+	return slices.Index(order, s) >= slices.Index(order, other)
+}
+
+// The names of the rules.
+const (
+	ClobberedByCall         = "clobbered-by-call"
+	PieceOverflow           = "piece-overflow"
+	PieceExceedsRegister    = "piece-exceeds-register"
+	PieceMisaligned         = "piece-misaligned"
+	OverlapDisagrees        = "overlap-disagrees"
+	ReversedRange           = "reversed-range"
+	Malformed               = "malformed"
+	UnknownRegister         = "unknown-register"
+	DanglingPointer         = "dangling-pointer"
+	OutsideFunction         = "outside-function"
+	MidInstruction          = "mid-instruction"
+	MissingAtEntry          = "missing-at-entry"
+	UnrecoverableEntryValue = "unrecoverable-entry-value"
+)
+
+// Rule is one kind of finding.
+type Rule struct {
+	Name     string
+	Severity Severity
+	Summary  string
+}
+
+// Rules returns every rule, the gravest first.
+func Rules() []Rule {
+	return []Rule{
+		{ClobberedByCall, Error, "A location still uses a scratch register after a call that changes it"},
+		{PieceOverflow, Error, "The pieces are larger than the variable"},
+		{PieceExceedsRegister, Error, "A piece is larger than its register"},
+		{PieceMisaligned, Error, "The pieces skip the type's padding, so fields land at wrong offsets"},
+		{OverlapDisagrees, Error, "Entries that overlap contradict each other"},
+		{ReversedRange, Error, "A range ends before it starts"},
+		{Malformed, Error, "A location list or an expression is invalid"},
+		{UnknownRegister, Error, "A location uses a register number that the ABI does not define"},
+		{DanglingPointer, Error, "An expression refers to an entry that is no variable"},
+		{OutsideFunction, Warning, "A range reaches outside the code of its function"},
+		{MidInstruction, Warning, "A range starts or ends inside an instruction"},
+		{MissingAtEntry, Note, "A parameter has no location at its function's first instruction"},
+		{UnrecoverableEntryValue, Note, "A location needs an entry value that no call site supplies"},
+	}
+}
+
+// RuleNames returns the names of [Rules].
+func RuleNames() []string {
+	var names []string
+	for _, rule := range Rules() {
+		names = append(names, rule.Name)
+	}
+	return names
+}
+
+// Select returns the rules in only, or all if it is empty, without those in ignore. A severity
+// stands for all of its rules.
+func Select(only, ignore []string) ([]Rule, error) {
+	names := append(RuleNames(), string(Error), string(Warning), string(Note))
+	for _, name := range slices.Concat(only, ignore) {
+		if slices.Contains(names, name) {
+			continue
+		}
+		if near := text.Nearest(name, names, 3); len(near) > 0 {
+			return nil, fmt.Errorf("unknown rule %q; did you mean %s?", name, strings.Join(near, " or "))
+		}
+		return nil, fmt.Errorf("unknown rule %q; choose from %s", name, strings.Join(names, ", "))
+	}
+	rules := slices.DeleteFunc(Rules(), func(r Rule) bool { return len(only) > 0 && !r.among(only) || r.among(ignore) })
+	if len(rules) == 0 {
+		return nil, errors.New("every rule is ignored")
+	}
+	return rules, nil
+}
+
+func (r Rule) among(names []string) bool {
+	return slices.Contains(names, r.Name) || slices.Contains(names, string(r.Severity))
+}

@@ -1,0 +1,152 @@
+package check
+
+import (
+	"fmt"
+	"io"
+	"net/url"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/document"
+	"github.com/dwloc/dwloc/internal/version"
+)
+
+// The parts of SARIF 2.1.0 that findings need.
+type (
+	sarifLog struct {
+		Schema  string     `json:"$schema"`
+		Version string     `json:"version"`
+		Runs    []sarifRun `json:"runs"`
+	}
+	sarifRun struct {
+		Tool struct {
+			Driver sarifDriver `json:"driver"`
+		} `json:"tool"`
+		Invocations []sarifInvocation `json:"invocations"`
+		Results     []sarifResult     `json:"results"`
+	}
+	sarifDriver struct {
+		Name    string      `json:"name"`
+		Version string      `json:"version"`
+		Rules   []sarifRule `json:"rules"`
+	}
+	sarifRule struct {
+		ID            string    `json:"id"`
+		Description   sarifText `json:"shortDescription"`
+		Configuration struct {
+			Level Severity `json:"level"`
+		} `json:"defaultConfiguration"`
+	}
+	sarifText struct {
+		Text string `json:"text"`
+	}
+	sarifInvocation struct {
+		Successful    bool                `json:"executionSuccessful"`
+		Notifications []sarifNotification `json:"toolExecutionNotifications,omitempty"`
+	}
+	sarifNotification struct {
+		Level   Severity  `json:"level"`
+		Message sarifText `json:"message"`
+	}
+	sarifResult struct {
+		RuleID        string            `json:"ruleId"`
+		RuleIndex     int               `json:"ruleIndex"`
+		Level         Severity          `json:"level"`
+		Message       sarifText         `json:"message"`
+		Locations     []sarifLocation   `json:"locations"`
+		Fingerprints  map[string]string `json:"partialFingerprints"`
+		BaselineState string            `json:"baselineState,omitempty"`
+	}
+	sarifLocation struct {
+		Physical struct {
+			Artifact struct {
+				URI string `json:"uri"`
+			} `json:"artifactLocation"`
+			Region sarifRegion `json:"region,omitzero"`
+		} `json:"physicalLocation"`
+		Logical []sarifLogicalLocation `json:"logicalLocations,omitempty"`
+	}
+	sarifRegion struct {
+		Line   int `json:"startLine"`
+		Column int `json:"startColumn,omitempty"`
+	}
+	sarifLogicalLocation struct {
+		Name string `json:"fullyQualifiedName"`
+		Kind string `json:"kind"`
+	}
+)
+
+const sarifFingerprint = "dwloc/v1"
+
+// MaxSARIFResults is the most that GitHub accepts in one run. The gravest findings are kept.
+const MaxSARIFResults = 25000
+
+// WriteSARIF writes the result as SARIF 2.1.0.
+func (r *Result) WriteSARIF(w io.Writer) error {
+	run := sarifRun{Results: []sarifResult{}, Invocations: []sarifInvocation{r.sarifInvocation()}}
+	run.Tool.Driver = sarifDriver{Name: "dwloc", Version: version.String(), Rules: []sarifRule{}}
+	for index, rule := range r.rules {
+		described := sarifRule{ID: rule.Name, Description: sarifText{rule.Summary + "."}}
+		described.Configuration.Level = rule.Severity
+		run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, described)
+		for i := range r.Findings {
+			if f := &r.Findings[i]; f.Rule == rule.Name && len(run.Results) < MaxSARIFResults {
+				run.Results = append(run.Results, r.sarifResult(f, index))
+			}
+		}
+	}
+	return document.JSON(w, sarifLog{"https://json.schemastore.org/sarif-2.1.0.json", "2.1.0", []sarifRun{run}})
+}
+
+func (r *Result) sarifInvocation() sarifInvocation {
+	invocation := sarifInvocation{Successful: r.Summary.Complete}
+	notify := func(level Severity, message string) {
+		invocation.Notifications = append(invocation.Notifications, sarifNotification{level, sarifMessage(message)})
+	}
+	for _, caveat := range r.Summary.caveats() {
+		notify(Warning, caveat)
+	}
+	if len(r.Findings) > MaxSARIFResults {
+		notify(Warning, fmt.Sprintf("Only the %d gravest of %d findings are listed.", MaxSARIFResults, len(r.Findings)))
+	}
+	for _, problem := range r.Summary.Problems {
+		notify(Error, problem.Message)
+	}
+	return invocation
+}
+
+// sarifMessage escapes the brackets with which a message embeds a link (SARIF 3.11.6).
+func sarifMessage(message string) sarifText {
+	return sarifText{strings.ReplaceAll(message, "](", `\](`)}
+}
+
+func (r *Result) sarifResult(f *Finding, ruleIndex int) sarifResult {
+	var at sarifLocation
+	if at.Physical.Artifact.URI = uriOf(f.File); f.File == "" {
+		at.Physical.Artifact.URI = uriOf(filepath.ToSlash(r.Binary.Path))
+	} else if f.Line > 0 {
+		at.Physical.Region = sarifRegion{f.Line, f.Column}
+	}
+	if f.Function != "" {
+		at.Logical = []sarifLogicalLocation{{f.Function, "function"}}
+	}
+	result := sarifResult{
+		RuleID: f.Rule, RuleIndex: ruleIndex, Level: f.Severity, Locations: []sarifLocation{at},
+		Message:      sarifMessage(fmt.Sprintf("%s: %s %s", f.subject(), f.Evidence(), f.place())),
+		Fingerprints: map[string]string{sarifFingerprint: f.Fingerprint},
+	}
+	if r.Summary.Baseline != nil {
+		result.BaselineState = "new"
+	}
+	return result
+}
+
+// uriOf leaves a relative path relative, so that a code host finds it in the repository.
+func uriOf(file string) string {
+	u := url.URL{Path: path.Clean(file)}
+	if path.IsAbs(file) {
+		u.Scheme = "file"
+	}
+	return u.String()
+}
