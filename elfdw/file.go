@@ -65,11 +65,27 @@ func Open(path string, options Options) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	in, names := &Input{Skipped: input.Skipped, input: input}, &demangler{}
+	return newInput(input), nil
+}
+
+// OpenReaderAt is like [Open] for the first size bytes of r, which is not used once it has returned.
+// An [*os.File] is mapped, and anything else is copied. The name stands for the path, in messages and
+// in the search for detached, supplementary and split debug files. Options.Stream is ignored.
+func OpenReaderAt(r io.ReaderAt, size int64, name string, options Options) (*Input, error) {
+	input, err := object.OpenReaderAt(r, size, name, object.Options{DebugDirs: options.DebugDirs})
+	if err != nil {
+		return nil, err
+	}
+	return newInput(input), nil
+}
+
+func newInput(input *object.Input) *Input {
+	in := &Input{Skipped: input.Skipped, input: input}
+	names := &demangler{}
 	for _, o := range input.Files {
 		in.Files = append(in.Files, newFile(o, names))
 	}
-	return in, nil
+	return in
 }
 
 // Close releases the files. Byte slices that came from them are no longer valid; strings are.
@@ -125,6 +141,20 @@ func (f *File) CodeSections() []Section {
 func (f *File) SectionAt(address uint64) (Section, bool) {
 	span, ok := f.object.SectionAt(address)
 	return sectionOf(span), ok
+}
+
+// SectionRelative returns an address as objdump shows it. In a relocatable object, whose addresses
+// are made up, that is the name of a section and an offset in it. In a linked file, and outside every
+// section, it is no name and the address itself.
+func (f *File) SectionRelative(address uint64) (section string, offset uint64) {
+	if !f.Relocatable {
+		return "", address
+	}
+	span, ok := f.object.SectionAt(address)
+	if !ok {
+		return "", address
+	}
+	return span.Name, address - span.Start
 }
 
 // ThreadLocalImage returns the addresses of .tdata and .tbss. It is empty for an object file.

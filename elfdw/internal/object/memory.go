@@ -18,6 +18,8 @@ const (
 	maxStreamSize = 4 << 30
 	// Linux allows a process 65,530 mappings, and a large program has about as many .dwo files.
 	maxMappings = 30_000
+	// This much of a file tells what kind it is.
+	sniffSize = 4096
 )
 
 var errClosed = errors.New("the file has been closed")
@@ -70,13 +72,21 @@ func (m *memory) load(path string) (source, error) {
 	if err != nil {
 		return source{}, plainPathError(err)
 	}
-	if info.Mode().IsRegular() && info.Size() > 0 && info.Size() <= math.MaxInt {
-		if data, err := m.track(func() ([]byte, error) { return mapFile(file, int(info.Size())) }); err == nil {
-			return source{data, true}, nil
-		}
+	if src, ok := m.mapStart(file, info.Size()); ok {
+		return src, nil
 	}
 	data, err := readStream(file, path, max(info.Size(), maxStreamSize))
 	return source{data: data}, plainPathError(err)
+}
+
+// mapStart maps the first size bytes of a regular file that has that many, if the system allows it.
+func (m *memory) mapStart(file *os.File, size int64) (source, bool) {
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() || size <= 0 || size > min(info.Size(), math.MaxInt) {
+		return source{}, false
+	}
+	data, err := m.track(func() ([]byte, error) { return mapFile(file, int(size)) })
+	return source{data, true}, err == nil
 }
 
 // loadNamed is load for a path that came out of a file: a device or a pipe there could block for ever.
@@ -95,7 +105,6 @@ func (m *memory) loadNamed(path string) (source, error) {
 
 // readStream reads a whole file, or just its start if that shows it to be of no use, as with /dev/zero.
 func readStream(file io.Reader, path string, limit int64) ([]byte, error) {
-	const sniffSize = 4096
 	start, err := io.ReadAll(io.LimitReader(file, sniffSize))
 	if err != nil || !isELF(start) && !isArchive(start) {
 		return start, err
@@ -122,6 +131,11 @@ func (m *memory) allocate(size uint64) ([]byte, error) {
 		m.allocated.Add(-size)
 		return nil, fmt.Errorf("sections inflate to %d bytes in all, past the limit of %d times the input", allocated, maxRatio)
 	}
+	return m.buffer(size)
+}
+
+// buffer is allocate without the limit on inflation.
+func (m *memory) buffer(size uint64) ([]byte, error) {
 	if size < minMappedBuffer {
 		return make([]byte, size), nil
 	}

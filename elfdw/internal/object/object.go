@@ -43,23 +43,28 @@ type loader struct {
 
 // Open opens an ELF file or a static archive and finds its debug information.
 func Open(path string, o Options) (*Input, error) {
+	return openInput(path, o, func(m *memory) (source, error) {
+		if o.Stream == nil {
+			return m.load(path)
+		}
+		data, err := readStream(o.Stream, path, maxStreamSize)
+		return source{data: data}, err
+	})
+}
+
+func openInput(path string, o Options, load func(*memory) (source, error)) (*Input, error) {
 	in := &Input{loader: &loader{Options: o, images: map[string]func() (*image, error){}}}
-	if err := in.read(path); err != nil {
+	src, err := load(&in.loader.memory)
+	if err == nil {
+		err = in.read(path, src)
+	}
+	if err != nil {
 		return nil, errors.Join(err, in.Close())
 	}
 	return in, nil
 }
 
-func (in *Input) read(path string) (err error) {
-	var src source
-	if stream := in.loader.Stream; stream != nil {
-		src.data, err = readStream(stream, path, maxStreamSize)
-	} else {
-		src, err = in.loader.memory.load(path)
-	}
-	if err != nil {
-		return err
-	}
+func (in *Input) read(path string, src source) error {
 	if isArchive(src.data) {
 		return in.readArchive(path, src)
 	}
