@@ -21,7 +21,7 @@ type builder struct {
 	lists        lists
 	stream       stream
 	streamed     Variable  // the one in hand, if there is a stream
-	outliner     *outliner // nil unless the stream is partial
+	outliner     *outliner // nil unless the stream is an outline
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -37,10 +37,10 @@ type builder struct {
 
 func newBuilder(s *binarySource, to stream) *builder {
 	b := &builder{source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{}, stream: to}
-	if to.newSink != nil {
+	if to.newCollector != nil {
 		b.lists.reuse()
 	}
-	if to.partial {
+	if to.outline {
 		b.outliner = newOutliner()
 	}
 	b.locator = newLocator(b.reader, s.options)
@@ -67,8 +67,9 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 			b.add(v)
 		}
 	}
-	if b.declarations.numberTwins(into.variables); into.sink != nil {
-		into.sink.SetTwins(b.declarations.twin)
+	b.declarations.numberTwins(into.variables)
+	if into.collector != nil {
+		into.collector.SetTwins(b.declarations.twin)
 	}
 }
 
@@ -106,7 +107,7 @@ func (b *builder) add(v *elfdw.Variable) {
 	case v.Discarded:
 		leftOut.Discarded += b.countIfWanted(v)
 		return
-	case b.outliner != nil && declared == nil:
+	case b.outliner != nil && outsideFunctions(v):
 		b.batch.account.Variables++ // it is outside functions, but shows that the binary describes variables
 		return
 	case v.Instance != nil && len(v.Scope) == 0 && (v.Omitted || v.Parameter):
@@ -126,15 +127,18 @@ func (b *builder) add(v *elfdw.Variable) {
 		out := b.next(declared)
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()}
 		b.fill(out, v, declared)
-		if b.batch.account.count(out); b.stream.newSink != nil {
+		b.batch.account.count(out)
+		if b.stream.newCollector != nil {
 			b.send(declared)
 		}
 	}
 }
 
+func outsideFunctions(v *elfdw.Variable) bool { return v.Instance == nil && v.Function() == nil }
+
 // next returns the place for another variable.
 func (b *builder) next(declared *declaration) *Variable {
-	if b.stream.newSink != nil {
+	if b.stream.newCollector != nil {
 		return &b.streamed
 	}
 	variables := b.batch.variables

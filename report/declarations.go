@@ -45,7 +45,7 @@ func (t *declarations) forget() {
 // declared returns nil if no name is wanted. It must meet the variables without code too, or twins
 // would be numbered differently from unit to unit.
 func (b *builder) declared(v *elfdw.Variable) *declaration {
-	outside := v.Instance == nil && v.Function() == nil
+	outside := outsideFunctions(v)
 	if v.Discarded || b.options.Detail == CoverageOnly || b.outliner != nil && outside {
 		return nil
 	}

@@ -77,6 +77,8 @@ func (v *Variable) Located() bool {
 // Counts reports whether the variable counts in totals.
 func (v *Variable) Counts() bool { return v.Kind == Parameter || v.Kind == Local }
 
+func (v *Variable) inFunction() bool { return v.Function != "" || len(v.Scope) > 0 }
+
 // Position is a place in the source. File is relative to one of [Binary.Directories] if it is inside one.
 type Position struct {
 	File   string `json:"file,omitempty" yaml:"file,omitempty"`

@@ -57,7 +57,7 @@ func (b *builder) addBare(f *elfdw.Function) {
 }
 
 func (b *builder) name(v *elfdw.Variable) string {
-	if v.Instance == nil && v.Function() == nil {
+	if outsideFunctions(v) {
 		return text.Valid(v.QualifiedName())
 	}
 	if b.unit.Language == elfdw.LanguageGo {

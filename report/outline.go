@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/outline"
@@ -9,7 +11,59 @@ import (
 // outlet has a name in lower case, so that embedding it exports nothing.
 type outlet = outline.Outlet[Variable]
 
-// outliner holds what the partial variables of a diverted report share.
+// Collector takes the variables of one batch from [Outline].
+type Collector interface {
+	// Add takes a variable, which is overwritten, with all its slices, after Add returns.
+	// Variables with the same declaration number are instances of one source variable. The numbers
+	// count from 0 in each batch, and are -1 at the Detail [CoverageOnly]. sameLines tells that
+	// v.Lines differs only in Percent from the last Lines that were not empty.
+	Add(v *Variable, declaration int, sameLines bool)
+	// SetTwins is called after the last Add. It gives [Variable.Twin] for each declaration number,
+	// which is not known until the whole unit has been read. twin is valid until SetTwins returns.
+	SetTwins(twin func(declaration int) int)
+}
+
+// Outline is a lighter pass than [Each], for a caller that keeps little of each variable. It calls
+// start for each batch that has variables, for several batches at once, and gives that collector
+// the variables one at a time. It then calls use for each collector, one at a time and in file
+// order. The first error from use ends the pass.
+//
+// Variables outside functions are skipped, and the [Summary] only counts them in Variables. The
+// others may be abridged: SizeBits is nil, InlinedInto names only the out-of-line function, Ranges
+// have only PC and Map and need not be joined, and a Map that has the whole variable in one place
+// gives only its Kind.
+func Outline[C Collector](r *Report, start func() C, use func(C) error) error {
+	to := stream{newCollector: func() Collector { return start() }, outline: true}
+	collect := func(b *batch) Collector {
+		if r.Saved() {
+			return collectSaved(b.variables, to.newCollector)
+		}
+		return b.collector
+	}
+	return each(r, to, collect, func(c Collector) error {
+		if c == nil {
+			return nil
+		}
+		return use(c.(C))
+	})
+}
+
+// collectSaved gives each variable a declaration number of its own, since a saved report does not
+// record the abstract entries. It returns nil if no variable is in a function.
+func collectSaved(variables []Variable, start func() Collector) Collector {
+	variables = slices.DeleteFunc(variables, func(v Variable) bool { return !v.inFunction() })
+	if len(variables) == 0 {
+		return nil
+	}
+	c := start()
+	for i := range variables {
+		c.Add(&variables[i], i, false)
+	}
+	c.SetTwins(func(declaration int) int { return variables[declaration].Twin })
+	return c
+}
+
+// outliner holds the abridged values that the variables of an outline share.
 type outliner struct {
 	caller [1]Call
 	body   *elfdw.Instance              // that caller names

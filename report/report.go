@@ -42,7 +42,7 @@ type batch struct {
 	variables []Variable
 	account   account
 	progress  float64
-	sink      outline.Sink[Variable] // takes the variables instead, if there is a stream
+	collector Collector // takes the variables instead, if there is a stream
 }
 
 // Open starts the report of a binary: an executable, a shared object, a debug file, an object file
@@ -114,11 +114,13 @@ func (r *Report) Variables() iter.Seq2[*Variable, error] {
 // work gets is reused when it returns. A batch from a binary is one compilation unit. The first
 // error from use ends the pass.
 func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
-	newSink := outline.Sinks(&r.outlet)
-	return each(r, stream{newSink: newSink, partial: newSink != nil}, work, use)
+	if newSink := outline.Sinks(&r.outlet); newSink != nil && !r.Saved() {
+		return Outline(r, newSink, func(s outline.Sink[Variable]) error { s.Deliver(); return nil })
+	}
+	return each(r, stream{}, func(b *batch) T { return work(b.variables) }, use)
 }
 
-func each[T any](r *Report, to stream, work func([]Variable) T, use func(T) error) error {
+func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) error {
 	jobs := r.options.Jobs
 	if jobs <= 0 {
 		jobs = runtime.GOMAXPROCS(0)
@@ -126,7 +128,7 @@ func each[T any](r *Report, to stream, work func([]Variable) T, use func(T) erro
 	jobs = min(jobs, maxJobs)
 	// The capacity of inOrder bounds the results that wait for an earlier, slower one.
 	inFlight := jobsInFlight * jobs
-	if to.partial && !r.Saved() {
+	if to.outline && !r.Saved() {
 		inFlight = max(inFlight, outlinesInFlight)
 	}
 	inOrder, toDo := make(chan *job[T], inFlight), make(chan *job[T], inFlight)
@@ -140,12 +142,11 @@ func each[T any](r *Report, to stream, work func([]Variable) T, use func(T) erro
 	}
 	r.account = account{}
 	for j := range inOrder {
-		if <-j.done; j.err != nil {
+		<-j.done
+		if j.err != nil {
 			return j.err
 		}
-		if r.account.merge(&j.account); j.sink != nil {
-			j.sink.Deliver()
-		}
+		r.account.merge(&j.account)
 		if err := use(j.result); err != nil {
 			return err
 		}
@@ -183,7 +184,7 @@ func dispatch[T any](from source, inOrder, toDo chan<- *job[T], stopped <-chan s
 	}
 }
 
-func serve[T any](w worker, toDo <-chan *job[T], work func([]Variable) T, stopped <-chan struct{}) {
+func serve[T any](w worker, toDo <-chan *job[T], work func(*batch) T, stopped <-chan struct{}) {
 	var spare []Variable
 	for j := range toDo {
 		select {
@@ -192,8 +193,9 @@ func serve[T any](w worker, toDo <-chan *job[T], work func([]Variable) T, stoppe
 		default:
 		}
 		j.variables = spare[:0]
-		if j.err = j.task(&w, &j.batch); j.err == nil {
-			j.result = work(j.variables)
+		j.err = j.task(&w, &j.batch)
+		if j.err == nil {
+			j.result = work(&j.batch)
 		}
 		clear(j.variables)
 		spare, j.variables = j.variables, nil

@@ -48,8 +48,7 @@ func (o *Options) dropsBare(f BareFunction) bool {
 
 // keeps applies the filters to a finished variable.
 func (o *Options) keeps(v *Variable) bool {
-	inFunction := v.Function != "" || len(v.Scope) > 0
-	return (o.Function == nil || inFunction) && (len(o.Kinds) == 0 || slices.Contains(o.Kinds, v.Kind)) &&
+	return (o.Function == nil || v.inFunction()) && (len(o.Kinds) == 0 || slices.Contains(o.Kinds, v.Kind)) &&
 		passes(o.Function, v.Function) && passes(o.Variable, v.Name) && passes(o.Unit, v.Unit) && passes(o.File, v.Decl.File)
 }
 

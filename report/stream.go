@@ -1,30 +1,26 @@
 package report
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/dwloc/dwloc/internal/outline"
-)
-
-// stream sends the variables of a binary to sinks one at a time, in place of filling batches.
+// stream sends the variables of a binary to collectors one at a time, in place of filling batches.
 type stream struct {
-	newSink func() outline.Sink[Variable] // nil if there is no stream
-	partial bool                          // the sinks want only an outline
+	newCollector func() Collector // nil if there is no stream
+	outline      bool             // the collectors want only what [Outline] promises
 }
 
-// send passes on the builder's one variable.
+// send passes the builder's current variable to the unit's collector.
 func (b *builder) send(declared *declaration) {
-	if b.batch.sink == nil {
-		b.batch.sink = b.stream.newSink()
+	if b.batch.collector == nil {
+		b.batch.collector = b.stream.newCollector()
 	}
 	number := -1
 	if declared != nil {
 		number = declared.number
 	}
-	b.batch.sink.Add(&b.streamed, number, b.lines.last.uses > 1)
+	b.batch.collector.Add(&b.streamed, number, b.lines.last.uses > 1)
 }
 
-// scratch hands out a list. If it is reused, that lasts until the next, and the caller must set its elements.
+// scratch allocates slices. If reused is set, each overwrites the one before, and is not zeroed.
 type scratch[T any] struct {
 	reused bool
 	list   []T
@@ -38,7 +34,7 @@ func (s *scratch[T]) take(n int) []T {
 	return s.list[:n]
 }
 
-// lists are where the lists of a variable come from.
+// lists allocates the slices of a [Variable]. A stream keeps no variable, and so reuses them.
 type lists struct {
 	spans  scratch[Span]
 	ranges scratch[Range]

@@ -14,7 +14,6 @@ type output struct {
 	format  Format
 	spare   chan []byte
 	started bool
-	err     error // of the first write that failed
 }
 
 func (o *output) newChunk() []byte {
@@ -93,16 +92,18 @@ func (t *transcript) SetTwins(twin func(declaration int) int) {
 	t.gaps = nil
 }
 
-// Deliver writes the text.
-func (t *transcript) Deliver() {
+// flush writes the text to the output.
+func (t *transcript) flush() error {
 	for _, chunk := range t.chunks {
 		text := chunk
 		if t.format == JSON && !t.started {
 			text = text[1:] // no comma before the first
 		}
-		if t.started = true; t.err == nil {
-			_, t.err = t.w.Write(text)
+		t.started = true
+		if _, err := t.w.Write(text); err != nil {
+			return err
 		}
 		t.recycle(chunk)
 	}
+	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/dwloc/dwloc/internal/document"
-	"github.com/dwloc/dwloc/internal/outline"
 )
 
 // Format is a saved form of a report.
@@ -71,17 +70,18 @@ func framing(format Format) (opening, empty, closing string) {
 
 func (r *Report) writeVariables(w io.Writer, format Format) error {
 	out := &output{w: w, format: format, spare: make(chan []byte, spareChunks)}
-	direct := stream{newSink: func() outline.Sink[Variable] { return out.newTranscript() }}
-	return each(r, direct, func(saved []Variable) *transcript { // a binary leaves its batches empty
+	direct := stream{newCollector: func() Collector { return out.newTranscript() }}
+	transcribe := func(b *batch) *transcript {
+		if t, streamed := b.collector.(*transcript); streamed {
+			return t
+		}
 		t := out.newTranscript()
-		for i := range saved {
-			t.write(&saved[i])
+		for i := range b.variables {
+			t.write(&b.variables[i])
 		}
 		return t
-	}, func(t *transcript) error {
-		t.Deliver()
-		return out.err
-	})
+	}
+	return each(r, direct, transcribe, (*transcript).flush)
 }
 
 func marshal[T Header | trailer](part T, format Format) ([]byte, error) {
