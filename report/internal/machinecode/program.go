@@ -1,5 +1,6 @@
-// Package disasm decodes the code of a binary, and says where its calls and jumps go.
-package disasm
+// Package machinecode decodes the code of a binary, and says where its calls and jumps go. Every analysis
+// that needs instructions gets them here.
+package machinecode
 
 import (
 	"slices"
@@ -51,25 +52,28 @@ func (p *Program) At(address uint64) (arch.Instruction, bool) {
 // Code is the instructions of a function in address order. It has gaps where nothing was decoded.
 type Code []arch.Instruction
 
-// Decode appends the instructions of a function to code. After bytes that are no known instruction it goes on only where a
-// branch already decoded says that one starts.
+// Decode appends the instructions of a function to code. After bytes that it cannot decode, it resumes only at the
+// target of a branch that it has seen, since an instruction is known to start there.
 func (p *Program) Decode(code Code, ranges loclist.Ranges) Code {
 	if p.Arch.Instructions == nil {
 		return code
 	}
 	for _, r := range ranges {
 		bytes := p.File.Code(r)
-		var ahead []uint64
+		var ahead []uint64 // the targets of forward branches
 		for pc := r.Start; pc < r.End && bytes != nil; {
 			i, ok := p.Arch.Instructions.Decode(bytes[pc-r.Start:], pc)
 			if !ok {
-				if ahead = slices.DeleteFunc(ahead, func(target uint64) bool { return target <= pc }); len(ahead) == 0 {
+				ahead = slices.DeleteFunc(ahead, func(target uint64) bool { return target <= pc })
+				if len(ahead) == 0 {
 					break
 				}
 				pc = slices.Min(ahead)
 				continue
 			}
-			if code, pc = append(code, i), i.End(); p.Branches(&i) && i.Target > pc {
+			code = append(code, i)
+			pc = i.End()
+			if p.Branches(&i) && i.Target > pc {
 				ahead = append(ahead, i.Target)
 			}
 		}
@@ -77,7 +81,8 @@ func (p *Program) Decode(code Code, ranges loclist.Ranges) Code {
 	return code
 }
 
-// Branches reports whether an instruction is a jump or a branch whose Target is where it goes.
+// Branches reports whether an instruction is a direct jump or branch with a final Target, which no
+// relocation has yet to fill in.
 func (p *Program) Branches(i *arch.Instruction) bool {
 	if i.Indirect || i.Flow != arch.FlowJump && i.Flow != arch.FlowBranch {
 		return false
@@ -86,6 +91,7 @@ func (p *Program) Branches(i *arch.Instruction) bool {
 	return !unlinked
 }
 
+// relocation returns the symbol that a linker has yet to put into an instruction of an object file.
 func (p *Program) relocation(i *arch.Instruction) (symbol string, ok bool) {
 	if !p.File.Relocatable {
 		return "", false
@@ -143,6 +149,7 @@ func (p *Program) TargetOf(i *arch.Instruction) Target {
 	return target
 }
 
+// unlinked returns the target of an instruction that has a relocation against the named symbol.
 func (p *Program) unlinked(i *arch.Instruction, name string) Target {
 	if i.Indirect {
 		return Target{Reach: Pointer, Name: name}
@@ -150,7 +157,8 @@ func (p *Program) unlinked(i *arch.Instruction, name string) Target {
 	if name[0] == '.' { // a section, for which a lookup would search every symbol
 		return Target{Reach: Unlinked, Name: name}
 	}
-	switch symbols := p.File.LookupSymbol(name); {
+	symbols := p.File.LookupSymbol(name)
+	switch {
 	case len(symbols) > 1:
 		return Target{Reach: Unlinked, Name: name}
 	case len(symbols) == 1 && len(p.bytesAt(symbols[0].Address)) > 0:

@@ -1,4 +1,4 @@
-package disasm
+package machinecode
 
 import (
 	"cmp"
@@ -8,54 +8,15 @@ import (
 	"github.com/ianlancetaylor/demangle"
 
 	"github.com/dwloc/dwloc/arch"
-	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 )
 
-// Line is one instruction for people to read, or bytes that were not decoded.
-type Line struct {
-	PC loclist.Range
-	// Text is in the GNU assembler's syntax, with targets named. It is "" for bytes that were not decoded.
-	Text string
-	Call bool
-	// Source is the row of the line table that the code belongs to. Its Line is 0 if there is none.
-	Source elfdw.Statement
-}
-
-// Lines covers all of a function's addresses. Rows come from [elfdw.Instance.Rows]; where there are
-// no instructions, they divide the code.
-func (p *Program) Lines(ranges loclist.Ranges, rows []elfdw.Statement) []Line {
-	code := p.Decode(nil, ranges)
-	var lines []Line
-	var source elfdw.Statement
-	for _, r := range ranges {
-		for pc := r.Start; pc < r.End; pc = lines[len(lines)-1].PC.End {
-			for len(rows) > 0 && rows[0].PC <= pc {
-				source, rows = rows[0], rows[1:]
-			}
-			line := Line{PC: loclist.Range{Start: pc, End: r.End}, Source: source}
-			if len(code) > 0 && code[0].Address == pc {
-				line.Call = code[0].Flow == arch.FlowCall
-				line.PC.End, line.Text, code = code[0].End(), p.text(&code[0], ranges), code[1:]
-			} else {
-				if len(code) > 0 {
-					line.PC.End = min(line.PC.End, code[0].Address)
-				}
-				if len(rows) > 0 {
-					line.PC.End = min(line.PC.End, rows[0].PC)
-				}
-			}
-			lines = append(lines, line)
-		}
-	}
-	return lines
-}
-
 // Text spells an instruction, with the name of its target.
-func (p *Program) Text(i *arch.Instruction) string { return p.text(i, nil) }
+func (p *Program) Text(i *arch.Instruction) string { return p.TextIn(i, nil) }
 
-func (p *Program) text(i *arch.Instruction, function loclist.Ranges) string {
+// TextIn is like Text, but a branch that stays within the function shows an address in place of a name.
+func (p *Program) TextIn(i *arch.Instruction, function loclist.Ranges) string {
 	code := p.bytesAt(i.Address)[:i.Size]
 	spelled := p.Arch.Instructions.Text(code, i.Address)
 	if spelled == "" {
@@ -68,7 +29,8 @@ func (p *Program) text(i *arch.Instruction, function loclist.Ranges) string {
 		return spelled
 	}
 	address := fmt.Sprintf("%#x", i.Target)
-	switch target := p.TargetOf(i); {
+	target := p.TargetOf(i)
+	switch {
 	case target.Name == "":
 	case p.Branches(i) && function.Contains(i.Target):
 		return strings.Replace(spelled, address, fmt.Sprintf("%#x", p.Shown(i.Target)), 1)
@@ -99,6 +61,7 @@ func (t Target) String() string {
 	return cmp.Or(readable(t.Name), "a pointer")
 }
 
+// readable demangles a symbol, unless it is too long for that to be quick.
 func readable(symbol string) string {
 	const log2MaxLength = 10
 	if len(symbol) <= 1<<log2MaxLength {
