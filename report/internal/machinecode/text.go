@@ -44,10 +44,8 @@ func (p *Program) TextIn(i *arch.Instruction, function loclist.Ranges) string {
 
 // Shown returns an address as objdump shows it, which in an object file is the offset in its section.
 func (p *Program) Shown(address uint64) uint64 {
-	if section, ok := p.File.SectionAt(address); ok && p.File.Relocatable {
-		return address - section.Range.Start
-	}
-	return address
+	_, offset := p.File.SectionRelative(address)
+	return offset
 }
 
 // String names the target, as in "strlen" or "runtime.duffzero+0x20".

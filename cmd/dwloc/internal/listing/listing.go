@@ -17,10 +17,11 @@ type Listing struct {
 	caller   string // set if the copy is inlined
 	unit     string
 	section  string // in an object file
-	obstacle string // why there are no instructions
 	declared elfdw.Position
 	size     uint64
 	rows     []row
+	// undecodable says why the rows have no instructions, if they have none.
+	undecodable error
 
 	variables []variable
 	columns   []*column
@@ -63,12 +64,11 @@ func newListing(in *elfdw.Instance) (*Listing, error) {
 }
 
 func (l *Listing) readCode(f *elfdw.File, code loclist.Ranges, lines []elfdw.Statement) {
-	program := disasm.NewProgram(f)
-	l.size, l.obstacle = code.Size(), program.Obstacle(code[0].Start)
-	if section, ok := f.SectionAt(code[0].Start); ok && f.Relocatable {
-		l.section = section.Name
-	}
-	for _, line := range program.Lines(code, lines) {
-		l.rows = append(l.rows, row{line, program.Shown(line.PC.Start)})
+	l.size = code.Size()
+	l.undecodable = disasm.Available(f, code[0].Start)
+	l.section, _ = f.SectionRelative(code[0].Start)
+	for _, line := range disasm.Lines(f, code, lines) {
+		_, shown := f.SectionRelative(line.PC.Start)
+		l.rows = append(l.rows, row{line, shown})
 	}
 }

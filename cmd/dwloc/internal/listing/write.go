@@ -108,8 +108,8 @@ func (p *printer) heading(l *Listing, file string) {
 		size += " in " + where
 	}
 	p.wrapped("", "", text.Safe(strings.Join(append(facts, size, text.Count(len(l.variables), "variable")), ", ")))
-	if l.obstacle != "" {
-		p.wrapped(console.Yellow, "", "No instructions, and no findings that need them: "+l.obstacle+".")
+	if l.undecodable != nil {
+		p.wrapped(console.Yellow, "", "No instructions, and no findings that need them: "+l.undecodable.Error()+".")
 	}
 }
 

@@ -34,7 +34,7 @@ func (c *code) read(b *body, l layout, source *sources) {
 		c.addStatements(savedStatements(b), l, &files)
 	} else {
 		rows, _ := b.code.Rows() // scoring the lines has put any fault of the line table in the summary
-		lines := disasm.NewProgram(b.code.Entry.Unit().File()).Lines(l.ranges, rows)
+		lines := disasm.Lines(b.code.Entry.Unit().File(), l.ranges, rows)
 		c.addInstructions(inOrder(l, lines, func(line disasm.Line) uint64 { return line.PC.Start }), &files)
 		c.addStatements(b.code.Statements(), l, &files)
 	}

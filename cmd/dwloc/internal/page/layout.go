@@ -79,10 +79,9 @@ func (l layout) pieces(b *body) []piece {
 		if b.code == nil {
 			continue
 		}
-		file := b.code.Entry.Unit().File()
-		if section, ok := file.SectionAt(r.Start); ok && file.Relocatable {
-			pieces[i].Address, pieces[i].Section = report.Address(r.Start-section.Range.Start), text.Valid(section.Name)
-		}
+		section, offset := b.code.Entry.Unit().File().SectionRelative(r.Start)
+		pieces[i].Section = text.Valid(section)
+		pieces[i].Address = report.Address(offset)
 	}
 	return pieces
 }
