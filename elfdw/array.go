@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// array is an array whose bounds are all constant, seen as one row of elements.
+// array describes an array type whose bounds are all constant. Its elements are numbered in memory
+// order, however many dimensions it has.
 type array struct {
 	element       *Type
 	count, stride uint64      // the stride is in bits
@@ -15,15 +16,22 @@ type array struct {
 	columnMajor   bool
 }
 
+// dimension is one DW_TAG_subrange_type of an array.
 type dimension struct {
-	first int64
+	first int64 // the lower bound
 	count uint64
-	known bool
+	known bool // false unless both bounds are constant
 }
 
-// readArray returns nil if the size is known only at run time, or the object is only a descriptor.
+// readArray decodes a DW_TAG_array_type (DWARF 5, 5.5). It returns nil if the size is known only at
+// run time, or if the object is a descriptor of data that is elsewhere (DW_AT_data_location).
 func readArray(e Entry) *array {
-	a := &array{element: e.Type(), count: 1, dimensions: readDimensions(e), columnMajor: e.view.language == LanguageFortran}
+	a := &array{
+		element:     e.Type(),
+		count:       1,
+		dimensions:  readDimensions(e),
+		columnMajor: e.view.language == LanguageFortran,
+	}
 	if ordering := e.attr(dwarf.AttrOrdering); ordering.ok() {
 		a.columnMajor = ordering.flag()
 	}
@@ -38,11 +46,13 @@ func readArray(e Entry) *array {
 		return nil
 	}
 	for _, d := range a.dimensions {
-		if a.count, known = product(a.count, d.count); !known || !d.known {
+		a.count, known = product(a.count, d.count)
+		if !known || !d.known {
 			return nil
 		}
 	}
-	if _, known = product(a.count, a.stride); !known {
+	_, known = product(a.count, a.stride)
+	if !known {
 		return nil
 	}
 	return a
@@ -76,12 +86,13 @@ func readDimension(e Entry) dimension {
 		if upper.form == formData4 && e.view.AddressSize == 4 {
 			last = int64(int32(last)) // GCC's bound of an empty array is an unsigned -1
 		}
-		d.count, d.known = uint64(max(last-d.first+1, 0)), true
+		d.count = uint64(max(last-d.first+1, 0))
+		d.known = true
 	}
 	return d
 }
 
-// subscripts spells the nth element in memory: "[1][2]", or in Fortran "(3,2)".
+// subscripts formats the indexes of the nth element in memory: "[1][2]", or in Fortran "(3,2)".
 func (a *array) subscripts(n uint64) string {
 	order := slices.Backward(a.dimensions)
 	if a.columnMajor {
@@ -98,7 +109,7 @@ func (a *array) subscripts(n uint64) string {
 	return "[" + strings.Join(indexes, "][") + "]"
 }
 
-// slice spells the elements from first up to but not including end.
+// slice formats the indexes of the elements from first up to but not including end, as in "[2:5]".
 func (a *array) slice(first, end uint64) string {
 	switch {
 	case end == first+1:

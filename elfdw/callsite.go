@@ -39,7 +39,8 @@ func (r *Reader) CallSites(u *Unit) ([]CallSite, error) {
 	if u.Err != nil {
 		return nil, u.Err
 	}
-	r.err, r.language = nil, u.languageForPartialUnits()
+	r.err = nil
+	r.language = u.languageForPartialUnits()
 	v := r.viewOf(u)
 	defer r.forget(v)
 	var finder callFinder
@@ -54,12 +55,14 @@ type callFinder struct {
 	callees map[Entry]*Callee
 }
 
+// search collects the call sites inside e, and returns the offset after it.
 func (f *callFinder) search(e Entry, depth int) uint64 {
 	return e.descend(depth, func(child Entry) uint64 {
 		switch tag := child.abbrev.tag; {
 		case tag == dwarf.TagCallSite, tag == tagGNUCallSite:
 			f.add(child)
 		case tag == dwarf.TagSubprogram && !child.hasRanges() && child.view.language.flat():
+			// It has no code, and so no calls.
 		case tag == dwarf.TagSubprogram, tag == dwarf.TagInlinedSubroutine, tag == dwarf.TagLexDwarfBlock,
 			tag == dwarf.TagTryDwarfBlock, tag == dwarf.TagCatchDwarfBlock, tag == dwarf.TagModule,
 			anonymous(tag) != "" && !child.view.language.flat():

@@ -24,18 +24,20 @@ const (
 	encodingUTF          = 0x10
 )
 
-// maxSpelledValues is the number of scalars in a constant beyond which it is not spelled by its type.
+// maxSpelledValues is the most scalars that [Type.Spell] writes. A larger constant gets no text.
 const maxSpelledValues = 32
 
-// Spell writes the value that the bits from start to end have, as the source would: "-1", "1.5",
-// "true", an enumerator, a string, or "{1, 2}" for several members. The image holds those bits as a
-// number in the target's byte order. It returns "" if they are not whole scalars of a known format.
+// Spell formats a constant as the source would: "-1", "1.5", "true", an enumerator, a string, or
+// "{1, 2}" for several members. The constant fills the bits from start to end of an object of this
+// type, and image holds it as a number in the target's byte order. Spell returns "" if those bits
+// are not whole scalars of a known format.
 func (t *Type) Spell(start, end uint64, image []byte) string {
 	if t == nil || !t.sized || start >= end || end > t.bits || uint64(len(image)) != (end-start+7)/8 {
 		return ""
 	}
-	s := speller{start: start, end: end, image: image, bigEndian: t.entry.view.bigEndian, steps: 8 * maxSpelledValues}
-	if !s.add(t, 0, t.bits) || len(s.values) == 0 || len(s.values) > maxSpelledValues {
+	s := speller{start: start, end: end, image: image, bigEndian: t.entry.view.bigEndian, stepsLeft: 8 * maxSpelledValues}
+	added := s.add(t, 0, t.bits)
+	if !added || len(s.values) == 0 || len(s.values) > maxSpelledValues {
 		return ""
 	}
 	if len(s.values) == 1 {
@@ -44,17 +46,21 @@ func (t *Type) Spell(start, end uint64, image []byte) string {
 	return "{" + strings.Join(s.values, ", ") + "}"
 }
 
+// speller walks a type and formats each scalar that a constant covers. Bit positions count from
+// the start of the whole object.
 type speller struct {
-	start, end uint64
+	start, end uint64 // the bits that image holds
 	image      []byte
 	bigEndian  bool
-	values     []string
-	steps      int
+	values     []string // the scalars formatted so far
+	stepsLeft  int      // bounds the walk of a huge or deeply nested type
 }
 
-// add spells what the constant holds of a part of the object, and reports whether it could.
+// add formats the constant's share of the member or element of type t that lies from start to end.
+// It reports whether it could.
 func (s *speller) add(t *Type, start, end uint64) bool {
-	if s.steps--; s.steps < 0 || t.underlying() == nil || !t.under.sized {
+	s.stepsLeft--
+	if s.stepsLeft < 0 || t.underlying() == nil || !t.under.sized {
 		return false
 	}
 	t = t.under
@@ -65,19 +71,7 @@ func (s *speller) add(t *Type, start, end uint64) bool {
 	case t.array != nil && t.array.stride > 0:
 		return s.addElements(t.array, start, from, min(to, t.array.count*t.array.stride))
 	case len(t.laidOut().members) > 0:
-		var reached uint64
-		for m := range t.membersIn(from, to) {
-			if m.start < reached && t.tag() == dwarf.TagUnionType {
-				continue
-			}
-			if m.start < reached && m.name != "" || !s.add(m.typ, start+m.start, start+m.end) {
-				return false
-			}
-			if m.typ.DataBits(0, m.end-m.start) > 0 {
-				reached = m.end
-			}
-		}
-		return true
+		return s.addMembers(t, start, from, to)
 	case t.DataBits(from, to) == 0:
 		return true
 	case from > 0 || start+to < end && t.DataBits(to, t.bits) > 0:
@@ -88,19 +82,47 @@ func (s *speller) add(t *Type, start, end uint64) bool {
 	return value != ""
 }
 
+// addMembers formats the bits from..to of the structure or union that lies at start. Of a union it
+// takes the first member that has data there.
+func (s *speller) addMembers(t *Type, start, from, to uint64) bool {
+	var reached uint64
+	for m := range t.membersIn(from, to) {
+		if m.start < reached && t.tag() == dwarf.TagUnionType {
+			continue
+		}
+		if m.start < reached && m.name != "" {
+			return false // variants overlap, and which one holds is unknown
+		}
+		if added := s.add(m.typ, start+m.start, start+m.end); !added {
+			return false
+		}
+		if m.typ.DataBits(0, m.end-m.start) > 0 {
+			reached = m.end
+		}
+	}
+	return true
+}
+
+// addElements formats the bits from..to of the array that lies at start: as a string if they are
+// text, and otherwise element by element.
 func (s *speller) addElements(a *array, start, from, to uint64) bool {
-	if element := a.element.underlying(); element.tag() == dwarf.TagBaseType && a.stride == 8 && to > from+8 &&
-		(element.encoding() == encodingSignedChar || element.encoding() == encodingUnsignedChar) && s.addText(start+from, start+to) {
-		return true
+	element := a.element.underlying()
+	severalChars := element.tag() == dwarf.TagBaseType && a.stride == 8 && to > from+8 &&
+		(element.encoding() == encodingSignedChar || element.encoding() == encodingUnsignedChar)
+	if severalChars {
+		if added := s.addText(start+from, start+to); added {
+			return true
+		}
 	}
 	for at := from - from%a.stride; at < to; at += a.stride {
-		if !s.add(a.element, start+at, start+at+a.stride) {
+		if added := s.add(a.element, start+at, start+at+a.stride); !added {
 			return false
 		}
 	}
 	return true
 }
 
+// addText formats bits as a quoted string. It reports false unless they are whole bytes of UTF-8 text.
 func (s *speller) addText(start, end uint64) bool {
 	if (start|end|s.start|s.end)%8 != 0 {
 		return false
@@ -113,11 +135,12 @@ func (s *speller) addText(start, end uint64) bool {
 	return true
 }
 
-// number returns some bits of the object.
+// number extracts the bits from start to end of the object from the image, as an unsigned number.
 func (s *speller) number(start, end uint64) *big.Int {
 	image, shift := s.image, s.end-end
 	if !s.bigEndian {
-		image, shift = slices.Clone(image), start-s.start
+		shift = start - s.start
+		image = slices.Clone(image)
 		slices.Reverse(image)
 	}
 	n := new(big.Int).SetBytes(image)
@@ -125,9 +148,13 @@ func (s *speller) number(start, end uint64) *big.Int {
 		return n
 	}
 	n.Rsh(n, uint(shift))
-	return n.Sub(n, new(big.Int).Lsh(new(big.Int).Rsh(n, uint(end-start)), uint(end-start)))
+	width := uint(end - start)
+	excess := new(big.Int).Rsh(n, width)
+	excess.Lsh(excess, width)
+	return n.Sub(n, excess)
 }
 
+// encoding returns the type's DW_AT_encoding, or 0 if it has none.
 func (t *Type) encoding() uint64 {
 	if t == nil {
 		return 0
@@ -135,6 +162,7 @@ func (t *Type) encoding() uint64 {
 	return t.entry.attr(dwarf.AttrEncoding).number
 }
 
+// spellScalar formats n, which is bits wide, as a value of the type. It returns "" for an unknown encoding.
 func (t *Type) spellScalar(n *big.Int, bits uint64) string {
 	encoding := t.encoding()
 	if t.tag() == dwarf.TagEnumerationType {
@@ -168,6 +196,7 @@ func (t *Type) spellScalar(n *big.Int, bits uint64) string {
 	return ""
 }
 
+// enumerator returns the name of the first enumerator whose value is n, or "".
 func (t *Type) enumerator(n *big.Int, bits uint64) string {
 	if bits > 64 {
 		return ""
@@ -183,7 +212,8 @@ func (t *Type) enumerator(n *big.Int, bits uint64) string {
 	if match := t.enumerators[n.Uint64()]; match.ok() {
 		return match.Name()
 	}
-	if negative := t.enumerators[n.Uint64()|math.MaxUint64<<bits]; negative.attr(dwarf.AttrConstValue).isSigned() {
+	signExtended := n.Uint64() | math.MaxUint64<<bits
+	if negative := t.enumerators[signExtended]; negative.attr(dwarf.AttrConstValue).isSigned() {
 		return negative.Name()
 	}
 	return ""

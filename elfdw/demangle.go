@@ -12,11 +12,12 @@ import (
 
 const maxMangledBytes = 4 * maxNameBytes
 
-// demangler remembers names for all the readers of an input, since every unit repeats those of its headers.
+// demangler caches demangled names for all the readers of an input, since the names from a header
+// recur in every unit that includes it.
 type demangler struct {
 	sync.Mutex
 	mangled, plain intern.Table
-	plainOf        []intern.Number // by mangled number
+	plainOf        []intern.Number // for each number in mangled, the number in plain
 }
 
 // demangle returns "" for a name that is not mangled.
@@ -46,9 +47,12 @@ func (d *demangler) remember(symbol, name string) {
 	d.Lock()
 	defer d.Unlock()
 	if len(d.plainOf) == namesKept {
-		d.mangled, d.plain, d.plainOf = intern.Table{}, intern.Table{}, nil
+		d.mangled = intern.Table{}
+		d.plain = intern.Table{}
+		d.plainOf = nil
 	}
-	if n := d.mangled.Add(symbol); int(n) == len(d.plainOf) { // another reader may have been first
+	n := d.mangled.Add(symbol)
+	if int(n) == len(d.plainOf) { // otherwise another reader has added it meanwhile
 		d.plainOf = append(d.plainOf, d.plain.Add(name))
 	}
 }

@@ -39,6 +39,7 @@ func (f *File) IsTombstone(address uint64) bool {
 	return !inSection
 }
 
+// readCode sorts the ranges of the unit's root entry into those that the linker kept and those that it dropped.
 func (u *Unit) readCode(root Entry) {
 	var dead []loclist.Range
 	for _, r := range root.appendRanges(nil) {
@@ -50,14 +51,17 @@ func (u *Unit) readCode(root Entry) {
 			dead = append(dead, r)
 		}
 	}
-	u.Ranges, u.discards.dead = loclist.Merge(slices.Clone(u.discards.listed)), loclist.Merge(dead)
+	u.Ranges = loclist.Merge(slices.Clone(u.discards.listed))
+	u.discards.dead = loclist.Merge(dead)
 }
 
-// claimCode finds the unit's dropped copies of inline functions. C has none, so there two units
-// with the same code are the work of identical code folding, and both count.
+// claimCode records the unit's ranges in the file. A range that an earlier unit has recorded is a copy
+// of an inline function that the linker dropped. C has no such copies: there, two units with the same
+// range are the work of identical code folding, and both count.
 func (u *Unit) claimCode() {
 	f, listed := u.File(), u.discards.listed
-	if u.discards.listed = nil; f.Relocatable || u.Language.flat() || u.Language == LanguageUnknown {
+	u.discards.listed = nil
+	if f.Relocatable || u.Language.flat() || u.Language == LanguageUnknown {
 		return
 	}
 	var copies []loclist.Range

@@ -6,42 +6,48 @@ import (
 	"strings"
 )
 
-// maxFields is the number of fields that one piece is named by; an ellipsis stands for the rest.
+// maxFields is the most names that [Type.Fields] lists. An ellipsis stands for the rest.
 const maxFields = 8
 
 // Fields names the members and elements that the bits from start to end hold, as in "pos.x",
 // "v[2]", "v[2:5]" or "x, y". It returns "" for the whole object, for padding and for a scalar.
 func (t *Type) Fields(start, end uint64) string {
 	size, _ := t.Bits()
-	if end = min(end, size); start >= end || start == 0 && end == size {
+	end = min(end, size)
+	if start >= end || start == 0 && end == size {
 		return ""
 	}
-	list := fieldList{steps: 1024}
+	list := fieldList{stepsLeft: 1024}
 	list.add(t, "", start, end)
-	if len(list.names) > maxFields || list.steps < 0 {
+	if len(list.names) > maxFields || list.stepsLeft < 0 {
 		list.names = append(list.names[:min(len(list.names), maxFields)], "…")
 	}
 	return strings.Join(list.names, ", ")
 }
 
+// fieldList collects the names of the members and elements that overlap a range of bits.
 type fieldList struct {
-	names []string
-	steps int // anonymous members add no name, and could nest without end
+	names     []string
+	stepsLeft int // anonymous members add no name, and could nest without end
 }
 
-func (l *fieldList) full() bool { return len(l.names) > maxFields || l.steps < 0 }
+func (l *fieldList) full() bool { return len(l.names) > maxFields || l.stepsLeft < 0 }
 
-// add names bits of the part of the object that has the given path and type.
+// add names the bits from start to end of a member or element, which has type t and is reached by
+// path. A path that ends in "." leads to an anonymous member or a base class.
 func (l *fieldList) add(t *Type, path string, start, end uint64) {
-	if l.steps--; l.full() {
+	l.stepsLeft--
+	if l.full() {
 		return
 	}
-	if t = t.underlying(); t != nil && t.sized {
+	t = t.underlying()
+	if t != nil && t.sized {
 		held, all := t.DataBits(start, end), t.DataBits(0, t.bits)
 		switch {
 		case held == 0:
 			return
 		case held == all && path != "" && !strings.HasSuffix(path, "."):
+			// All of it is covered, so its own name serves.
 		case t.array != nil && t.array.stride > 0:
 			l.addElements(t.array, strings.TrimSuffix(path, "."), start, min(end, t.array.count*t.array.stride))
 			return
@@ -50,7 +56,8 @@ func (l *fieldList) add(t *Type, path string, start, end uint64) {
 			return
 		}
 	}
-	if path = strings.TrimSuffix(path, "."); path != "" {
+	path = strings.TrimSuffix(path, ".")
+	if path != "" {
 		l.names = append(l.names, path)
 	}
 }
@@ -64,16 +71,18 @@ func (l *fieldList) addMembers(t *Type, path string, start, end uint64) {
 		if m.bitField {
 			typ = nil
 		}
-		if l.add(typ, path+m.name, max(start, m.start)-m.start, min(end, m.end)-m.start); l.full() {
+		l.add(typ, path+m.name, max(start, m.start)-m.start, min(end, m.end)-m.start)
+		if l.full() {
 			return
 		}
 	}
 }
 
+// membersIn yields the members that overlap the bits from start to end.
 func (t *Type) membersIn(start, end uint64) iter.Seq[*member] {
 	return func(yield func(*member) bool) {
 		members := t.laidOut().members
-		i := sort.Search(len(members), func(i int) bool { return members[i].reach > start })
+		i := sort.Search(len(members), func(i int) bool { return members[i].maxEnd > start })
 		for ; i < len(members) && members[i].start < end; i++ {
 			if m := &members[i]; m.end > max(start, m.start) && !yield(m) {
 				return
@@ -82,13 +91,15 @@ func (t *Type) membersIn(start, end uint64) iter.Seq[*member] {
 	}
 }
 
+// addElements names a run of whole elements as one slice, and a partly covered element by its fields.
 func (l *fieldList) addElements(a *array, path string, start, end uint64) {
 	for start < end {
 		n := start / a.stride
-		at, whole := n*a.stride, end/a.stride
-		if start == at && whole > n {
-			l.names = append(l.names, path+a.slice(n, whole))
-			start = whole * a.stride
+		at := n * a.stride
+		wholeEnd := end / a.stride // the first element that is not covered to its end
+		if start == at && wholeEnd > n {
+			l.names = append(l.names, path+a.slice(n, wholeEnd))
+			start = wholeEnd * a.stride
 		} else {
 			l.add(a.element, path+a.subscripts(n), start-at, min(end-at, a.stride))
 			start = at + a.stride

@@ -27,6 +27,7 @@ func (t *Type) spellFloat(n *big.Int, bits uint64) string {
 	return ""
 }
 
+// spellComplex formats a complex number as "{re, im}". Each of the two parts is half bits wide.
 func (t *Type) spellComplex(n *big.Int, half uint64) string {
 	high, low := new(big.Int).DivMod(n, new(big.Int).Lsh(big.NewInt(1), uint(half)), new(big.Int))
 	re, im := t.spellFloat(low, half), t.spellFloat(high, half)
@@ -45,16 +46,19 @@ type floatFormat struct {
 	explicitOne                bool
 }
 
+// spell formats the number whose bit pattern is n.
 func (f floatFormat) spell(n *big.Int) string {
-	mantissa, exponent, next := new(big.Int), 0, f.fractionBits
+	mantissa := new(big.Int)
 	for i := range f.fractionBits {
 		mantissa.SetBit(mantissa, i, n.Bit(i))
 	}
+	exponentStart := f.fractionBits
 	if f.explicitOne {
-		next++
+		exponentStart++
 	}
+	exponent := 0
 	for i := range f.exponentBits {
-		exponent |= int(n.Bit(next+i)) << i
+		exponent |= int(n.Bit(exponentStart+i)) << i
 	}
 	x := new(big.Float).SetPrec(uint(f.fractionBits + 1))
 	switch highest := 1<<f.exponentBits - 1; {
@@ -66,9 +70,11 @@ func (f floatFormat) spell(n *big.Int) string {
 		if exponent != 0 {
 			mantissa.SetBit(mantissa, f.fractionBits, 1)
 		}
-		x.SetMantExp(x.SetInt(mantissa), max(exponent, 1)-highest/2-f.fractionBits)
+		bias := highest / 2
+		x.SetInt(mantissa)
+		x.SetMantExp(x, max(exponent, 1)-bias-f.fractionBits)
 	}
-	if n.Bit(next+f.exponentBits) == 1 {
+	if n.Bit(exponentStart+f.exponentBits) == 1 {
 		x.Neg(x)
 	}
 	return x.Text('g', -1)

@@ -2,7 +2,7 @@ package elfdw
 
 import "debug/dwarf"
 
-// origin returns the entry that this one is an instance or the definition of, if there is one.
+// origin follows DW_AT_abstract_origin or DW_AT_specification. It returns the zero Entry if there is neither.
 func (e Entry) origin() Entry {
 	if link := e.attr(dwarf.AttrAbstractOrigin); link.ok() {
 		return link.entry()
@@ -28,7 +28,7 @@ func (e Entry) holder(attr dwarf.Attr) Entry {
 // inherited returns an attribute of the entry or of its origins.
 func (e Entry) inherited(attr dwarf.Attr) value { return e.holder(attr).attr(attr) }
 
-// last follows links as far as they go.
+// last follows link from entry to entry, and returns the one at the end of the chain.
 func (e Entry) last(link func(Entry) Entry) Entry {
 	for range maxChain {
 		next := link(e)
@@ -95,6 +95,7 @@ func (e Entry) Declaration() Position {
 	return position(e.inherited(dwarf.AttrDeclFile), e.inherited(dwarf.AttrDeclLine), e.inherited(dwarf.AttrDeclColumn))
 }
 
+// position decodes the DW_AT_decl_* or DW_AT_call_* attributes for a file, a line and a column.
 func position(file, line, column value) Position {
 	p := Position{Line: int(uint32(line.number)), Column: int(uint32(column.number))}
 	if file.ok() {

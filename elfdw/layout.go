@@ -11,16 +11,18 @@ import (
 	"github.com/dwloc/dwloc/internal/wire"
 )
 
-// layout says what the bits of a type hold. Most variables are whole or nowhere, and never need it.
+// layout holds a type's members and tells its data from its padding. It is computed on demand,
+// because only a variable that is located in part needs it.
 type layout struct {
 	members []member // sorted by first bit; those of a union or of variants overlap
-	data    *shape
+	data    *shape   // the bits that are not padding
 }
 
+// member is a data member or a base class, with its position in bits.
 type member struct {
 	name       string // "" for a base class or an anonymous member, whose own members are named instead
 	start, end uint64
-	reach      uint64 // the furthest end up to this member
+	maxEnd     uint64 // the greatest end of this and all earlier members, for binary search
 	typ        *Type
 	bitField   bool
 }
@@ -28,13 +30,15 @@ type member struct {
 // DataBits returns how many of the bits from start to end are not padding.
 func (t *Type) DataBits(start, end uint64) uint64 {
 	size, _ := t.Bits()
-	if end = min(end, size); start >= end {
+	end = min(end, size)
+	if start >= end {
 		return 0
 	}
 	data := t.laidOut().data
 	return data.before(end) - data.before(start)
 }
 
+// laidOut returns the type's layout, which it caches unless there was a fault.
 func (t *Type) laidOut() *layout {
 	if t.under != nil && t.under.sized {
 		t = t.under
@@ -63,6 +67,7 @@ func (t *Type) laidOut() *layout {
 	return l
 }
 
+// scalarShape returns the bits of a base type that hold its value.
 func (t *Type) scalarShape() *shape {
 	const x87Bits = 80
 	if t.isX87() && t.encoding() == encodingComplex {
@@ -77,7 +82,8 @@ func (t *Type) scalarShape() *shape {
 	return solid(t.bits)
 }
 
-// isX87 goes by the name, since DWARF does not tell the 80-bit format from the 128-bit one.
+// isX87 reports whether the type is the x87's 80-bit float, or a complex pair of them. It goes by
+// the name, since DWARF gives that format the same size and encoding as the 128-bit one.
 func (t *Type) isX87() bool {
 	machine := t.entry.view.File().Machine
 	if machine != elf.EM_X86_64 && machine != elf.EM_386 || t.bits < 96 ||
@@ -89,29 +95,31 @@ func (t *Type) isX87() bool {
 		func(part string) bool { return strings.Contains(name, part) })
 }
 
+// readMembers fills in the layout of a structure, class or union.
 func (l *layout) readMembers(t *Type) {
-	placed := l.addMembers(t.entry, t.bits, 0)
+	allFixed := l.addMembers(t.entry, t.bits, 0)
 	slices.SortStableFunc(l.members, func(a, b member) int { return cmp.Compare(a.start, b.start) })
 	var segments []segment
-	var reach uint64
+	var maxEnd uint64
 	for i := range l.members {
 		m := &l.members[i]
 		if _, sized := m.typ.Bits(); !sized && !m.bitField {
 			m.end = l.nextStart(m.start, t.bits) // a class that this unit only declares
 		}
-		reach = max(reach, m.end)
-		m.reach = reach
+		maxEnd = max(maxEnd, m.end)
+		m.maxEnd = maxEnd
 		if m.bitField || m.typ == nil || !m.typ.sized {
 			segments = append(segments, segment{start: m.start, end: m.end})
 		} else {
 			segments = append(segments, placedAt(m.typ.laidOut().data, m.start, m.end))
 		}
 	}
-	if placed {
+	if allFixed {
 		l.data = combined(segments)
 	}
 }
 
+// nextStart returns the start of the first member that begins after a bit, or size if there is none.
 func (l *layout) nextStart(after, size uint64) uint64 {
 	if i := sort.Search(len(l.members), func(i int) bool { return l.members[i].start > after }); i < len(l.members) {
 		return l.members[i].start
@@ -119,35 +127,41 @@ func (l *layout) nextStart(after, size uint64) uint64 {
 	return size
 }
 
-// addMembers reports whether every member has a fixed place. A virtual base class has none, and
-// then no bit is known to be padding.
+// addMembers appends the members of e, with those of its variants. It reports whether each has a
+// constant offset. A virtual base class has none, and then no bit is known to be padding.
 func (l *layout) addMembers(e Entry, size uint64, depth int) bool {
-	placed := depth <= maxChain
+	allFixed := depth <= maxChain
 	for child := range e.children() {
 		switch child.tag() {
 		case dwarf.TagVariantPart, dwarf.TagVariant:
-			placed = placed && l.addMembers(child, size, depth+1)
+			if allFixed {
+				allFixed = l.addMembers(child, size, depth+1)
+			}
 		case dwarf.TagMember, dwarf.TagInheritance:
 			if child.attr(dwarf.AttrDeclaration).flag() {
-				continue // static
+				continue // a static member takes no room in the object
 			}
 			m, ok := readMember(child)
 			if m.name == "" && e.tag() == dwarf.TagVariantPart {
 				m.name = "(discriminant)"
 			}
 			flexible := m.typ.underlying().tag() == dwarf.TagArrayType && !m.typ.sized && child.view.language != LanguageFortran
-			if placed = placed && ok; ok && m.start < size && !flexible {
+			allFixed = allFixed && ok
+			if ok && m.start < size && !flexible {
 				m.end = min(m.end, size)
 				l.members = append(l.members, m)
 			}
 		}
 	}
-	return placed
+	return allFixed
 }
 
+// readMember decodes a DW_TAG_member or DW_TAG_inheritance (DWARF 5, 5.7.6). It reports false if the
+// offset is not a constant within the limit on sizes.
 func readMember(e Entry) (m member, ok bool) {
 	m = member{name: e.Name(), typ: e.Type()}
-	if m.start, ok = memberOffset(e.attr(dwarf.AttrDataMemberLoc)); !ok {
+	m.start, ok = memberOffset(e.attr(dwarf.AttrDataMemberLoc))
+	if !ok {
 		return m, false
 	}
 	size, _ := m.typ.Bits()
@@ -165,7 +179,8 @@ func readMember(e Entry) (m member, ok bool) {
 	return m, m.start < maxTypeBits && size < maxTypeBits
 }
 
-// memberOffset reads a constant, or the expression that DWARF 2 has in place of one.
+// memberOffset converts DW_AT_data_member_location to bits. It is a constant or, as in DWARF 2, an
+// expression of one operation. An absent attribute means 0.
 func memberOffset(location value) (bits uint64, ok bool) {
 	const opConstu, opPlusUconst = 0x10, 0x23
 	if !location.isBlock() {

@@ -27,7 +27,9 @@ func (f *File) LookupSymbol(name string) []Symbol {
 	return slices.Clone(symbols)
 }
 
-// lastIdentifier stands as it is in a mangled name, unless it is an operator's or has template arguments.
+// lastIdentifier finds the last component of a qualified name. That appears verbatim in the mangled
+// name, so it rules out most symbols without demangling them. It is empty for a name that ends in an
+// operator or in template arguments.
 var lastIdentifier = regexp.MustCompile(`\w*$`)
 
 func (f *File) searchDemangled(name string) []Symbol {

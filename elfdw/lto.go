@@ -6,15 +6,17 @@ import (
 	"strings"
 )
 
-// languageOfImporter is not a language: it has each partial unit take that of the first unit to import it.
+// languageOfImporter is a marker, not a language: each partial unit is to be read in the language of
+// the first unit that imports it.
 const languageOfImporter Language = math.MaxUint8
 
 // isLinkTime reports whether GCC made the unit at link time. Such a unit has code from many
 // sources, and refers to the units of those for names and types.
 func (u *Unit) isLinkTime() bool { return strings.HasPrefix(u.Producer, "GNU GIMPLE") }
 
-// languageForPartialUnits is for those that the unit refers to, since dwz gives them none. A unit
-// made at link time claims one language for all its sources, which would misread Fortran's arrays.
+// languageForPartialUnits returns the language in which to read the partial units that u refers to,
+// since dwz gives them no DW_AT_language. A unit made at link time states one language for all its
+// sources, which cannot be trusted: Fortran's arrays would be read as C's.
 func (u *Unit) languageForPartialUnits() Language {
 	if u.isLinkTime() {
 		return languageOfImporter
@@ -22,8 +24,11 @@ func (u *Unit) languageForPartialUnits() Language {
 	return u.Language
 }
 
+// importerLanguages maps each partial unit to the language of the first unit that imports it. Units
+// made at link time come last.
 func (f *File) importerLanguages() map[*Unit]Language {
-	languages, r := map[*Unit]Language{}, NewReader() // The walk reports any fault.
+	languages := map[*Unit]Language{}
+	r := NewReader() // Its faults are ignored here: the walk over variables reports them.
 	for _, linkTime := range []bool{false, true} {
 		for u := range f.store.info.all() {
 			if u.Err == nil && u.kind == compileUnit && u.isLinkTime() == linkTime {
@@ -44,7 +49,8 @@ func (r *Reader) markImports(u *Unit, language Language, languages map[*Unit]Lan
 			}
 			if target := child.attr(dwarf.AttrImport).entry(); target.tag() == dwarf.TagPartialUnit {
 				if _, known := languages[target.Unit()]; !known {
-					languages[target.Unit()], pending = language, append(pending, target.Unit())
+					languages[target.Unit()] = language
+					pending = append(pending, target.Unit())
 				}
 			}
 		}

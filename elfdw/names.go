@@ -21,7 +21,8 @@ type Function struct {
 func (f *Function) Declaration() Position {
 	position := f.entry.Declaration()
 	if position.Line == 0 && f.entry.Artificial() {
-		if class := f.entry.last(Entry.origin).container(); class.ok() && anonymous(class.tag()) != "" && class.tag() != dwarf.TagNamespace {
+		class := f.entry.last(Entry.origin).container()
+		if class.ok() && anonymous(class.tag()) != "" && class.tag() != dwarf.TagNamespace {
 			return class.Declaration()
 		}
 	}
@@ -38,7 +39,7 @@ func (in *Instance) Function() *Function {
 
 // Function returns the function that declares the variable, or nil if none does.
 func (v *Variable) Function() *Function {
-	if v.stray {
+	if v.hoisted {
 		// GCC hoists variables out of inlined calls that it leaves no entry for.
 		for e := v.Abstract().container(); e.ok(); e = e.container() {
 			if e.tag() == dwarf.TagSubprogram {
@@ -57,12 +58,13 @@ func (v *Variable) Function() *Function {
 
 // Abstract returns the entry that all instances of the variable share, which may be its own.
 func (v *Variable) Abstract() Entry {
-	if v.shared.ok() {
-		return v.shared
+	if v.abstractEntry.ok() {
+		return v.abstractEntry
 	}
 	return v.abstract()
 }
 
+// function returns the source function of a subprogram or an inlined subroutine.
 func (e Entry) function() *Function {
 	e = e.abstract()
 	return cached(&e.view.functions, e, func(e Entry) *Function {
@@ -82,7 +84,8 @@ func (e Entry) linkageName() string {
 // QualifiedName returns the name of a function or a global variable, with its namespaces and classes.
 func (e Entry) QualifiedName() string { return e.qualified(e.linkageName(), 0) }
 
-// qualified prefers the linkage name, since compilers agree on it but not on how to spell a template's arguments.
+// qualified returns the entry's name with its enclosing scopes. It prefers to demangle symbol, the
+// linkage name, since compilers agree on that but not on how DW_AT_name spells template arguments.
 func (e Entry) qualified(symbol string, depth int) string {
 	if e.view.language.flat() {
 		return e.Name()
@@ -91,7 +94,8 @@ func (e Entry) qualified(symbol string, depth int) string {
 		return name
 	}
 	declaration := e.last(Entry.origin)
-	if signature := declaration.attr(dwarf.AttrSignature); signature.ok() { // GCC's stubs lie outside their namespaces
+	// GCC puts the declaration that stands for a type unit's type outside the type's namespace.
+	if signature := declaration.attr(dwarf.AttrSignature); signature.ok() {
 		declaration = signature.entry().last(Entry.origin)
 		e = declaration
 	}
@@ -103,12 +107,14 @@ func (e Entry) qualified(symbol string, depth int) string {
 	if !outer.ok() || depth > maxChain {
 		return name
 	}
-	if prefix := outer.qualified(outer.linkageName(), depth+1); prefix != "" { // in a type unit, clang leaves a function nameless
+	// The prefix is empty in a type unit, where clang gives an enclosing function no name.
+	if prefix := outer.qualified(outer.linkageName(), depth+1); prefix != "" {
 		return cut(prefix + "::" + name)
 	}
 	return name
 }
 
+// anonymous returns what to call a namespace or a type that has no name, or "" for any other tag.
 func anonymous(tag dwarf.Tag) string {
 	switch tag {
 	case dwarf.TagNamespace:
@@ -119,6 +125,7 @@ func anonymous(tag dwarf.Tag) string {
 	return ""
 }
 
+// cut shortens a name to maxNameBytes, and marks that with an ellipsis.
 func cut(name string) string {
 	if len(name) <= maxNameBytes {
 		return name

@@ -6,13 +6,15 @@ import (
 	"slices"
 )
 
-// template is what an abstract function declares. Both lists are in file order.
+// template lists the blocks and variables of an abstract instance tree (DWARF 5, 3.3.8.1). It has
+// nothing to do with C++ templates. Both lists are in file order.
 type template struct {
 	view      *view
 	blocks    []declared // the first is the function itself
 	variables []declared
 }
 
+// declared is a block or a variable of an abstract instance tree.
 type declared struct {
 	entry Entry
 	block int    // the enclosing one, as an index into blocks
@@ -27,6 +29,7 @@ func readTemplate(function Entry) *template {
 	return t
 }
 
+// read adds what is declared inside e, which lies in the given block. It returns the offset after e.
 func (t *template) read(e Entry, block, depth int) uint64 {
 	var pack uint64
 	if e.abbrev.tag == tagGNUParameterPack {
@@ -48,6 +51,7 @@ func (t *template) read(e Entry, block, depth int) uint64 {
 	})
 }
 
+// find returns the index of an entry in t.blocks or t.variables.
 func (t *template) find(list []declared, e Entry) (int, bool) {
 	if e.view != t.view {
 		return 0, false
@@ -55,12 +59,13 @@ func (t *template) find(list []declared, e Entry) (int, bool) {
 	return slices.BinarySearchFunc(list, e.offset, func(d declared, offset uint64) int { return cmp.Compare(d.entry.offset, offset) })
 }
 
-// correspondence matches an instance to its abstract function, to find what the instance leaves out.
+// correspondence matches the blocks and variables of a concrete instance to those of its abstract
+// function. A variable that stays unmatched is one that the compiler omitted.
 type correspondence struct {
 	template *template // nil if the instance has no abstract function
 	seen     []bool    // for each variable of the template
-	unseen   int
-	blocks   []*block // for each block of the template; nil until one other than the outermost is matched
+	unseen   int       // how many of seen are false
+	blocks   []*block  // for each block of the template; nil until one other than the outermost is matched
 }
 
 func (c *correspondence) start(outermost *block) {
@@ -72,6 +77,7 @@ func (c *correspondence) start(outermost *block) {
 	}
 }
 
+// pair records that b is the concrete form of the abstract block at index. The first match stands.
 func (c *correspondence) pair(index int, b *block) {
 	if index == 0 {
 		return
@@ -80,7 +86,8 @@ func (c *correspondence) pair(index int, b *block) {
 		c.blocks = make([]*block, len(c.template.blocks))
 	}
 	if c.blocks[index] == nil {
-		c.blocks[index], b.matched = b, true
+		c.blocks[index] = b
+		b.matched = true
 	}
 }
 
@@ -93,8 +100,9 @@ func (c *correspondence) matchBlock(e Entry, b *block) {
 	}
 }
 
-// matchVariable notes a variable that the instance has, and reports whether its function declares
-// it. The variable also shows which block it is in, for producers whose blocks have no origin.
+// matchVariable records that the instance has the variable whose abstract origin is given, and
+// reports whether the abstract function declares it. It also pairs b with the abstract block around
+// the variable, for producers whose blocks have no DW_AT_abstract_origin.
 func (c *correspondence) matchVariable(origin Entry, b *block) bool {
 	if c.template == nil {
 		return false
@@ -108,7 +116,8 @@ func (c *correspondence) matchVariable(origin Entry, b *block) bool {
 	return ok
 }
 
-// matchAncestors places the blocks that are only known to have code because one inside them has.
+// matchAncestors pairs each unmatched abstract block that encloses a matched one. It takes the
+// concrete parent of the inner block if that is an unmatched lexical block, or else the inner block.
 func (c *correspondence) matchAncestors() {
 	for i := len(c.blocks) - 1; i > 0; i-- {
 		if b, parent := c.blocks[i], c.template.blocks[i].block; b != nil && c.blocks[parent] == nil {
@@ -127,7 +136,8 @@ func (w *walker) addOmitted(in *Instance) {
 	if c.unseen == 0 {
 		return
 	}
-	if w.omittedLeft -= c.unseen; w.omittedLeft < 0 {
+	w.omittedLeft -= c.unseen
+	if w.omittedLeft < 0 {
 		in.Entry.fail("the unit's instances leave out more than %d variables, which is the limit",
 			maxOmitted+maxOmittedPerByte*len(w.unit.data))
 		w.reportFault()
@@ -148,7 +158,7 @@ func (w *walker) addOmitted(in *Instance) {
 		} else if c.blocks != nil && c.blocks[d.block] != nil {
 			v.Scope = c.blocks[d.block].ranges
 		}
-		w.noteShown(d.entry, v.Scope)
+		w.markReported(d.entry, v.Scope)
 		w.pending = append(w.pending, v)
 	}
 }

@@ -41,16 +41,20 @@ func (in *Instance) CallPosition() Position {
 	return position(e.attr(dwarf.AttrCallFile), e.attr(dwarf.AttrCallLine), e.attr(dwarf.AttrCallColumn))
 }
 
-// instance reads a function's body, or a call that is inlined in the block caller.
-func (w *walker) instance(e Entry, at place, caller *block) uint64 {
+// instance reads a concrete instance: an out-of-line body if caller is nil, and otherwise a call that
+// is inlined in the block caller.
+func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 	in := &Instance{Entry: e}
 	if caller == nil {
 		in.Body = in
 		in.Ranges, in.discarded = w.keptRanges(e)
 	} else {
-		in.Caller, in.Body, in.discarded = caller.instance, caller.instance.Body, caller.instance.discarded
+		in.Caller = caller.instance
+		in.Body = in.Caller.Body
+		in.discarded = in.Caller.discarded
 		in.Ranges = w.innerRanges(e, caller)
-		in.nextCall, in.Caller.firstCall = in.Caller.firstCall, in
+		in.nextCall = in.Caller.firstCall
+		in.Caller.firstCall = in
 	}
 	in.outermost = block{instance: in, ranges: in.Ranges}
 	if !in.discarded {
@@ -59,17 +63,18 @@ func (w *walker) instance(e Entry, at place, caller *block) uint64 {
 	if w.reportFault() {
 		return e.after()
 	}
-	end := w.children(e, place{block: &in.outermost, depth: at.depth})
+	end := w.children(e, nesting{block: &in.outermost, depth: at.depth})
 	if end < lost {
 		bare := caller == nil && len(in.Ranges) > 0 && !in.hasVariables && in.correspondence.unseen == 0
-		if w.addOmitted(in); bare && w.reader.BareFunction != nil {
+		w.addOmitted(in)
+		if bare && w.reader.BareFunction != nil {
 			w.reader.BareFunction(in.Function())
 		}
 	}
 	return end
 }
 
-func (w *walker) block(e Entry, at place) uint64 {
+func (w *walker) block(e Entry, at nesting) uint64 {
 	b := &block{instance: at.block.instance, parent: at.block, ranges: w.innerRanges(e, at.block)}
 	b.instance.correspondence.matchBlock(e, b)
 	if w.reportFault() {
@@ -80,30 +85,39 @@ func (w *walker) block(e Entry, at place) uint64 {
 	return w.children(e, at)
 }
 
+// local queues a variable that is declared in the block b.
 func (w *walker) local(v Variable, b *block) {
 	in := b.instance
-	v.Instance, v.Scope, v.Discarded, v.function = in, b.ranges, in.discarded, in.Entry
+	v.Instance = in
+	v.Scope = b.ranges
+	v.Discarded = in.discarded
+	v.function = in.Entry
 	if !in.discarded && v.has(dwarf.AttrAbstractOrigin) {
 		origin := v.abstract()
 		if !v.has(dwarf.AttrLocation) && origin.attr(dwarf.AttrDeclaration).flag() {
 			return
 		}
-		v.shared, v.stray = origin, !in.correspondence.matchVariable(origin, b)
-		w.noteShown(origin, b.ranges)
+		declaredHere := in.correspondence.matchVariable(origin, b)
+		v.abstractEntry = origin
+		v.hoisted = !declaredHere
+		w.markReported(origin, b.ranges)
 	}
 	if w.reader.err == nil {
-		w.pending, in.hasVariables = append(w.pending, v), in.hasVariables || len(v.Scope) > 0
+		w.pending = append(w.pending, v)
+		in.hasVariables = in.hasVariables || len(v.Scope) > 0
 	}
 }
 
-func (w *walker) noteShown(abstract Entry, scope loclist.Ranges) {
+// markReported records that an instance reports a static variable, whose location is on its abstract
+// entry, so that flushUnusedStatics does not report it again.
+func (w *walker) markReported(abstract Entry, scope loclist.Ranges) {
 	if len(scope) == 0 || !abstract.has(dwarf.AttrLocation) {
 		return
 	}
-	if w.shown == nil {
-		w.shown = map[Entry]bool{}
+	if w.reported == nil {
+		w.reported = map[Entry]bool{}
 	}
-	w.shown[abstract] = true
+	w.reported[abstract] = true
 }
 
 // keptRanges returns the code of a function, and whether the linker discarded it.
@@ -113,11 +127,12 @@ func (w *walker) keptRanges(e Entry) (ranges loclist.Ranges, discarded bool) {
 	if len(kept) == 0 {
 		return nil, len(w.ranges) > 0
 	}
-	return slices.Clone(e.plausible(loclist.Merge(kept))), false
+	return slices.Clone(e.checkedRanges(loclist.Merge(kept))), false
 }
 
-// plausible refuses ranges that end well past the file's code: one such would outweigh every true figure.
-func (e Entry) plausible(ranges loclist.Ranges) loclist.Ranges {
+// checkedRanges returns the ranges, and records a fault if they are huge or end well past the file's code.
+// Coverage is weighted by bytes, so one such scope would outweigh all the true ones.
+func (e Entry) checkedRanges(ranges loclist.Ranges) loclist.Ranges {
 	const slack = 0x1000
 	if len(ranges) == 0 {
 		return ranges
@@ -140,7 +155,7 @@ func (w *walker) innerRanges(e Entry, parent *block) loclist.Ranges {
 	w.ranges = slices.DeleteFunc(e.appendRanges(w.ranges[:0]), func(r loclist.Range) bool {
 		return !body.Contains(r.Start) && !w.unit.keeps(r)
 	})
-	ranges := e.plausible(loclist.Merge(w.ranges))
+	ranges := e.checkedRanges(loclist.Merge(w.ranges))
 	if slices.Equal(ranges, parent.ranges) {
 		return parent.ranges
 	}

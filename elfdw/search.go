@@ -5,7 +5,7 @@ import "debug/dwarf"
 // MayHaveFunction tells cheaply whether a unit can have variables of a function whose qualified
 // name matches. False is certain; true only means that the unit is worth walking.
 func (r *Reader) MayHaveFunction(u *Unit, match func(name []byte) bool) bool {
-	// Elsewhere a name takes as long to work out as the walk does.
+	// In languages with namespaces, finding the qualified names costs as much as the walk.
 	if u.Err != nil || !u.Language.flat() {
 		return true
 	}
@@ -19,8 +19,9 @@ func (r *Reader) MayHaveFunction(u *Unit, match func(name []byte) bool) bool {
 	return false
 }
 
-// namesFunction relies on this: in a unit that refers to no other, every function that has code
-// or is inlined has an entry with its name.
+// namesFunction scans the unit for a subprogram whose name matches. That suffices in a unit that
+// refers to no other, where every function that has code or is inlined has an entry with its name.
+// For a unit that does refer to another, it reports true.
 func (v *view) namesFunction(match func(name []byte) bool) bool {
 	for pos := v.root; pos < uint64(len(v.data)); {
 		e := v.entry(pos)

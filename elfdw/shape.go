@@ -8,15 +8,15 @@ import (
 	"github.com/dwloc/dwloc/loclist"
 )
 
-// shape is a set of bits. It refers to the shapes that it is made of, so its size does not depend
-// on the length of an array.
+// shape is the set of a type's bits that hold data, as opposed to padding. It refers to the shapes of
+// members and elements instead of copying them, so a long array takes no more memory than a short one.
 type shape struct {
 	segments []segment // sorted and disjoint
-	total    uint64
+	total    uint64    // the number of bits in the set
 }
 
-// segment is a run of bits: all of them, or those of a shape that starts at origin and then
-// repeats every period bits.
+// segment is the part of a shape from start to end. If inner is nil, all those bits are in the set.
+// Otherwise they follow the pattern of inner, which starts at origin and repeats every period bits.
 type segment struct {
 	start, end     uint64
 	inner          *shape
@@ -24,13 +24,16 @@ type segment struct {
 	preceding      uint64 // bits of the set in earlier segments
 }
 
-// maxRuns bounds the work of uniting members that overlap. Past it, the overlap has no padding.
+// maxRuns bounds the work of computing the union of overlapping members. Past it, the overlap is
+// taken to have no padding.
 const maxRuns = 1 << 14
 
+// newShape builds a shape from sorted, disjoint segments. It drops empty ones and joins adjacent full ones.
 func newShape(segments []segment) *shape {
 	s := &shape{}
 	for _, g := range segments {
-		count, last := g.before(g.end), len(s.segments)-1
+		count := g.before(g.end)
+		last := len(s.segments) - 1
 		switch {
 		case count == 0:
 		case g.inner == nil && last >= 0 && s.segments[last].inner == nil && s.segments[last].end == g.start:
@@ -44,8 +47,10 @@ func newShape(segments []segment) *shape {
 	return s
 }
 
+// solid returns a shape without padding.
 func solid(bits uint64) *shape { return newShape([]segment{{end: bits}}) }
 
+// repeated returns the shape of an array that is bits long and has an element every period bits.
 func repeated(element *shape, period, bits uint64) *shape {
 	if element.before(period) == period {
 		return solid(bits)
@@ -53,7 +58,7 @@ func repeated(element *shape, period, bits uint64) *shape {
 	return newShape([]segment{{end: bits, inner: element, period: period}})
 }
 
-// placedAt returns a shape that is moved to start and cut at end.
+// placedAt returns the segment for a member of shape s that lies from start to end.
 func placedAt(s *shape, start, end uint64) segment {
 	if s.total == 0 {
 		return segment{start: start, end: start}
@@ -84,6 +89,7 @@ func (g *segment) before(position uint64) uint64 {
 	return g.sinceOrigin(position) - g.sinceOrigin(g.start)
 }
 
+// sinceOrigin returns how many bits of the repeating pattern are set from its origin up to a position.
 func (g *segment) sinceOrigin(position uint64) uint64 {
 	var count uint64
 	if whole := (position - g.origin) / g.period; whole > 0 {
@@ -96,7 +102,8 @@ func (g *segment) sinceOrigin(position uint64) uint64 {
 }
 
 func (g segment) clipped(start, end uint64) segment {
-	g.start, g.end = max(g.start, start), min(g.end, end)
+	g.start = max(g.start, start)
+	g.end = min(g.end, end)
 	g.end = max(g.start, g.end)
 	return g
 }
@@ -110,54 +117,59 @@ func combined(segments []segment) *shape {
 		for ; n < len(segments) && segments[n].start < end; n++ {
 			end = max(end, segments[n].end)
 		}
-		disjoint, segments = appendUnion(disjoint, segments[:n]), segments[n:]
+		disjoint = appendUnion(disjoint, segments[:n])
+		segments = segments[n:]
 	}
 	return newShape(disjoint)
 }
 
-// appendUnion unites segments that overlap. The longest is spelled out only where others lie over it.
+// appendUnion appends the union of overlapping segments as disjoint ones. The longest, which may be a
+// huge array, is expanded into runs only over the range that the others span.
 func appendUnion(disjoint, overlapping []segment) []segment {
 	if len(overlapping) == 1 {
 		return append(disjoint, overlapping[0])
 	}
 	slices.SortStableFunc(overlapping, func(a, b segment) int { return cmp.Compare(b.end-b.start, a.end-a.start) })
-	longest, hull := overlapping[0], overlapping[1]
+	longest, others := overlapping[0], overlapping[1]
 	for _, g := range overlapping[2:] {
-		hull.start, hull.end = min(hull.start, g.start), max(hull.end, g.end)
+		others.start = min(others.start, g.start)
+		others.end = max(others.end, g.end)
 	}
-	if longest.inner == nil && longest.start <= hull.start && hull.end <= longest.end {
+	if longest.inner == nil && longest.start <= others.start && others.end <= longest.end {
 		return append(disjoint, longest)
 	}
-	list := runList{left: maxRuns + len(overlapping)}
+	list := runList{stepsLeft: maxRuns + len(overlapping)}
 	for _, g := range overlapping {
-		list.add(g.clipped(hull.start, hull.end), 0)
+		list.add(g.clipped(others.start, others.end), 0)
 	}
-	if list.left < 0 {
-		list.runs = []loclist.Range{{Start: hull.start, End: hull.end}}
+	if list.stepsLeft < 0 {
+		list.runs = []loclist.Range{{Start: others.start, End: others.end}}
 	}
-	disjoint = append(disjoint, longest.clipped(0, hull.start))
+	disjoint = append(disjoint, longest.clipped(0, others.start))
 	for _, run := range loclist.Merge(list.runs) {
 		disjoint = append(disjoint, segment{start: run.Start, end: run.End})
 	}
-	return append(disjoint, longest.clipped(hull.end, longest.end))
+	return append(disjoint, longest.clipped(others.end, longest.end))
 }
 
-// runList spells segments out as runs of bits, within a budget.
+// runList expands segments into plain ranges of bits. It gives up when stepsLeft falls below zero.
 type runList struct {
-	runs []loclist.Range
-	left int
+	runs      []loclist.Range
+	stepsLeft int
 }
 
+// add appends the runs of a segment, moved up by shift bits.
 func (l *runList) add(g segment, shift uint64) {
-	if l.left--; g.start >= g.end {
+	l.stepsLeft--
+	if g.start >= g.end {
 		return
 	}
 	if g.inner == nil {
 		l.runs = append(l.runs, loclist.Range{Start: shift + g.start, End: shift + g.end})
 		return
 	}
-	for at := g.start - (g.start-g.origin)%g.period; at < g.end && l.left >= 0; at += g.period {
-		for i := 0; i < len(g.inner.segments) && l.left >= 0; i++ {
+	for at := g.start - (g.start-g.origin)%g.period; at < g.end && l.stepsLeft >= 0; at += g.period {
+		for i := 0; i < len(g.inner.segments) && l.stepsLeft >= 0; i++ {
 			l.add(g.inner.segments[i].clipped(max(at, g.start)-at, min(g.end-at, g.period)), shift+at)
 		}
 	}

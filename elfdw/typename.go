@@ -15,7 +15,7 @@ func (t *Type) Name() string {
 	if t.name != "" {
 		return t.name
 	}
-	namer := typeNamer{steps: 512}
+	namer := typeNamer{stepsLeft: 512}
 	name := cut(namer.declare(t.entry, ""))
 	if t.entry.view.reader.err == nil {
 		t.name = name
@@ -25,18 +25,20 @@ func (t *Type) Name() string {
 
 // typeNamer builds a C declaration from the inside out.
 type typeNamer struct {
-	steps int // parameters of function types could nest without end
+	stepsLeft int // parameters of function types could nest without end
 }
 
 // declare returns the declaration of something of the type e, given its declarator so far.
 func (n *typeNamer) declare(e Entry, declarator string) string {
-	if n.steps--; n.steps < 0 {
+	n.stepsLeft--
+	if n.stepsLeft < 0 {
 		return "…"
 	}
 	if signature := e.attr(dwarf.AttrSignature); signature.ok() {
 		return n.declare(signature.entry(), declarator)
 	}
-	if !e.ok() || e.has(dwarf.AttrName) && e.tag() != dwarf.TagSubroutineType || e.has(dwarf.AttrName) && e.view.language == LanguageGo {
+	named := e.has(dwarf.AttrName) && (e.tag() != dwarf.TagSubroutineType || e.view.language == LanguageGo)
+	if !e.ok() || named {
 		return spaced(specifier(e), declarator)
 	}
 	target := e.attr(dwarf.AttrType).entry()
@@ -61,6 +63,7 @@ func (n *typeNamer) declare(e Entry, declarator string) string {
 	return spaced(specifier(e), declarator)
 }
 
+// pointer declares a pointer to target. One to an array or a function needs parentheses, as in "int (*)[3]".
 func (n *typeNamer) pointer(target Entry, declarator string) string {
 	if tag := unqualified(target).tag(); tag == dwarf.TagArrayType || tag == dwarf.TagSubroutineType {
 		declarator = "(" + declarator + ")"
@@ -68,6 +71,7 @@ func (n *typeNamer) pointer(target Entry, declarator string) string {
 	return n.declare(target, declarator)
 }
 
+// qualify puts a qualifier where C wants it: after the "*" of a pointer, and before any other type.
 func (n *typeNamer) qualify(target Entry, qualifier, declarator string) string {
 	switch unqualified(target).tag() {
 	case dwarf.TagPointerType, dwarf.TagReferenceType, dwarf.TagRvalueReferenceType, dwarf.TagPtrToMemberType:
@@ -80,6 +84,7 @@ func (n *typeNamer) qualify(target Entry, qualifier, declarator string) string {
 	return qualifier + " " + name
 }
 
+// unqualified skips const, volatile, restrict and _Atomic.
 func unqualified(e Entry) Entry {
 	for range maxChain {
 		switch e.tag() {
@@ -92,11 +97,12 @@ func unqualified(e Entry) Entry {
 	return e
 }
 
+// parameters formats the parameter list of a function type.
 func (n *typeNamer) parameters(e Entry) string {
 	var list []string
 	for child := range e.children() {
 		switch {
-		case n.steps < 0:
+		case n.stepsLeft < 0:
 		case child.tag() == dwarf.TagUnspecifiedParameters:
 			list = append(list, "...")
 		case child.tag() == dwarf.TagFormalParameter && !child.Artificial():
@@ -109,6 +115,7 @@ func (n *typeNamer) parameters(e Entry) string {
 	return "(" + strings.Join(list, ", ") + ")"
 }
 
+// bounds formats the dimensions of an array type: "[2][3]", or in Fortran "(2,0:2)".
 func bounds(e Entry) string {
 	fortran := e.view.language == LanguageFortran
 	var list []string
@@ -130,6 +137,7 @@ func bounds(e Entry) string {
 	return "[" + strings.Join(list, "][") + "]"
 }
 
+// spaced joins a specifier or a qualifier to a declarator, with a space unless array bounds follow.
 func spaced(before, declarator string) string {
 	if declarator == "" || declarator[0] == '[' {
 		return before + declarator
@@ -161,6 +169,7 @@ func specifier(e Entry) string {
 	return "void"
 }
 
+// keyword returns the source keyword for a tag, or "".
 func keyword(tag dwarf.Tag) string {
 	switch tag {
 	case dwarf.TagStructType:

@@ -24,6 +24,7 @@ type Type struct {
 // Type returns the entry's type, or nil if it has none.
 func (e Entry) Type() *Type { return e.inherited(dwarf.AttrType).entry().asType() }
 
+// asType returns the type that the entry itself describes.
 func (e Entry) asType() *Type {
 	if !e.ok() {
 		return nil
@@ -31,8 +32,9 @@ func (e Entry) asType() *Type {
 	return cached(&e.view.types, e, readType)
 }
 
-// enterType guards a recursion over types, and must be paired with leaveType if it returns true.
-// It refuses after a fault, since what is not cached could take exponential time.
+// enterType counts one more level of recursion over types, and reports whether to go on. If so, the
+// caller must call leaveType. It refuses after a fault: nothing is cached then, so the recursion
+// could take exponential time.
 func (e Entry) enterType() bool {
 	r := e.view.reader
 	if r.typeDepth >= maxNesting {
@@ -79,13 +81,15 @@ func readType(e Entry) *Type {
 		}
 		t.defaultSize(pointerBits, true)
 	case dwarf.TagArrayType:
-		if t.array = readArray(e); t.array != nil {
+		t.array = readArray(e)
+		if t.array != nil {
 			t.defaultSize(product(t.array.count, t.array.stride))
 		}
 	}
 	return t
 }
 
+// defaultSize sets the size, unless the type's entry has stated one.
 func (t *Type) defaultSize(bits uint64, known bool) {
 	if !t.sized && known {
 		t.bits, t.sized = bits, true
@@ -103,6 +107,7 @@ func (e Entry) statedBits() (uint64, bool) {
 	return 0, false
 }
 
+// product returns a*b, and whether that is below maxTypeBits.
 func product(a, b uint64) (uint64, bool) {
 	if high, low := bits.Mul64(a, b); high == 0 && low < maxTypeBits {
 		return low, true
@@ -134,7 +139,8 @@ func (t *Type) Bits() (uint64, bool) {
 
 // Pointee returns the type that a pointer or a reference points to, or nil.
 func (t *Type) Pointee() *Type {
-	if t = t.underlying(); t.isPointer() {
+	t = t.underlying()
+	if t.isPointer() {
 		return t.entry.Type()
 	}
 	return nil

@@ -16,8 +16,10 @@ type value struct {
 	start  uint64 // of its bytes in the unit
 }
 
+// ok reports whether the attribute is present.
 func (a value) ok() bool { return a.form != 0 }
 
+// or returns a if it is present, and otherwise other.
 func (a value) or(other value) value {
 	if a.ok() {
 		return a
@@ -29,6 +31,7 @@ func (a value) fail(format string, args ...any) {
 	Entry{view: a.view, offset: a.start}.fail(format, args...)
 }
 
+// unexpected records a fault for an attribute whose form is of the wrong class.
 func (a value) unexpected(wanted string) {
 	if a.ok() {
 		a.fail("form %#x is not %s", uint16(a.form), wanted)
@@ -75,7 +78,8 @@ func (a value) text() []byte {
 	case formStrx, formStrx1, formStrx2, formStrx3, formStrx4, formGNUStrIndex:
 		offset = a.indexInto(&s.strOffsets, a.view.bases.strOffsets)
 	case formStrpSup, formGNUStrpAlt:
-		if s = a.supplement(); s == nil {
+		s = a.supplement()
+		if s == nil {
 			return nil
 		}
 		table = &s.str
@@ -95,7 +99,7 @@ func (a value) text() []byte {
 	return text
 }
 
-// indexInto takes the value as an index into a table of offsets.
+// indexInto returns the offset that the value selects from the table at base, as DW_FORM_strx does.
 func (a value) indexInto(table *section, base uint64) uint64 {
 	offset, err := a.view.tableEntry(table, base, a.number, a.view.OffsetSize)
 	if err != nil {
@@ -104,6 +108,7 @@ func (a value) indexInto(table *section, base uint64) uint64 {
 	return offset
 }
 
+// tableEntry reads an element of the array of size-byte numbers that starts at base in a section.
 func (u *Unit) tableEntry(table *section, base, index uint64, size int) (uint64, error) {
 	data, err := table.prefix(table.size())
 	if err != nil {
@@ -134,6 +139,8 @@ func (a value) address() uint64 {
 	return 0
 }
 
+// supplement returns the sections of the supplementary object file (DWARF 5, 7.3.6). If that cannot
+// be had, it records a fault and returns nil.
 func (a value) supplement() *store {
 	s, err := a.view.File().supplement()
 	if s == nil {
@@ -145,7 +152,8 @@ func (a value) supplement() *store {
 	return s
 }
 
-// supplementError ends the walk of a unit, since nearly every entry in it would meet the same.
+// supplementError says that the supplementary file is missing or unreadable. It ends the walk of a
+// unit, since nearly every entry in it would fail in the same way.
 type supplementError struct{ error }
 
 func (e *supplementError) Unwrap() error { return e.error }
@@ -172,11 +180,15 @@ func (a value) entry() Entry {
 	return Entry{}
 }
 
+// targetIn follows a reference that is an offset in the .debug_info of s. It tries the current unit,
+// then the unit that the previous such reference led to, and only then searches.
 func (a value) targetIn(s *store) Entry {
 	holds := func(v *view) bool { return v != nil && v.index == s.info && a.number-v.offset < uint64(len(v.data)) }
 	v := a.view
 	if !holds(v) {
-		if v = v.lastTarget; !holds(v) || v.Language == LanguageUnknown && v.key.language != v.reader.language {
+		v = v.lastTarget
+		// A partial unit has a separate view for each language that imports it.
+		if !holds(v) || v.Language == LanguageUnknown && v.key.language != v.reader.language {
 			u := s.info.containing(a.number)
 			if u == nil {
 				a.fail("reference to %#x, which is in no unit", a.number)
@@ -189,6 +201,7 @@ func (a value) targetIn(s *store) Entry {
 	return a.target(v, a.number-v.offset)
 }
 
+// target returns the entry at an offset in a unit, or records a fault if there is none.
 func (a value) target(v *view, offset uint64) Entry {
 	if v.Err != nil {
 		a.fail("reference into a damaged unit: %w", v.Err)

@@ -25,10 +25,10 @@ type Variable struct {
 	// Discarded tells that the linker dropped the function's code.
 	Discarded bool
 
-	function Entry  // the one that declares it; none outside functions
-	shared   Entry  // the abstract entry, if the walk had to find it
-	stray    bool   // declared in another function than that of its instance
-	pack     uint64 // the offset of the parameter pack that it is in, or 0
+	function      Entry  // the one that declares it; none outside functions
+	abstractEntry Entry  // set if the walk had to find it
+	hoisted       bool   // the compiler moved it here from the function that declares it
+	pack          uint64 // the offset of the parameter pack that it is in, or 0
 }
 
 // Name returns the variable's plain name, or "". GCC describes the parameters of a pack only on the pack.
@@ -60,38 +60,39 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 			yield(nil, u.Err)
 			return
 		}
-		r.err, r.language = nil, u.languageForPartialUnits()
+		r.err = nil
+		r.language = u.languageForPartialUnits()
 		v := r.viewOf(u)
 		defer r.forget(v)
 		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
-		w.pending, r.pending = r.pending, nil
+		w.pending, r.pending = r.pending, nil // borrow the reader's buffer
 		w.walkUnit(v, 0)
 		w.flushUnusedStatics()
 		r.pending = w.pending
 	}
 }
 
-// walker visits the entries of one unit. Each of its methods that takes an entry returns the
-// offset after it, or lost.
+// walker visits the entries of one unit. Its methods that descend into an entry return the offset
+// after that entry, or the constant lost if a fault hides where it ends.
 type walker struct {
 	reader  *Reader
 	unit    *Unit
 	yield   func(*Variable, error) bool
 	stopped bool
 
-	pending     []Variable // of the function being read, whose inlined calls are not all known yet
-	found       int        // variables so far, and faults
-	imported    map[*Unit]bool
-	imports     []*Unit // of the unit being read
-	statics     []Variable
-	shown       map[Entry]bool // the statics that some instance has reported
-	omittedLeft int
-	scopeRanges int
+	pending     []Variable      // of the function being read, whose inlined calls are not all known yet
+	found       int             // the number of variables and faults so far
+	imported    map[*Unit]bool  // the partial units already visited
+	imports     []*Unit         // the partial units that the unit being read imports
+	statics     []Variable      // those declared in functions that have no code
+	reported    map[Entry]bool  // the statics that some instance has reported
+	omittedLeft int             // how many more omitted variables the limit allows
+	scopeRanges int             // the ranges in all scopes so far, which have a limit too
 	ranges      []loclist.Range // scratch
 }
 
-// place is where in the tree the walker is.
-type place struct {
+// nesting says what encloses the entry that the walker is at.
+type nesting struct {
 	block    *block // nil outside functions that have code
 	codeless Entry  // the enclosing function, if it has no code
 	pack     uint64 // the offset of the enclosing parameter pack, or 0
@@ -106,38 +107,53 @@ func (w *walker) reportFault() bool {
 	err := w.reader.Err()
 	var fatal *supplementError
 	w.found++
-	w.stopped = w.stopped || !w.yield(nil, err) || errors.As(err, &fatal)
+	w.emit(nil, err)
+	if errors.As(err, &fatal) {
+		w.stopped = true
+	}
 	return true
 }
 
+// emit yields a variable or a fault, unless the walk has been stopped.
+func (w *walker) emit(v *Variable, err error) {
+	if !w.stopped {
+		w.stopped = !w.yield(v, err)
+	}
+}
+
+// flush yields the pending variables.
 func (w *walker) flush() {
 	for i := range w.pending {
 		w.found++
-		if w.scopeRanges += len(w.pending[i].Scope); w.scopeRanges > maxScopeRanges+maxScopeRangesPerByte*len(w.unit.data) {
+		w.scopeRanges += len(w.pending[i].Scope)
+		if w.scopeRanges > maxScopeRanges+maxScopeRangesPerByte*len(w.unit.data) {
 			w.pending[i].fail("the unit's variables have more than %d ranges of scope, which is the limit", maxScopeRanges)
 			w.reportFault()
 			w.stopped = true
 			break
 		}
-		w.stopped = w.stopped || !w.yield(&w.pending[i], nil)
+		w.emit(&w.pending[i], nil)
 		w.reportFault()
 	}
 	clear(w.pending)
 	w.pending = w.pending[:0]
 }
 
+// walkUnit visits a unit's entries, and then the partial units that it imports.
 func (w *walker) walkUnit(v *view, depth int) {
 	found, outerImports := w.found, w.imports
 	w.imports = nil
 	if root := v.entry(v.root); root.ok() {
-		end := w.children(root, place{depth: depth})
+		end := w.children(root, nesting{depth: depth})
 		if end < uint64(len(v.data)) && slices.ContainsFunc(v.data[end:], func(b byte) bool { return b != 0 }) {
 			Entry{view: v, offset: end}.fail("entries go on after the end of the unit's tree")
 		}
 	}
 	w.reportFault()
 	imports := w.imports
-	if w.imports = outerImports; v.kind == partialUnit && w.found == found && !w.stopped {
+	w.imports = outerImports
+	if v.kind == partialUnit && w.found == found && !w.stopped {
+		// The unit has no variables, so later walks can skip it and go straight to its imports.
 		v.barrenImports.Store(&imports)
 	}
 	w.walkImports(imports, depth)
@@ -161,7 +177,7 @@ func (w *walker) walkImports(imports []*Unit, depth int) {
 	}
 }
 
-func (w *walker) children(e Entry, at place) uint64 {
+func (w *walker) children(e Entry, at nesting) uint64 {
 	at.depth++
 	return e.descend(at.depth, func(child Entry) uint64 {
 		end := w.visit(child, at)
@@ -175,7 +191,7 @@ func (w *walker) children(e Entry, at place) uint64 {
 	})
 }
 
-func (w *walker) visit(e Entry, at place) uint64 {
+func (w *walker) visit(e Entry, at nesting) uint64 {
 	switch e.abbrev.tag {
 	case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
 		w.variable(e, at)
@@ -200,7 +216,7 @@ func (w *walker) visit(e Entry, at place) uint64 {
 	case dwarf.TagStructType, dwarf.TagClassType, dwarf.TagUnionType, dwarf.TagEnumerationType:
 		// Methods of local classes, lambdas and Rust's methods are defined inside their types.
 		if !e.view.language.flat() && (e.abbrev.tag != dwarf.TagEnumerationType || e.view.language == LanguageRust) {
-			return w.children(e, place{depth: at.depth})
+			return w.children(e, nesting{depth: at.depth})
 		}
 	case dwarf.TagImportedUnit:
 		if target := e.attr(dwarf.AttrImport).entry(); target.tag() == dwarf.TagPartialUnit {
@@ -210,21 +226,24 @@ func (w *walker) visit(e Entry, at place) uint64 {
 	return e.after()
 }
 
-func (w *walker) variable(e Entry, at place) {
+func (w *walker) variable(e Entry, at nesting) {
 	v := Variable{Entry: e, pack: at.pack, Parameter: e.abbrev.tag == dwarf.TagFormalParameter}
 	located := e.has(dwarf.AttrLocation)
-	if !located && !e.has(dwarf.AttrConstValue) && w.unit.earlyDebug || !located && e.attr(dwarf.AttrDeclaration).flag() {
+	// GCC describes a variable before link-time optimisation, and locates it in a link-time unit.
+	locatedElsewhere := !located && !e.has(dwarf.AttrConstValue) && w.unit.earlyDebug
+	if locatedElsewhere || !located && e.attr(dwarf.AttrDeclaration).flag() {
 		return
 	}
 	switch {
 	case at.block != nil:
 		w.local(v, at.block)
-	case v.Parameter:
-	case !at.codeless.ok():
-		if w.pending = append(w.pending, v); len(w.pending) == 1 {
+	case v.Parameter: // of a function that has no code
+	case !at.codeless.ok(): // a global
+		w.pending = append(w.pending, v)
+		if len(w.pending) == 1 {
 			w.flush()
 		}
-	case located:
+	case located: // a static in a function that has no code
 		w.found++
 		v.function = at.codeless
 		w.statics = append(w.statics, v)
@@ -233,18 +252,19 @@ func (w *walker) variable(e Entry, at place) {
 
 // flushUnusedStatics yields the static variables of functions that have no code.
 func (w *walker) flushUnusedStatics() {
-	w.pending = append(w.pending, slices.DeleteFunc(w.statics, func(v Variable) bool { return w.shown[v.Entry] })...)
+	w.pending = append(w.pending, slices.DeleteFunc(w.statics, func(v Variable) bool { return w.reported[v.Entry] })...)
 	w.flush()
 }
 
-func (w *walker) function(e Entry, at place) uint64 {
+func (w *walker) function(e Entry, at nesting) uint64 {
 	if !e.hasRanges() {
-		return w.children(e, place{codeless: e, depth: at.depth})
+		return w.children(e, nesting{codeless: e, depth: at.depth})
 	}
 	outermost := len(w.pending) == 0 && at.block == nil
 	end := w.instance(e, at, nil)
 	if end >= lost {
-		w.pending = w.pending[:0] // it would be wrong about what is omitted and inlined
+		// Without the rest of the function, what it omits and inlines is unknown: drop its variables.
+		w.pending = w.pending[:0]
 	} else if outermost {
 		w.reportFault()
 		w.flush()
