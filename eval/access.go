@@ -17,7 +17,10 @@ func (m *machine) implicitValue(image []byte) {
 		m.fail(ErrLimit, "the value has more than %d bytes", maxImageBytes)
 	case len(image) == 0:
 		m.pushLocation(undefinedLocation())
-	case m.spend(len(image) / 16):
+	default:
+		if withinLimit := m.spend(len(image) / 16); !withinLimit {
+			return
+		}
 		m.pushLocation(m.imageLocation(image))
 	}
 }
@@ -53,6 +56,8 @@ func (m *machine) popSpace() *sym.Expr {
 	return nil
 }
 
+// deref runs DW_OP_deref and its sized and typed forms. With inSpace it runs those of DW_OP_xderef,
+// which also pop an address space.
 func (m *machine) deref(inSpace bool, bytes uint64, t sym.Type) {
 	if bytes == 0 || bytes > uint64(t.Bits+7)/8 {
 		m.fail(ErrInvalid, "cannot read %d bytes into a value of %d bits", bytes, t.Bits)
@@ -66,7 +71,8 @@ func (m *machine) deref(inSpace bool, bytes uint64, t sym.Type) {
 		l = memoryLocation(address, m.popSpace())
 	}
 	if m.err == nil {
-		m.push(entry{value: sym.Resize(m.read(l, uint32(8*bytes)), sym.WidthFor(t.Bits), false), typ: t})
+		value := m.read(l, uint32(8*bytes))
+		m.push(entry{value: sym.Resize(value, sym.WidthFor(t.Bits), false), typ: t})
 	}
 }
 
@@ -110,15 +116,17 @@ func nextEdge(spans []span, bit, limit int64) int64 {
 	return limit
 }
 
-// readSpan reads bits that lie wholly inside or outside each part. Of several copies it takes the first.
+// readSpan reads the bits s, which no part covers only partly. Of several copies it takes the first.
+// Parts that a run-time branch chooses become a conditional value.
 func (m *machine) readSpan(parts []part, s span) *sym.Expr {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return p.kind == nowhere || p.within(s).empty() })
 	var value *sym.Expr
 	n := uint32(s.end - s.start)
 	for _, p := range parts {
 		switch {
-		case p.doubtful && len(parts) > 1: // alone, it must apply, or the read is invalid
-		case p.displaced:
+		case p.uncertain && len(parts) > 1:
+			// Skip it. An uncertain part is read only if it is alone, since the read is then invalid without it.
+		case p.overridable:
 			m.fail(ErrUnsupported, "reads bits whose place depends on a run-time offset")
 		case p.condition == nil:
 			return m.readPart(&p, s.start, n)
@@ -136,8 +144,8 @@ func (m *machine) readSpan(parts []part, s span) *sym.Expr {
 	return cmp.Or(value, sym.Word(0))
 }
 
-// readFloating reads n bits that lie a run-time distance before a place in a register or value.
-func (m *machine) readFloating(at place, distance *sym.Expr, n uint32) *sym.Expr {
+// readAtRunTime reads n bits that lie a run-time distance before a place in a register or value.
+func (m *machine) readAtRunTime(at place, distance *sym.Expr, n uint32) *sym.Expr {
 	if at.kind == inMemory || at.size > maxValueBits {
 		m.fail(ErrUnsupported, "reads bits whose place depends on a run-time offset")
 		return sym.Word(0)
@@ -149,10 +157,11 @@ func (m *machine) readFloating(at place, distance *sym.Expr, n uint32) *sym.Expr
 	return sym.Extract(sym.Binary(sym.Shr, m.contents(at, uint64(at.size)), low), 0, n)
 }
 
+// readPart reads n bits of a part, from the bit start of the compound storage.
 func (m *machine) readPart(p *part, start int64, n uint32) *sym.Expr {
 	at := p.advanced(start)
-	if p.float != nil {
-		return m.readFloating(at, p.float.start, n)
+	if p.runtime != nil {
+		return m.readAtRunTime(at, p.runtime.start, n)
 	}
 	if at.kind == inMemory {
 		return m.readMemory(at, n)
@@ -179,7 +188,8 @@ func (m *machine) contents(at place, bits uint64) *sym.Expr {
 	return sym.Resize(at.expr, max(width, at.expr.Width), at.signed)
 }
 
-// constantBits returns n bits of a constant, stretched if need be, from bit low up.
+// constantBits returns n bits of a constant, from bit low up. Past its width it is extended with
+// zeros or with its sign.
 func (p place) constantBits(low, n uint64) *big.Int {
 	bits := new(big.Int).Rsh(p.expr.Int(p.signed), uint(min(low, uint64(p.expr.Width))))
 	if bits.Sign() >= 0 && uint64(bits.BitLen()) <= n {
@@ -201,7 +211,7 @@ func (m *machine) readMemory(at place, n uint32) *sym.Expr {
 	return sym.Extract(value, low, n)
 }
 
-// wrapped brings a displacement into the range of an address of the given size.
+// wrapped reduces the place's address, or its signed offset from a base, to the size of an address.
 func (p place) wrapped(addressBits uint32) place {
 	if p.expr == nil || p.isAddress {
 		p.number &= sym.Mask(addressBits)

@@ -35,7 +35,8 @@ func (m *machine) baseType(offset uint64) sym.Type {
 	base, known := m.ctx.BaseTypes[offset]
 	if m.resolver != nil {
 		var err error
-		if base, err = m.resolver.BaseType(Ref{offset, true}); err != nil {
+		base, err = m.resolver.BaseType(Ref{offset, true})
+		if err != nil {
 			m.fail(ErrInvalid, "%w", err)
 			return m.generic
 		}
@@ -63,7 +64,8 @@ func classOf(encoding uint8) sym.Class {
 	return sym.Uint
 }
 
-// sized gives a type that could not be looked up the size that an operation shows it to have.
+// sized sets the size of a base type that could not be looked up, from the size operand of the
+// operation that uses it. It returns any other type unchanged.
 func sized(t sym.Type, bytes uint64) sym.Type {
 	if t.Class == sym.Opaque && bytes > 0 {
 		t.Bits = min(uint32(8*bytes), maxValueBits)
@@ -106,10 +108,16 @@ func (m *machine) plusConstant(addend uint64) {
 }
 
 func (m *machine) binary(op sym.Op) {
-	if !m.need(2) || op == sym.Add && m.offsetObject() {
+	if !m.need(2) {
 		return
 	}
-	y, x := m.popValue(), m.popValue()
+	if op == sym.Add {
+		if handled := m.offsetObject(); handled {
+			return
+		}
+	}
+	y := m.popValue()
+	x := m.popValue()
 	switch {
 	case !x.typ.IsInteger() || !y.typ.IsInteger():
 		m.realBinary(op, x, y)
@@ -124,8 +132,8 @@ func (m *machine) binary(op sym.Op) {
 	}
 }
 
-// offsetObject lets a DWARF 5 member expression, which adds to an address, move through an object
-// that has none.
+// offsetObject runs DW_OP_plus as DW_OP_offset, and reports true, if a member's expression adds to an
+// object that has no address. DWARF 5 writes such expressions as if every object were in memory.
 func (m *machine) offsetObject() bool {
 	if !m.member {
 		return false
@@ -167,7 +175,9 @@ func (m *machine) integerBinary(op sym.Op, x, y entry) {
 		if !signed {
 			op = op.Unsigned()
 		}
-		if a, b = sym.Extend(a, t.Bits, signed), sym.Extend(b, t.Bits, signed); op.IsComparison() {
+		a = sym.Extend(a, t.Bits, signed)
+		b = sym.Extend(b, t.Bits, signed)
+		if op.IsComparison() {
 			t = m.generic
 		} else if b.IsZero() {
 			m.fail(ErrInvalid, "divides by zero")
@@ -176,6 +186,7 @@ func (m *machine) integerBinary(op sym.Op, x, y entry) {
 	m.push(entry{value: sym.Binary(op, a, b), typ: t})
 }
 
+// realBinary runs a binary operation of which an operand is not an integer, or is of an unknown type.
 func (m *machine) realBinary(op sym.Op, x, y entry) {
 	t := x.typ
 	if t.IsInteger() || y.typ.Class == sym.Opaque && y.typ.Bits != sym.WordBits {

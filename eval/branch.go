@@ -8,8 +8,10 @@ import (
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
+// destination returns the offset that DW_OP_bra or DW_OP_skip jumps to.
 func destination(op *ops.Op) int { return op.Next + int(int64(op.Operands[0])) }
 
+// target is destination, checked against the bounds of the expression.
 func (m *machine) target(expr []byte, op *ops.Op) int {
 	target := destination(op)
 	if target < 0 || target > len(expr) {
@@ -23,7 +25,7 @@ func (m *machine) target(expr []byte, op *ops.Op) int {
 // follows both ways until they meet, and merges their stacks.
 func (m *machine) branch(expr []byte, op *ops.Op) int {
 	top := m.popValue()
-	if m.runKnownLoop(expr, op) {
+	if finished := m.runKnownLoop(expr, op); finished {
 		return destination(op)
 	}
 	condition := m.known(sym.Truth(top.as(top.value.Width, false)))
@@ -67,13 +69,17 @@ type arm struct {
 	stack     []entry
 }
 
+// follow runs one arm up to stop, assuming its condition, and updates the arm's PC and stack.
 func (m *machine) follow(expr []byte, a *arm, stop int) {
-	m.stack, m.assumed = a.stack, append(m.assumed, a.condition)
+	m.stack = a.stack
+	m.assumed = append(m.assumed, a.condition)
 	m.nest(func() { a.pc = m.run(expr, a.pc, stop) })
-	a.stack, m.assumed = m.stack, m.assumed[:len(m.assumed)-1]
+	a.stack = m.stack
+	m.assumed = m.assumed[:len(m.assumed)-1]
 }
 
-// meetingPoint returns the first PC after a branch that no jump from in between passes.
+// meetingPoint returns the PC at which the two arms of a branch join again: the first one after the
+// branch that no jump in between goes beyond.
 func (m *machine) meetingPoint(expr []byte, branch *ops.Op) int {
 	end := max(branch.Next, destination(branch))
 	for pc := branch.Next; pc < min(end, len(expr)) && m.spend(1); {
@@ -89,7 +95,8 @@ func (m *machine) meetingPoint(expr []byte, branch *ops.Op) int {
 	return min(end, len(expr))
 }
 
-// sameShape reports whether every later operation can treat the entries of two stacks alike.
+// sameShape reports whether two stacks can be merged entry by entry: they are equally deep, and no
+// later operation would treat a pair of entries differently.
 func (m *machine) sameShape(a, b []entry) bool {
 	return slices.EqualFunc(a, b, func(x, y entry) bool {
 		_, xIsValue := m.asValue(x)
@@ -124,6 +131,7 @@ func (m *machine) merge(yes, no *arm) {
 	}
 }
 
+// choose merges two stack entries into one that is yes if the condition holds, and otherwise no.
 func (m *machine) choose(condition *sym.Expr, yes, no entry) entry {
 	if yes == no {
 		return yes
@@ -141,15 +149,16 @@ func (m *machine) choose(condition *sym.Expr, yes, no entry) entry {
 }
 
 func (m *machine) chooseLocation(condition *sym.Expr, yes, no *location) *location {
-	if yes.kind == implicit && no.kind == implicit && yes.whole && no.whole && yes.size == no.size &&
+	if yes.kind == implicit && no.kind == implicit && yes.unanchored && no.unanchored && yes.size == no.size &&
 		yes.size <= maxValueBits && yes.signed == no.signed && yes.uninitialized == no.uninitialized &&
 		yes.expr.Width == no.expr.Width && !isPointer(yes.expr) && !isPointer(no.expr) {
 		chosen := *yes
 		chosen.expr = sym.Choose(condition, yes.expr, no.expr)
 		return &chosen
 	}
-	a, b := yes.reach(), no.reach()
-	chosen := compoundOf(m.either(condition, m.parts(yes), m.parts(no)), span{min(a.start, b.start), max(a.end, b.end)})
+	a, b := yes.relativeExtent(), no.relativeExtent()
+	parts := m.either(condition, m.parts(yes), m.parts(no))
+	chosen := compoundOf(parts, span{min(a.start, b.start), max(a.end, b.end)})
 	if yes.open && no.open {
 		chosen.open, chosen.cursor = true, yes.cursor-yes.offset
 	}
@@ -162,14 +171,15 @@ func (m *machine) either(condition *sym.Expr, yes, no []part) []part {
 	if !m.spend(4 * (len(yes) + len(no))) {
 		return nil
 	}
-	yes, no = coalesced(yes), coalesced(no)
+	yes = coalesced(yes)
+	no = coalesced(no)
 	common, onlyYes := m.separate(yes, no)
 	_, onlyNo := m.separate(no, yes)
 	parts := m.appendArm(common, condition, onlyYes, yes, no)
 	return m.appendArm(parts, sym.Negate(condition), onlyNo, no, yes)
 }
 
-// separate divides parts into what others has too, and the rest.
+// separate divides parts into the spans that others keeps in the same place, and the rest.
 func (m *machine) separate(parts, others []part) (common, rest []part) {
 	same := make(map[identity]spans, len(others))
 	for i := range others {
@@ -178,7 +188,8 @@ func (m *machine) separate(parts, others []part) (common, rest []part) {
 	}
 	for _, p := range parts {
 		for piece, inside := range same[p.identity()].split(p.span) {
-			if p.span = piece; inside {
+			p.span = piece
+			if inside {
 				common = append(common, p)
 			} else {
 				rest = append(rest, p)
@@ -189,15 +200,16 @@ func (m *machine) separate(parts, others []part) (common, rest []part) {
 	return common, rest
 }
 
-// appendArm appends the parts that only one arm has. They are certain where the other arm is too,
-// and where only the other arm has a location, this one says that it has none.
+// appendArm appends, under an arm's condition, the parts that only that arm has. own and other are all
+// the parts of this arm and of the opposite one. A part stays certain only where the other arm also
+// gives a certain location. Bits that only the other arm describes get an undefined part.
 func (m *machine) appendArm(parts []part, condition *sym.Expr, only, own, other []part) []part {
 	certain := covered(other, (*part).certain)
 	for _, p := range only {
 		p.condition = conjunction(condition, p.condition)
 		for piece, inside := range certain.split(p.span) {
 			q := p
-			q.span, q.doubtful = piece, p.doubtful || !inside
+			q.span, q.uncertain = piece, p.uncertain || !inside
 			parts = append(parts, q)
 		}
 		if !m.fits(len(parts)) {
@@ -211,7 +223,8 @@ func (m *machine) appendArm(parts []part, condition *sym.Expr, only, own, other 
 	return parts
 }
 
-func isFixed(p *part) bool { return p.float == nil || p.certain() }
+// isFixed reports whether a part applies to its whole span, wherever run-time offsets put it.
+func isFixed(p *part) bool { return p.runtime == nil || p.certain() }
 
 // conjunction is "a and b", where nil is true.
 func conjunction(a, b *sym.Expr) *sym.Expr {

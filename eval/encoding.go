@@ -19,6 +19,7 @@ type Encoding struct {
 	Opcodes *Opcodes
 }
 
+// resolved fills in the defaults, and converts to the decoder's type.
 func (e Encoding) resolved() ops.Encoding {
 	orDefault := func(size, usual int) int {
 		if size < 1 || size > 8 {
@@ -73,16 +74,18 @@ func Assemble(text string, enc Encoding, a *arch.Arch) (Assembly, error) {
 
 var sizedTypeName = regexp.MustCompile(`^(?:DW_ATE_)?([suf])(?:igned_|nsigned_|loat_)?([1-9]\d{0,3})$`)
 
-// typeNamed knows clang's names for the types of conversions, this package's own, and those of C
-// that mean the same on every machine.
+// typeNamed returns the base type that a name stands for. It knows clang's names, such as
+// "DW_ATE_signed_32", this package's, such as "s32", and those of C that mean the same on every machine.
 func typeNamed(name string) (BaseType, bool) {
-	m := sizedTypeName.FindStringSubmatch(cmp.Or(map[string]string{
+	cTypes := map[string]string{
 		"float": "f32", "double": "f64", "int": "s32", "unsigned int": "u32",
 		"__int128": "s128", "__int128 unsigned": "u128",
-	}[name], name))
+	}
+	m := sizedTypeName.FindStringSubmatch(cmp.Or(cTypes[name], name))
 	if m == nil {
 		return BaseType{}, false
 	}
 	bits, err := strconv.ParseUint(m[2], 10, 64)
-	return BaseType{bits, map[string]uint8{"s": ateSigned, "u": ateUnsigned, "f": ateFloat}[m[1]]}, err == nil
+	encodings := map[string]uint8{"s": ateSigned, "u": ateUnsigned, "f": ateFloat}
+	return BaseType{bits, encodings[m[1]]}, err == nil
 }

@@ -51,7 +51,7 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// classified gives a cause one of the three reasons without changing its text.
+// classified makes an error match ErrInvalid, ErrUnsupported or ErrLimit without changing its text.
 type classified struct {
 	reason, cause error
 }
@@ -76,8 +76,8 @@ const (
 	bitwiseOnFloats
 )
 
-// Defect says what is wrong with an expression whose meaning was plain all the same, or is "". The
-// map shows what the compiler meant, but a debugger will fail on it or print a wrong value.
+// Defect describes a known compiler fault that evaluation worked around, or returns "". The map then
+// shows what the compiler meant, but a debugger will fail on the expression or print a wrong value.
 func (m Map) Defect() string {
 	if len(m) == 0 || m[0].origin == nil {
 		return ""

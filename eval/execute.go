@@ -5,7 +5,7 @@ import (
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
-// execute runs any operation that does not look beyond itself.
+// execute runs any operation that does not change the flow of control in its expression.
 func (m *machine) execute(op *ops.Op) {
 	a, b := op.Operands[0], op.Operands[1]
 	switch code := op.Code.Meaning(); code {
@@ -71,9 +71,9 @@ func (m *machine) executeContextual(op *ops.Op) {
 	case ops.Fbreg:
 		m.pushWord(sym.JoinOffset(m.frameBase(), a, false))
 	case ops.CallFrameCFA:
-		m.pushWord(m.bound(cfa))
+		m.pushWord(m.boundValue(cfa))
 	case ops.PushLane:
-		m.pushWord(m.bound(lane))
+		m.pushWord(m.boundValue(lane))
 	case ops.PushObjectAddress:
 		m.pushObject()
 	case ops.EntryValue:
@@ -157,7 +157,7 @@ func (m *machine) executeCompound(op *ops.Op) {
 	case ops.MapBit:
 		m.mapCounted(1)
 	case ops.Map1, ops.Map2, ops.Map4, ops.Map8, ops.Map16:
-		m.redirect(sym.Word(8 << (code - ops.Map1)))
+		m.applyMap(sym.Word(8 << (code - ops.Map1)))
 	default:
 		m.fail(ErrUnsupported, "the operation is not implemented")
 	}
@@ -179,7 +179,7 @@ func (m *machine) rotate(n int) {
 	}
 }
 
-// bits converts a size or offset to bits.
+// bits converts a size or an offset, in units of 1 or 8 bits, to bits.
 func (m *machine) bits(count uint64, unit int64) int64 {
 	if count > uint64(maxBits/unit) {
 		m.fail(ErrLimit, "%d is too large; sizes and offsets may have up to 2^60 bits", count)

@@ -45,9 +45,10 @@ func (m Mapping) Inputs() Inputs {
 	case implicit:
 		in.collect(m.value())
 	}
-	if in.collect(m.part.condition); m.part.float != nil {
-		in.collect(m.part.float.start)
-		in.collect(m.part.float.width)
+	in.collect(m.part.condition)
+	if m.part.runtime != nil {
+		in.collect(m.part.runtime.start)
+		in.collect(m.part.runtime.width)
 	}
 	return in
 }

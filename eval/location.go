@@ -19,8 +19,9 @@ type location struct {
 	top      *layer
 }
 
-// layer is one step in building compound storage. Steps are only recorded, and applied all at once
-// when the result is needed, which keeps long series of them near linear.
+// layer is one step in building compound storage, such as a piece or an overlay. Layers are only
+// recorded, and flatten applies them all when the result is needed. That keeps the cost of a long
+// series near linear.
 type layer struct {
 	below  *layer
 	erased span // hidden in all layers below
@@ -42,24 +43,26 @@ func (m *machine) registerLocation(number uint64) *location {
 	if size == 0 {
 		size = unbounded
 	}
-	return &location{place: place{kind: inRegister, whole: true, number: number, size: size}, extent: span{0, size}}
+	return &location{place: place{kind: inRegister, unanchored: true, number: number, size: size}, extent: span{0, size}}
 }
 
 func implicitLocation(value *sym.Expr, size int64, signed bool) *location {
-	return &location{place: place{kind: implicit, whole: true, signed: signed, expr: value, size: size}, extent: span{0, size}}
+	return &location{place: place{kind: implicit, unanchored: true, signed: signed, expr: value, size: size}, extent: span{0, size}}
 }
 
 func (m *machine) imageLocation(image []byte) *location {
 	return implicitLocation(sym.FromBytes(image, m.enc.BigEndian), 8*int64(len(image)), false)
 }
 
-// anchor decides where in a whole register or value an object of the given width lies: at the least
-// significant end. A value stretches to fit; a register does not.
+// anchor fixes where an object of the given width lies in an unanchored register or value: at the least
+// significant end. That moves the place only on a big-endian machine. A value is extended to fit the
+// object; a register is not.
 func (m *machine) anchor(p *place, width int64) {
-	if !p.whole {
+	if !p.unanchored {
 		return
 	}
-	if p.whole = false; !m.enc.BigEndian {
+	p.unanchored = false
+	if !m.enc.BigEndian {
 		return
 	}
 	if p.kind == inRegister || width == unbounded {
@@ -77,7 +80,7 @@ func (m *machine) parts(l *location) []part {
 	switch {
 	case l.compound:
 		parts = m.flatten(l.top)
-	case l.whole && l.kind == implicit:
+	case l.unanchored && l.kind == implicit:
 		parts = []part{{span: span{0, unbounded}, place: l.place}}
 	case l.kind != nowhere:
 		parts = []part{{span: l.extent, place: l.place}}
@@ -90,7 +93,7 @@ func (m *machine) take(l *location, width int64) []part {
 	parts := m.parts(l)
 	for i := range parts {
 		p := &parts[i]
-		if width == unbounded && p.whole {
+		if width == unbounded && p.unanchored {
 			p.end = min(p.end, p.size)
 		}
 		m.anchor(&p.place, width)
@@ -98,45 +101,48 @@ func (m *machine) take(l *location, width int64) []part {
 	return clipped(parts, span{0, width})
 }
 
-// settled returns l with every register and value in it anchored, as operations that count from
+// anchored returns l with every register and value in it anchored, as operations that count from
 // the start of the storage need. On a big-endian machine, an object of objectSize bits at l lies at
 // the least significant end of a larger register.
-func (m *machine) settled(l *location, objectSize int64) *location {
-	settled := *l
+func (m *machine) anchored(l *location, objectSize int64) *location {
+	anchored := *l
 	if !l.compound {
-		if l.whole && m.enc.BigEndian {
-			m.anchor(&settled.place, min(objectSize, l.size))
-			settled.extent = span{min(0, -settled.bit-l.size), -settled.bit}
+		if l.unanchored && m.enc.BigEndian {
+			m.anchor(&anchored.place, min(objectSize, l.size))
+			anchored.extent = span{min(0, -anchored.bit-l.size), -anchored.bit}
 			if l.size == unbounded {
-				settled.extent.start = -unbounded
+				anchored.extent.start = -unbounded
 			}
 		}
-		settled.whole = false
-		return &settled
+		anchored.unanchored = false
+		return &anchored
 	}
-	if l.top == nil || l.top.below != nil || !slices.ContainsFunc(l.top.parts, func(p part) bool { return p.whole }) {
-		return l // only the single layer of a copy or a branch can hold whole parts
+	if l.top == nil || l.top.below != nil || !slices.ContainsFunc(l.top.parts, func(p part) bool { return p.unanchored }) {
+		return l // only the single layer of a copy or a branch can hold unanchored parts
 	}
 	parts := m.flatten(l.top)
 	var lost []span // where one arm of a branch no longer has a location
 	for i := range parts {
-		if p := &parts[i]; p.whole {
-			width, end := min(objectSize, p.size), p.end
-			if p.end = min(p.end, p.size); m.enc.BigEndian {
+		if p := &parts[i]; p.unanchored {
+			width := min(objectSize, p.size)
+			end := p.end
+			p.end = min(p.end, p.size)
+			if m.enc.BigEndian {
 				p.end = min(p.end, width)
 			}
-			if m.anchor(&p.place, width); p.condition != nil {
+			m.anchor(&p.place, width)
+			if p.condition != nil {
 				lost = append(lost, span{p.end, end})
 			}
 		}
 	}
-	settled.top = &layer{parts: m.doubted(clipped(parts, everywhere()), joined(lost))}
-	return &settled
+	anchored.top = &layer{parts: m.markUncertain(clipped(parts, everywhere()), joined(lost))}
+	return &anchored
 }
 
 // asCompound returns a copy of l that layers can be added to.
 func (m *machine) asCompound(l *location) *location {
-	c := *m.settled(l, m.size)
+	c := *m.anchored(l, m.size)
 	if !c.compound && c.kind != nowhere {
 		c.top = &layer{parts: []part{{span: c.extent, place: c.place}}}
 	}
@@ -144,16 +150,17 @@ func (m *machine) asCompound(l *location) *location {
 	return &c
 }
 
-// cover adds a layer. It takes over parts, whose bits count from start.
-func (l *location) cover(parts []part, start int64, erased span) {
+// addLayer puts parts, whose bits count from start, on top of the storage, and hides the erased bits
+// of what is below. It keeps the slice.
+func (l *location) addLayer(parts []part, start int64, erased span) {
 	l.top = &layer{below: l.top, erased: erased, parts: shiftedParts(parts, start)}
 }
 
 // remaining is the number of bits from the offset to the end of the storage.
 func (l *location) remaining() int64 { return moved(l.extent.end, -l.offset) }
 
-// reach is the extent, counted from the offset.
-func (l *location) reach() span { return l.extent.shifted(-l.offset) }
+// relativeExtent returns the bits that the storage has, counted from the offset.
+func (l *location) relativeExtent() span { return l.extent.shifted(-l.offset) }
 
 func compoundOf(parts []part, extent span) *location {
 	return &location{compound: true, extent: extent, top: &layer{parts: parts}}
@@ -161,9 +168,12 @@ func compoundOf(parts []part, extent span) *location {
 
 // flatten applies the layers, and returns the parts that can still be seen.
 func (m *machine) flatten(top *layer) []part {
-	count, total, erasing := 0, 0, false
+	var count, total int
+	erasing := false
 	for l := top; l != nil; l = l.below {
-		count, total, erasing = count+1, total+len(l.parts), erasing || !l.erased.empty()
+		count++
+		total += len(l.parts)
+		erasing = erasing || !l.erased.empty()
 	}
 	if !m.spend(count+total) || !m.fits(total) {
 		return nil
@@ -194,7 +204,8 @@ func (m *machine) applyLayers(layers []*layer) ([]part, spans) {
 	upper, erased := m.applyLayers(layers[len(layers)/2:])
 	parts := make([]part, 0, len(lower)+len(upper))
 	for _, p := range lower {
-		if parts = erased.appendOutside(parts, p); !m.fits(len(parts)) {
+		parts = erased.appendOutside(parts, p)
+		if !m.fits(len(parts)) {
 			return nil, nil
 		}
 	}
@@ -202,14 +213,16 @@ func (m *machine) applyLayers(layers []*layer) ([]part, spans) {
 	return append(parts, upper...), joined(append(erasedBelow, erased...))
 }
 
-// spend counts work on parts, and reports whether evaluation may go on.
+// spend charges the work limit for making or copying parts, and reports whether evaluation may go on.
 func (m *machine) spend(parts int) bool {
-	if m.work -= parts; m.work < 0 {
+	m.work -= parts
+	if m.work < 0 {
 		m.fail(ErrLimit, "it makes far more mappings or terms than an expression of its length needs")
 	}
 	return m.err == nil
 }
 
+// fits checks a number of parts against maxMappings, and reports whether evaluation may go on.
 func (m *machine) fits(parts int) bool {
 	if parts > maxMappings {
 		m.fail(ErrLimit, "the location has more than %d mappings", maxMappings)

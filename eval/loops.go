@@ -25,7 +25,8 @@ func matches(run []ops.Op, steps ...step) bool {
 	return slices.EqualFunc(run, steps, func(op ops.Op, s step) bool { return step{op.Code.Meaning(), op.Operands[0]} == s })
 }
 
-// runKnownLoop finishes one of GCC's loops at once, if bra is its exit. The condition has been popped.
+// runKnownLoop replaces one of GCC's loops with its result, if bra is the exit of one, and reports
+// whether it did. The condition has been popped.
 func (m *machine) runKnownLoop(expr []byte, bra *ops.Op) bool {
 	const shortestBody = 6
 	if destination(bra)-bra.Next < shortestBody || len(m.stack) < 2 || !m.isWord(0) || !m.isWord(1) {
@@ -36,16 +37,23 @@ func (m *machine) runKnownLoop(expr []byte, bra *ops.Op) bool {
 		return false
 	}
 	l := loop{expr, m.decodeRun(expr, destination(&body[len(body)-1]), bra.Offset), body[:len(body)-1]}
-	return m.countZeros(&l) || m.countOnes(&l) || m.reverseBytes(&l)
+	if finished := m.countZeros(&l); finished {
+		return true
+	}
+	if finished := m.countOnes(&l); finished {
+		return true
+	}
+	return m.reverseBytes(&l)
 }
 
-// isWord reports whether the entry so far below the top is a value of the generic type.
+// isWord reports whether the entry at a depth below the top of the stack is a value of the generic type.
 func (m *machine) isWord(depth int) bool {
 	e := &m.stack[len(m.stack)-1-depth]
 	return e.location == nil && e.typ == m.generic
 }
 
-// countZeros expects a count and a value, which it shifts until one bit is set.
+// countZeros finishes the loop for clz or ctz, if l is one. The stack has a count and, above it, a
+// value that the loop shifts until a chosen bit is set.
 func (m *machine) countZeros(l *loop) bool {
 	if len(l.body) < 2 || len(l.head) < 3 || l.head[0].Code != ops.Dup || l.head[len(l.head)-1].Code != ops.And {
 		return false
@@ -58,7 +66,8 @@ func (m *machine) countZeros(l *loop) bool {
 	if !ok || shift != ops.Shl && (shift != ops.Shr || mask != 1) {
 		return false
 	}
-	value, count := m.word(m.pop(), false), m.pop().value
+	value := m.word(m.pop(), false)
+	count := m.pop().value
 	zeros := sym.Count(sym.LeadingZeros, value, uint32(bits.Len64(mask)))
 	if shift == ops.Shr {
 		zeros = sym.Count(sym.TrailingZeros, value, m.generic.Bits)
@@ -84,8 +93,9 @@ func (m *machine) loopMask(l *loop) (uint64, bool) {
 	return mask.K, mask.IsConst() && bits.OnesCount64(mask.K) == 1
 }
 
-// countOnes expects a count and a value. GCC has the test of this loop the wrong way round: as
-// written, it gives 0 for any value but 0, on which it never ends.
+// countOnes finishes the loop for popcount or parity, if l is one. The stack has a count and, above it,
+// a value. GCC has the test of this loop the wrong way round: as written, it gives 0 for any value
+// but 0, on which it never ends.
 func (m *machine) countOnes(l *loop) bool {
 	const tallyAt = 4
 	if len(l.body) <= tallyAt {
@@ -111,7 +121,8 @@ func (m *machine) countOnes(l *loop) bool {
 	return true
 }
 
-// reverseBytes expects a value, its lowest byte moved to the top, and how far that was.
+// reverseBytes finishes the loop for bswap, if l is one. The stack has the value, then its lowest byte
+// shifted to the top, then the distance of that shift.
 func (m *machine) reverseBytes(l *loop) bool {
 	if len(m.stack) < 3 || !m.isWord(2) {
 		return false
@@ -126,7 +137,8 @@ func (m *machine) reverseBytes(l *loop) bool {
 		!sym.Equal(top[1].value, sym.Binary(sym.Shl, sym.Binary(sym.And, value, sym.Word(0xff)), distance)) {
 		return false
 	}
-	top[1].value, top[2].value = sym.Count(sym.ReverseBytes, value, uint32(distance.K)+8), sym.Word(0)
+	top[1].value = sym.Count(sym.ReverseBytes, value, uint32(distance.K)+8)
+	top[2].value = sym.Word(0)
 	return true
 }
 
@@ -142,7 +154,8 @@ func (m *machine) decodeRun(expr []byte, start, end int) []ops.Op {
 		if err != nil {
 			return nil
 		}
-		run, start = append(run, op), op.Next
+		run = append(run, op)
+		start = op.Next
 	}
 	return run
 }

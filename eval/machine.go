@@ -28,18 +28,20 @@ type machine struct {
 	size     int64 // of the object, or unbounded
 	member   bool  // the expression locates a member of an object that is already on the stack
 
-	stack   []entry
-	assumed []*sym.Expr // the conditions of the branches being followed
-	atEntry bool        // inside an entry value
-	inBase  bool        // inside the frame base
-	pieces  []Piece
-	defect  defect
+	stack       []entry
+	assumed     []*sym.Expr // the conditions of the branches being followed
+	atEntry     bool        // inside an entry value
+	inFrameBase bool        // inside the frame base
+	pieces      []Piece
+	defect      defect
 
-	steps, work   int // what is left of each
-	depth, traced int
-	err           error
+	steps  int // how many more operations may run
+	work   int // how many more parts or terms may be made; see spend
+	depth  int // of calls, entry values and run-time branches
+	traced int // the size of the trace so far
+	err    error
 
-	firstEntries [3]entry
+	firstEntries [3]entry // backs the stack at first, which saves most evaluations an allocation
 }
 
 func newMachine(ctx *Context) *machine {
@@ -63,7 +65,8 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 	for _, expr := range exprs {
 		length += len(expr)
 	}
-	m.steps, m.work = maxExtraSteps+length, baseWork+min(length, maxWork/workPerByte)*workPerByte
+	m.steps = maxExtraSteps + length
+	m.work = baseWork + min(length, maxWork/workPerByte)*workPerByte
 	for _, expr := range exprs {
 		m.run(expr, 0, len(expr))
 	}
@@ -81,19 +84,20 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 	return nil, m.err
 }
 
-// spendOnText counts the terms that spelling a map will take. A part that is used twice is spelled
-// once, so a value has no more terms than there were steps.
+// spendOnText charges the work limit for printing the map later. A subexpression that is used twice is
+// printed once, so a value has no more terms than there were steps.
 func (m *machine) spendOnText(result Map, steps int) {
 	for i := range result {
 		p := &result[i].part
 		terms := p.expr.Size() + p.space.Size() + p.condition.Size()
-		if p.float != nil {
-			terms += p.float.start.Size() + p.float.width.Size()
+		if p.runtime != nil {
+			terms += p.runtime.start.Size() + p.runtime.width.Size()
 		}
 		m.spend(min(terms, steps))
 	}
 }
 
+// result pops the location that the expression has computed.
 func (m *machine) result() *location {
 	if len(m.stack) == 0 {
 		return undefinedLocation()
@@ -108,7 +112,8 @@ func (m *machine) result() *location {
 func (m *machine) run(expr []byte, pc, stop int) int {
 	for pc < stop && m.err == nil {
 		op, err := ops.Decode(expr, pc, &m.enc)
-		switch m.steps--; {
+		m.steps--
+		switch {
 		case errors.Is(err, ops.ErrUnknown):
 			m.fail(ErrUnsupported, "%w", err)
 		case err != nil:
@@ -126,7 +131,7 @@ func (m *machine) run(expr []byte, pc, stop int) int {
 			pc = op.Next
 		}
 		if m.err != nil {
-			m.blame(&op)
+			m.locateError(&op)
 		} else if m.ctx.Trace != nil && m.traced <= maxTraced {
 			m.trace(&op)
 		}
@@ -134,7 +139,8 @@ func (m *machine) run(expr []byte, pc, stop int) int {
 	return pc
 }
 
-func (m *machine) blame(op *ops.Op) {
+// locateError wraps the machine's error in an [Error] that names the operation which failed.
+func (m *machine) locateError(op *ops.Op) {
 	if _, located := errors.AsType[*Error](m.err); located && op.Code == ops.Bra {
 		return // an operation further on in the same expression
 	}
@@ -210,6 +216,7 @@ func (m *machine) popValue() entry {
 	return value
 }
 
+// noun describes the kind of a location, for an error message.
 func (l *location) noun() string {
 	if l.compound {
 		return "a compound location"

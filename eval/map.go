@@ -29,7 +29,7 @@ func (m *machine) finish(l *location) Map {
 	if end == unbounded && l.remaining() > 0 {
 		end = l.remaining()
 	}
-	if at := l.advanced(l.offset); !l.compound && (end <= l.remaining() || l.whole && l.kind == implicit) {
+	if at := l.advanced(l.offset); !l.compound && (end <= l.remaining() || l.unanchored && l.kind == implicit) {
 		m.anchor(&at, end)
 		return Map{o.mapping(&part{span: span{0, end}, place: at})}
 	}
@@ -38,7 +38,8 @@ func (m *machine) finish(l *location) Map {
 
 // canonical makes a map of the first end bits. It reuses parts.
 func (o *origin) canonical(parts []part, end int64) Map {
-	parts = withUndefined(coalesced(clipped(parts, span{0, end})), end)
+	parts = coalesced(clipped(parts, span{0, end}))
+	parts = withUndefined(parts, end)
 	result := make(Map, len(parts))
 	tied := false
 	for i := range parts {
@@ -57,7 +58,7 @@ func withUndefined(parts []part, end int64) []part {
 		certain := covered(parts, (*part).certain)
 		var kept []part
 		for _, p := range parts {
-			if p.kind == nowhere && p.float == nil {
+			if p.kind == nowhere && p.runtime == nil {
 				kept = certain.appendOutside(kept, p)
 			} else {
 				kept = append(kept, p)
@@ -85,8 +86,8 @@ func withUndefined(parts []part, end int64) []part {
 // not show. Mappings with a run-time start come last and keep their order, which matters.
 func compareMappings(a, b Mapping) int {
 	x, y := &a.part, &b.part
-	if x.start != y.start || x.float != nil || y.float != nil {
-		return cmp.Or(cmp.Compare(x.start, y.start), compareBools(x.float != nil, y.float != nil))
+	if x.start != y.start || x.runtime != nil || y.runtime != nil {
+		return cmp.Or(cmp.Compare(x.start, y.start), compareBools(x.runtime != nil, y.runtime != nil))
 	}
 	return cmp.Or(
 		cmp.Compare(y.end, x.end), compareBools(x.kind == nowhere, y.kind == nowhere),
@@ -124,8 +125,11 @@ func Union(maps ...Map) Map {
 	var worst defect
 	for _, m := range maps {
 		if len(m) > 0 && m[0].origin != nil {
-			o, pieces, worst = *m[0].origin, append(pieces, m.Pieces()...), max(worst, m[0].origin.defect)
-			parts, end = m.appendParts(parts), max(end, m.end())
+			o = *m[0].origin
+			pieces = append(pieces, m.Pieces()...)
+			worst = max(worst, o.defect)
+			parts = m.appendParts(parts)
+			end = max(end, m.end())
 		}
 	}
 	if end == 0 {
@@ -135,10 +139,10 @@ func Union(maps ...Map) Map {
 	return o.canonical(parts, end)
 }
 
-// appendParts leaves out the undefined mappings that only fill gaps.
+// appendParts appends the part behind each mapping, except the undefined ones that only fill gaps.
 func (m Map) appendParts(parts []part) []part {
 	for i := range m {
-		if p := &m[i].part; p.kind != nowhere || p.condition != nil || p.float != nil {
+		if p := &m[i].part; p.kind != nowhere || p.condition != nil || p.runtime != nil {
 			parts = append(parts, *p)
 		}
 	}
@@ -156,7 +160,7 @@ func (m Map) end() int64 {
 // location turns a map back into a location. Plain memory gets its address back, and with it
 // whatever lies around the object.
 func (m Map) location() *location {
-	if len(m) == 1 && m[0].Kind == KindMemory && m[0].part.condition == nil && m[0].part.float == nil {
+	if len(m) == 1 && m[0].Kind == KindMemory && m[0].part.condition == nil && m[0].part.runtime == nil {
 		return &location{place: m[0].part.place, extent: everywhere()}
 	}
 	return compoundOf(m.appendParts(nil), span{0, m.end()})
@@ -191,8 +195,8 @@ func (p *part) replaceCFA(register arch.Register, offset int64) {
 		p.expr = sym.Replace(p.expr, cfa, value)
 	}
 	p.condition = sym.Replace(p.condition, cfa, value)
-	if f := p.float; f != nil {
-		p.float = &float{sym.Replace(f.start, cfa, value), sym.Replace(f.width, cfa, value), f.opaque}
+	if f := p.runtime; f != nil {
+		p.runtime = &runtimePosition{sym.Replace(f.start, cfa, value), sym.Replace(f.width, cfa, value), f.opaque}
 	}
 }
 
@@ -219,8 +223,10 @@ func (m Map) Read(start, end uint64) Map {
 	for _, kind := range [...]storageKind{inRegister, inMemory, implicit} {
 		reached, count := window.start, len(chosen)
 		for _, p := range parts {
-			if p.start = max(p.start, reached); p.kind == kind && p.isPlain() && !p.empty() {
-				chosen, reached = taken.appendOutside(chosen, p), p.end
+			p.start = max(p.start, reached)
+			if p.kind == kind && p.isPlain() && !p.empty() {
+				chosen = taken.appendOutside(chosen, p)
+				reached = p.end
 			}
 		}
 		if len(chosen) > count {
@@ -242,8 +248,9 @@ func (m Map) Read(start, end uint64) Map {
 	return result
 }
 
+// isPlain reports whether a part holds its bits in one fixed place, whatever happens at run time.
 func (p *part) isPlain() bool {
-	return p.certain() && p.condition == nil && p.float == nil && !p.displaced
+	return p.certain() && p.condition == nil && p.runtime == nil && !p.overridable
 }
 
 // Write answers "which places must a write to bits [start, end) update?" with every register and

@@ -55,18 +55,20 @@ func isPointer(value *sym.Expr) bool {
 	return base != nil && base.Op == sym.Pointer
 }
 
+// mapping converts a part to its exported form.
 func (o *origin) mapping(p *part) Mapping {
 	m := Mapping{Start: uint64(p.start), Uninitialized: p.uninitialized && p.kind != nowhere, part: *p, origin: o}
 	if p.end != unbounded {
 		m.End = uint64(p.end)
 	}
 	m.EntryValue = p.expr.UsesEntry() || p.space.UsesEntry() || p.condition.UsesEntry() ||
-		p.float != nil && (p.float.start.UsesEntry() || p.float.width.UsesEntry())
+		p.runtime != nil && (p.runtime.start.UsesEntry() || p.runtime.width.UsesEntry())
 	switch {
 	case p.kind == nowhere:
 		return m
 	case p.kind == inMemory:
-		m.Kind, m.BitOffset = KindMemory, uint64(m.first().bit)
+		m.Kind = KindMemory
+		m.BitOffset = uint64(m.first().bit)
 		return m
 	case p.kind == inRegister:
 		m.Kind = KindRegister
@@ -84,7 +86,7 @@ func (o *origin) mapping(p *part) Mapping {
 
 // first returns the place of the mapping's first bit.
 func (m *Mapping) first() place {
-	if m.part.float != nil {
+	if m.part.runtime != nil {
 		return m.part.place
 	}
 	return m.part.advanced(m.part.start)
@@ -92,7 +94,7 @@ func (m *Mapping) first() place {
 
 // width returns the number of bits, or unbounded if that is not known.
 func (m *Mapping) width() int64 {
-	if f := m.part.float; f != nil && f.width.IsConst() {
+	if f := m.part.runtime; f != nil && f.width.IsConst() {
 		return int64(f.width.K)
 	} else if f != nil {
 		return unbounded
@@ -137,6 +139,7 @@ func (m Mapping) At() string {
 	return ""
 }
 
+// constant formats the value of a mapping of KindConstant.
 func (m *Mapping) constant() string {
 	const maxDecimalBits = 128
 	width := m.width()
@@ -150,7 +153,8 @@ func (m *Mapping) constant() string {
 	bits := m.part.constantBits(m.lowestBit(), n)
 	// With no type to go by, a number is negative if it was written so, or if it fills a word with its top bits set.
 	if bits.Bit(int(n)-1) == 1 && (m.part.signed || n >= 32 && m.part.expr.Int(true).Sign() < 0 && m.part.expr.Int(true).BitLen() < 32) {
-		bits.Not(bits.Xor(bits, sym.BigMask(uint32(n))))
+		bits.Xor(bits, sym.BigMask(uint32(n)))
+		bits.Not(bits)
 	}
 	return bits.String()
 }
@@ -200,16 +204,16 @@ func (m Mapping) Condition() string {
 // SymbolicStart returns the first bit of a mapping whose position is known only at run time, such
 // as "rcx*32", and otherwise "". Start and End then only bound the bits that it may apply to.
 func (m Mapping) SymbolicStart() string {
-	if m.part.float == nil {
+	if m.part.runtime == nil {
 		return ""
 	}
-	return sym.Format(m.part.float.start, m.origin.arch)
+	return sym.Format(m.part.runtime.start, m.origin.arch)
 }
 
 // SymbolicWidth returns the number of bits from SymbolicStart on, which is most often a constant.
 // It is "" if the position is fixed, and for memory that goes on in both directions.
 func (m Mapping) SymbolicWidth() string {
-	if f := m.part.float; f != nil && (!f.width.IsConst() || f.width.K != unbounded) {
+	if f := m.part.runtime; f != nil && (!f.width.IsConst() || f.width.K != unbounded) {
 		return sym.Format(f.width, m.origin.arch)
 	}
 	return ""
@@ -217,7 +221,7 @@ func (m Mapping) SymbolicWidth() string {
 
 // Overrides reports whether a mapping with a SymbolicStart takes its bits away from the mappings
 // made before it, rather than being a copy of them.
-func (m Mapping) Overrides() bool { return m.part.float != nil && m.part.float.opaque }
+func (m Mapping) Overrides() bool { return m.part.runtime != nil && m.part.runtime.opaque }
 
 // Certain reports whether bits Start to End have a location whatever happens at run time, which is
 // when coverage may count them. A conditional mapping is certain if every other branch gives those
@@ -240,12 +244,14 @@ func (m *Mapping) describePlace() string {
 			words = append(words, label+text)
 		}
 	}
-	if add("", m.At()); m.BitOffset != 0 {
+	add("", m.At())
+	if m.BitOffset != 0 {
 		add("from bit ", strconv.FormatUint(m.BitOffset, 10))
 	}
 	add("at ", m.SymbolicStart())
 	add("for ", m.SymbolicWidth())
-	if add("if ", m.Condition()); m.Overrides() {
+	add("if ", m.Condition())
+	if m.Overrides() {
 		add("", "(overrides)")
 	}
 	if m.Uninitialized {

@@ -2,10 +2,12 @@ package eval
 
 import "github.com/dwloc/dwloc/eval/internal/sym"
 
+// offset runs DW_OP_offset, whose unit is 8 bits, or DW_OP_bit_offset, whose unit is 1.
 func (m *machine) offset(unit int64) {
 	if m.need(2) {
 		distance := m.word(m.popValue(), true)
-		m.pushLocation(m.displace(m.popLocation(), distance, unit))
+		base := m.popLocation()
+		m.pushLocation(m.displace(base, distance, unit))
 	}
 }
 
@@ -17,9 +19,9 @@ func (m *machine) displace(l *location, distance *sym.Expr, unit int64) *locatio
 	case !l.compound && l.kind == nowhere:
 		return l
 	case !distance.IsConst():
-		return m.displaceAtRunTime(m.settled(l, unbounded), sym.Scale(distance, uint64(unit)))
+		return m.displaceAtRunTime(m.anchored(l, unbounded), sym.Scale(distance, uint64(unit)))
 	}
-	moved := *m.settled(l, unbounded)
+	moved := *m.anchored(l, unbounded)
 	moved.offset = m.position(moved.offset + m.signedBits(distance.K, unit))
 	if moved.offset < moved.extent.start || moved.offset >= moved.extent.end {
 		m.fail(ErrInvalid, "bit %d is outside the storage%s", moved.offset, moved.extent.describe())
@@ -27,7 +29,7 @@ func (m *machine) displace(l *location, distance *sym.Expr, unit int64) *locatio
 	return &moved
 }
 
-// position checks the sum of two positions.
+// position returns a bit position that was computed, and fails if it is over the limit.
 func (m *machine) position(bit int64) int64 { return m.signedBits(uint64(bit), 1) }
 
 func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) *location {
@@ -47,7 +49,8 @@ func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) 
 	}
 	if unit == 1 {
 		var whole bool
-		if variable, whole = sym.Bytes(variable); !whole {
+		variable, whole = sym.Bytes(variable)
+		if !whole {
 			return m.displaceAtRunTime(l, distance)
 		}
 	}
@@ -59,43 +62,46 @@ func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) 
 // displaceAtRunTime moves a location by a number of bits that is not known. Seen from the new
 // location, every part of the storage then has a run-time start.
 func (m *machine) displaceAtRunTime(l *location, distance *sym.Expr) *location {
-	parts, back := m.parts(l), sym.Unary(sym.Neg, distance)
+	parts := m.parts(l)
+	back := sym.Unary(sym.Neg, distance)
 	if l.kind == inMemory {
 		parts[0].start = 0
-		parts[0] = m.floated(parts[0], back, false)
-		parts[0].doubtful = false // memory goes on in both directions
+		parts[0] = m.movedAtRunTime(parts[0], back, false)
+		parts[0].uncertain = false // memory goes on in both directions
 		return compoundOf(parts, everywhere())
 	}
 	for i, p := range parts {
-		if p.start == -unbounded && p.float == nil {
+		if p.start == -unbounded && p.runtime == nil {
 			m.fail(ErrUnsupported, "a run-time offset into storage that has no start is not supported")
 			return l
 		}
 		p.end = min(p.end, maxBits)
-		parts[i] = m.floated(p, back, false)
+		parts[i] = m.movedAtRunTime(p, back, false)
 	}
 	if !l.compound {
-		// A valid offset stays inside the register or value, so the bits up to its next possible value are there.
+		// A valid offset stays inside the register or value. So at least as many bits follow it as
+		// the largest power of two that divides the distance, the old offset and the end.
 		step := sym.Alignment(distance) | uint64(l.offset) | uint64(l.extent.end)
 		sure := parts[0]
-		sure.span, sure.doubtful = span{0, int64(step & -step)}, false
+		sure.span, sure.uncertain = span{0, int64(step & -step)}, false
 		parts = spans{sure.span}.appendOutside([]part{sure}, parts[0])
 	}
 	return compoundOf(parts, everywhere())
 }
 
-// floated returns p moved by a distance that is known only at run time.
-func (m *machine) floated(p part, distance *sym.Expr, opaque bool) part {
-	if p.float != nil {
+// movedAtRunTime returns p moved by a distance that is known only at run time.
+func (m *machine) movedAtRunTime(p part, distance *sym.Expr, opaque bool) part {
+	if p.runtime != nil {
 		m.fail(ErrUnsupported, "a run-time offset into storage that already has one is not supported")
 		return p
 	}
 	p.place = p.advanced(p.start)
-	p.float = &float{
+	p.runtime = &runtimePosition{
 		start:  sym.Binary(sym.Add, distance, sym.Word(uint64(p.start))),
 		width:  sym.Word(uint64(moved(p.end, -p.start))),
 		opaque: opaque,
 	}
-	p.span, p.doubtful = everywhere(), true
+	p.span = everywhere()
+	p.uncertain = true
 	return p
 }

@@ -60,7 +60,8 @@ func LoadOpcodes(path string) (*Opcodes, error) {
 	return o, nil
 }
 
-// withLine adds the line that yaml.v3 leaves out if it is the first, or if the fault is a character.
+// withLine adds a line number to a message of yaml.v3, which gives none for a fault on the first line
+// or for a bad character.
 func withLine(message string, data []byte) string {
 	if strings.HasPrefix(message, "line ") {
 		return message

@@ -4,8 +4,8 @@ import (
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
-// overlay puts part of a location on top of a base (251120.1). If it is not opaque, the base
-// stays live under it (251017.1).
+// overlay runs DW_OP_overlay, which puts part of a location on top of a base (DWARF issue 251120.1).
+// If it is not opaque, as in DW_OP_overlay_copy, the base stays live under it (251017.1).
 func (m *machine) overlay(unit int64, opaque bool) {
 	if !m.need(4) {
 		return
@@ -16,7 +16,8 @@ func (m *machine) overlay(unit int64, opaque bool) {
 	base := m.asCompound(m.popLocation())
 	if !offset.IsConst() || !width.IsConst() {
 		start := sym.Binary(sym.Add, offset, sym.Word(uint64(base.offset)))
-		m.overlayAtRunTime(base, m.floatedParts(source, start, width, opaque), opaque)
+		parts := m.runtimeParts(source, start, width, opaque)
+		m.overlayAtRunTime(base, parts, opaque)
 	} else {
 		m.overlayAt(base, source, int64(offset.K), int64(width.K), opaque)
 	}
@@ -41,6 +42,7 @@ func (m *machine) popBits(unit int64, signed bool) *sym.Expr {
 	return sym.Word(uint64(m.signedBits(count.K, unit)))
 }
 
+// overlayAt lays width bits of source over base, at a constant offset.
 func (m *machine) overlayAt(base, source *location, offset, width int64, opaque bool) {
 	start := m.position(base.offset + offset)
 	if start < base.extent.start {
@@ -50,7 +52,7 @@ func (m *machine) overlayAt(base, source *location, offset, width int64, opaque 
 	if !opaque {
 		covers = span{}
 	}
-	base.cover(m.takeAll(source, width), start, covers)
+	base.addLayer(m.takeAll(source, width), start, covers)
 	if width > 0 {
 		base.extent.end = max(base.extent.end, start+width)
 	}
@@ -64,15 +66,15 @@ func (m *machine) takeAll(l *location, width int64) []part {
 	return m.take(l, width)
 }
 
-// floatedParts returns width bits of a location, placed at start, where either is known only at run time.
-func (m *machine) floatedParts(source *location, start, width *sym.Expr, opaque bool) []part {
+// runtimeParts returns width bits of a location, placed at start, where either is known only at run time.
+func (m *machine) runtimeParts(source *location, start, width *sym.Expr, opaque bool) []part {
 	if !width.IsConst() {
-		if source.compound || m.enc.BigEndian && source.whole {
+		if source.compound || m.enc.BigEndian && source.unanchored {
 			m.fail(ErrUnsupported, "a run-time width of %s is not supported", source.noun())
 		}
 		at := source.advanced(source.offset)
-		at.whole = false
-		return []part{{span: everywhere(), place: at, float: &float{start, width, opaque}, doubtful: true}}
+		at.unanchored = false
+		return []part{{span: everywhere(), place: at, runtime: &runtimePosition{start, width, opaque}, uncertain: true}}
 	}
 	parts := m.takeAll(source, int64(width.K))
 	if opaque {
@@ -80,40 +82,42 @@ func (m *machine) floatedParts(source *location, start, width *sym.Expr, opaque 
 		parts = covered(parts, func(*part) bool { return true }).appendOutside(parts, part{span: span{0, int64(width.K)}})
 	}
 	for i := range parts {
-		parts[i] = m.floated(parts[i], start, opaque)
+		parts[i] = m.movedAtRunTime(parts[i], start, opaque)
 	}
 	return parts
 }
 
-func (m *machine) overlayAtRunTime(base *location, floating []part, opaque bool) {
-	if opaque && len(floating) > 0 {
+// overlayAtRunTime lays parts whose position is known only at run time over base.
+func (m *machine) overlayAtRunTime(base *location, overlays []part, opaque bool) {
+	if opaque && len(overlays) > 0 {
 		parts := m.flatten(base.top)
 		for i := range parts {
-			displace(&parts[i], floating)
+			markOverridable(&parts[i], overlays)
 		}
 		base.top = &layer{parts: parts}
 	}
-	base.cover(floating, 0, span{})
+	base.addLayer(overlays, 0, span{})
 	base.extent.end, base.open = unbounded, false // it may have grown
 }
 
-// displace notes that opaque parts with a run-time position may take some of p's bits.
-func displace(p *part, floating []part) {
-	p.displaced = true
-	for _, over := range floating {
-		p.doubtful = p.doubtful || over.kind == nowhere
+// markOverridable notes that opaque overlays with a run-time position may take some of p's bits.
+func markOverridable(p *part, overlays []part) {
+	p.overridable = true
+	for _, over := range overlays {
+		p.uncertain = p.uncertain || over.kind == nowhere
 	}
 }
 
-// copyObject makes the whole object live in a second place.
+// copyObject runs DW_OP_copy, which makes the whole object live in a second place.
 func (m *machine) copyObject() {
 	if !m.need(2) {
 		return
 	}
-	source, base := m.popLocation(), m.popLocation()
+	source := m.popLocation()
+	base := m.popLocation()
 	if m.size == unbounded {
-		reach := base.reach()
-		m.pushLocation(m.both(base, source, span{reach.start, max(reach.end, source.remaining())}, 0))
+		reach := base.relativeExtent()
+		m.pushLocation(m.liveInBoth(base, source, span{reach.start, max(reach.end, source.remaining())}, 0))
 		return
 	}
 	result := m.asCompound(base)
@@ -122,18 +126,20 @@ func (m *machine) copyObject() {
 	m.pushLocation(result)
 }
 
-// multiloc is live in two places, and as long as the shorter (260227.1).
+// multiloc runs DW_OP_multiloc (DWARF issue 260227.1). The result is live in both operands, and is as
+// long as the shorter.
 func (m *machine) multiloc() {
 	if m.need(2) {
-		second, first := m.popLocation(), m.popLocation()
-		m.pushLocation(m.both(first, second, first.reach().within(second.reach()), -unbounded))
+		second := m.popLocation()
+		first := m.popLocation()
+		m.pushLocation(m.liveInBoth(first, second, first.relativeExtent().within(second.relativeExtent()), -unbounded))
 	}
 }
 
-// both returns storage of the given extent, which is in first and, from one bit on, in second too.
-func (m *machine) both(first, second *location, extent span, from int64) *location {
-	extra := clipped(m.parts(second), second.reach().within(span{from, unbounded}))
-	parts := append(clipped(m.parts(first), first.reach()), extra...)
+// liveInBoth returns storage of the given extent that is in first and, from the bit from on, in second too.
+func (m *machine) liveInBoth(first, second *location, extent span, from int64) *location {
+	extra := clipped(m.parts(second), second.relativeExtent().within(span{from, unbounded}))
+	parts := append(clipped(m.parts(first), first.relativeExtent()), extra...)
 	m.spend(len(parts))
 	return compoundOf(coalesced(clipped(parts, extent)), extent)
 }

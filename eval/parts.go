@@ -80,7 +80,8 @@ func shiftedParts(parts []part, distance int64) []part {
 func clipped(parts []part, window span) []part {
 	kept := parts[:0]
 	for _, p := range parts {
-		if p.span = p.within(window); !p.empty() {
+		p.span = p.within(window)
+		if !p.empty() {
 			kept = append(kept, p)
 		}
 	}
@@ -89,27 +90,29 @@ func clipped(parts []part, window span) []part {
 
 // identity is equal for parts that differ only in their spans.
 type identity struct {
-	kind                                              storageKind
-	whole, uninitialized, signed, doubtful, displaced bool
-	opaque                                            bool
-	number                                            uint64
-	bit                                               int64
-	expr, space, condition, start, width              sym.ID
+	kind                                                      storageKind
+	unanchored, uninitialized, signed, uncertain, overridable bool
+	opaque                                                    bool
+	number                                                    uint64
+	bit                                                       int64
+	expr, space, condition, start, width                      sym.ID
 }
 
 func (p *part) identity() identity {
 	id := identity{
-		kind: p.kind, whole: p.whole, uninitialized: p.uninitialized, doubtful: p.doubtful, displaced: p.displaced,
+		kind: p.kind, unanchored: p.unanchored, uninitialized: p.uninitialized, uncertain: p.uncertain, overridable: p.overridable,
 		number: p.number, bit: p.bit, expr: p.expr.ID(), space: p.space.ID(), condition: p.condition.ID(),
 	}
-	// The sign matters only where the value is stretched.
+	// The sign matters only if the part reaches past the value's width, where it is extended.
 	width := int64(0)
 	if p.expr != nil {
 		width = int64(p.expr.Width)
 	}
 	id.signed = p.signed && (moved(p.end, p.bit) > width || moved(p.start, p.bit) < -width)
-	if p.float != nil {
-		id.start, id.width, id.opaque = p.float.start.ID(), p.float.width.ID(), p.float.opaque
+	if p.runtime != nil {
+		id.start = p.runtime.start.ID()
+		id.width = p.runtime.width.ID()
+		id.opaque = p.runtime.opaque
 	}
 	return id
 }
@@ -140,7 +143,8 @@ func coalesced(parts []part) []part {
 			out[last].end = max(out[last].end, p.end)
 			continue
 		}
-		if out = append(out, p); latest != nil {
+		out = append(out, p)
+		if latest != nil {
 			latest[p.identity()] = len(out) - 1
 		}
 	}

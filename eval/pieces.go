@@ -22,12 +22,14 @@ type Piece struct {
 
 func emptyComposite() *location { return &location{compound: true, open: true} }
 
+// isOpen reports whether the stack entry at index is a composite that pieces can be appended to.
 func (m *machine) isOpen(index int) bool {
 	return index >= 0 && m.stack[index].location != nil && m.stack[index].location.open
 }
 
-// piece follows one rule for every dialect. A compound is open until DW_OP_piece_end; the piece is
-// appended to the nearest open one, and is undefined if nothing but that is on top.
+// piece runs DW_OP_piece, DW_OP_bit_piece and their _stk forms, by one rule for DWARF 5 and the
+// proposals. A composite is open until DW_OP_piece_end, and the piece is appended to the open one
+// nearest the top of the stack. The piece is undefined if no location lies above that composite.
 func (m *machine) piece(needsComposite bool, size, offset int64) {
 	source := undefinedLocation()
 	if top := len(m.stack) - 1; top >= 0 && (!m.isOpen(top) || m.isOpen(top-1)) {
@@ -38,32 +40,36 @@ func (m *machine) piece(needsComposite bool, size, offset int64) {
 		nearest--
 	}
 	composite := emptyComposite()
-	if m.spend((len(m.stack) - nearest) / 8); nearest >= 0 {
+	m.spend((len(m.stack) - nearest) / 8)
+	if nearest >= 0 {
 		// DWARF 5 evaluates each piece on a stack of its own, so what it left there is dropped.
 		*composite = *m.stack[nearest].location
 		m.stack = m.stack[:nearest]
 	} else if needsComposite {
 		m.fail(ErrInvalid, "needs a composite under the piece; start one with DW_OP_composite_stk")
 	}
-	m.record(source, composite.cursor-composite.offset, size, offset)
-	m.appendPiece(composite, m.slice(source, size, offset), size)
+	m.recordPiece(source, composite.cursor-composite.offset, size, offset)
+	m.appendPiece(composite, m.pieceParts(source, size, offset), size)
 	m.pushLocation(composite)
 }
 
-func (m *machine) record(source *location, start, size, offset int64) {
+// recordPiece keeps a piece as it was written, for [Map.Pieces].
+func (m *machine) recordPiece(source *location, start, size, offset int64) {
 	if m.pieces == nil {
 		m.pieces = make([]Piece, 0, 2)
 	}
 	piece := Piece{Start: uint64(max(start, 0)), Size: uint64(size), Defined: source.compound || source.kind != nowhere}
 	if source.kind == inRegister {
-		piece.InRegister, piece.Register, piece.BitOffset = true, arch.Register(source.number), uint64(source.offset+offset)
+		piece.InRegister = true
+		piece.Register = arch.Register(source.number)
+		piece.BitOffset = uint64(source.offset + offset)
 	}
 	m.pieces = append(m.pieces, piece)
 }
 
-// slice returns the parts of a piece. Its offset counts from the least significant bit of a
+// pieceParts returns the parts of a piece. Its offset counts from the least significant bit of a
 // register or value, and in storage order anywhere else.
-func (m *machine) slice(l *location, size, offset int64) []part {
+func (m *machine) pieceParts(l *location, size, offset int64) []part {
 	if offset == 0 {
 		return m.take(l, size)
 	}
@@ -71,14 +77,15 @@ func (m *machine) slice(l *location, size, offset int64) []part {
 	kept := parts[:0]
 	for _, p := range parts {
 		distance := offset
-		if m.enc.BigEndian && p.whole {
+		if m.enc.BigEndian && p.unanchored {
 			// The piece ends offset bits before the storage does.
-			p.whole, p.bit, distance = false, p.bit-size-offset, 0
+			p.bit -= size + offset
+			distance = 0
 			if p.kind == inRegister && p.size != unbounded {
 				p.span = span{size + offset - p.size, size}
 			}
 		}
-		p.whole = false
+		p.unanchored = false
 		kept = append(kept, p.shifted(-distance))
 	}
 	return clipped(kept, span{0, size})
@@ -89,12 +96,13 @@ func (m *machine) appendPiece(composite *location, parts []part, size int64) {
 	composite.cursor = m.position(start + size)
 	erased := span{start, composite.cursor}.within(composite.extent)
 	if len(parts) > 0 || !erased.empty() {
-		composite.cover(parts, start, erased)
+		composite.addLayer(parts, start, erased)
 	}
 	composite.extent.end = max(composite.extent.end, composite.cursor)
 }
 
-// compositeOver starts a composite in which every bit that no piece claims stays where it is (250504.1).
+// compositeOver runs DW_OP_composite_stk (DWARF issue 250504.1). It opens a composite over a location,
+// which keeps every bit that no later piece replaces.
 func (m *machine) compositeOver() {
 	composite := m.asCompound(m.popLocation())
 	composite.open, composite.cursor = true, composite.offset
@@ -135,22 +143,24 @@ func (m *machine) selectPieces(size int64, count uint64) {
 		return
 	}
 	mask := m.popValue()
-	one, zero := m.settled(m.popLocation(), unbounded), m.settled(m.popLocation(), unbounded)
-	if m.word(mask, false); count > uint64(mask.typ.Bits) {
+	one := m.anchored(m.popLocation(), unbounded)
+	zero := m.anchored(m.popLocation(), unbounded)
+	m.word(mask, false) // fails unless the mask is an integer
+	if count > uint64(mask.typ.Bits) {
 		m.fail(ErrInvalid, "needs a mask of %d bits, but it has %d", count, mask.typ.Bits)
 	}
 	m.repeat(size, count, func(i int64) []part {
 		condition := sym.Extract(mask.value, uint64(i), 1)
 		if condition.IsZero() {
-			return m.slice(zero, size, i*size)
+			return m.pieceParts(zero, size, i*size)
 		} else if condition.IsConst() {
-			return m.slice(one, size, i*size)
+			return m.pieceParts(one, size, i*size)
 		}
-		return m.either(sym.Truth(condition), m.slice(one, size, i*size), m.slice(zero, size, i*size))
+		return m.either(sym.Truth(condition), m.pieceParts(one, size, i*size), m.pieceParts(zero, size, i*size))
 	})
 }
 
-// describe completes a sentence about a storage with this extent.
+// describe returns ", which has N bits" for an error about storage with this extent, or "" if it has no plain size.
 func (s span) describe() string {
 	if s.start != 0 || s.end == unbounded {
 		return ""

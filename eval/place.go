@@ -28,11 +28,11 @@ const (
 // place is one bit of a storage that is not compound.
 type place struct {
 	kind storageKind
-	// whole marks a register or value in which the object's position is still open, because that
-	// depends on a size that is not known yet. See machine.anchor.
-	whole         bool
+	// unanchored marks a register or value in which the object's position is not fixed yet, because
+	// that depends on the object's size. See machine.anchor.
+	unanchored    bool
 	uninitialized bool
-	signed        bool // a value that stretches with copies of its sign
+	signed        bool // a value that is sign-extended if the object is wider
 	isAddress     bool // number came from DW_OP_addr
 
 	number uint64    // the register, or the bytes to add to the base address
@@ -81,34 +81,35 @@ func (s span) shifted(distance int64) span {
 	return span{moved(s.start, distance), moved(s.end, distance)}
 }
 
-// part says where a span of compound storage is kept. Bits in no part are undefined.
+// part is the internal form of a [Mapping]: it says where a span of compound storage is kept. Bits
+// in no part are undefined.
 type part struct {
 	span
 	// place is where bit 0 of the compound would be if the part reached that far. So cutting a part
 	// does not change its place, and parts with equal places can be joined.
 	place
-	condition *sym.Expr // nil unless a run-time branch chooses this part
-	float     *float    // nil unless its position is known only at run time
-	doubtful  bool      // on some paths these bits have no location
-	displaced bool      // an opaque part with a run-time position may take some of these bits
+	condition   *sym.Expr        // nil unless a run-time branch chooses this part
+	runtime     *runtimePosition // nil unless its position is known only at run time
+	uncertain   bool             // on some paths these bits have no location
+	overridable bool             // an opaque part with a run-time position may take some of these bits
 }
 
-// float positions a part at run time. The part's span is then only the window in which it
-// applies, and its place is that of its own first bit.
-type float struct {
+// runtimePosition gives a part a start or a width that is known only at run time. The part's span
+// then only bounds the bits that it may apply to, and its place is that of its own first bit.
+type runtimePosition struct {
 	start, width *sym.Expr
-	opaque       bool
+	opaque       bool // it hides the parts under it, rather than being a copy of them
 }
 
 func (p part) shifted(distance int64) part {
 	p.span = p.span.shifted(distance)
-	if p.float == nil {
+	if p.runtime == nil {
 		p.place = p.advanced(-distance)
 	} else if distance != 0 {
-		p.float = &float{sym.Binary(sym.Add, p.float.start, sym.Word(uint64(distance))), p.float.width, p.float.opaque}
+		p.runtime = &runtimePosition{sym.Binary(sym.Add, p.runtime.start, sym.Word(uint64(distance))), p.runtime.width, p.runtime.opaque}
 	}
 	return p
 }
 
 // certain reports whether p gives its bits a location whatever happens at run time.
-func (p *part) certain() bool { return p.kind != nowhere && !p.doubtful }
+func (p *part) certain() bool { return p.kind != nowhere && !p.uncertain }

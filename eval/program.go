@@ -17,8 +17,8 @@ var (
 	object    = sym.Named("object")
 )
 
-// bound returns the value that the caller gave for a register or symbol, or else that leaf.
-func (m *machine) bound(leaf *sym.Expr) *sym.Expr {
+// boundValue returns the value that [Context.Values] gives a register or symbol, or else leaf itself.
+func (m *machine) boundValue(leaf *sym.Expr) *sym.Expr {
 	if len(m.ctx.Values) == 0 {
 		return leaf
 	}
@@ -43,7 +43,7 @@ func (m *machine) registerNumber(number uint64) uint32 {
 }
 
 func (m *machine) registerValue(number uint64, width uint32) *sym.Expr {
-	return m.bound(sym.RegisterValue(m.registerNumber(number), width))
+	return m.boundValue(sym.RegisterValue(m.registerNumber(number), width))
 }
 
 func (m *machine) registerPlus(number, offset uint64) *sym.Expr {
@@ -56,7 +56,7 @@ func (m *machine) pushIndexed(code ops.Code, index uint64) {
 		if code == ops.Constx {
 			name = "constx"
 		}
-		m.pushWord(m.bound(sym.Named(fmt.Sprintf("%s(%d)", name, index))))
+		m.pushWord(m.boundValue(sym.Named(fmt.Sprintf("%s(%d)", name, index))))
 		return
 	}
 	value, err := m.resolver.Address(index)
@@ -66,14 +66,16 @@ func (m *machine) pushIndexed(code ops.Code, index uint64) {
 	m.pushWord(sym.JoinOffset(nil, value, code == ops.Addrx))
 }
 
-// threadLocal runs DW_OP_form_tls_address and returns the next PC. Inside a larger address GCC writes
-// the offset after the operation. Where that leaves it no constant to work on, the intent is plain.
+// threadLocal runs DW_OP_form_tls_address and returns the next PC. Inside a larger address, GCC writes
+// the offset after the operation instead of before it. So if the stack has no constant to work on and
+// the next operation pushes one, that is run first, and the defect is recorded.
 func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	next := op.Next
 	if top := len(m.stack) - 1; (top < 0 || m.isOpen(top) || m.isWord(0) && !m.stack[top].value.IsConst()) && next < len(expr) {
 		if late, err := ops.Decode(expr, next, &m.enc); err == nil && late.Code.IsRelocatable() {
 			m.execute(&late)
-			next, m.defect = late.Next, lateTLSOffset
+			next = late.Next
+			m.defect = lateTLSOffset
 		}
 	}
 	offset := m.address(m.popValue())
@@ -81,10 +83,11 @@ func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 		offset = sym.Word(offset.K) // an offset, even if DW_OP_addr pushed it
 		image := m.ctx.ThreadLocalImage
 		if start, size := image[0], image[1]-image[0]; offset.K >= size && offset.K-start < size {
-			offset, m.defect = sym.Word(offset.K-start), addressForTLSOffset
+			offset = sym.Word(offset.K - start)
+			m.defect = addressForTLSOffset
 		}
 	}
-	m.pushWord(sym.Binary(sym.Add, m.bound(tls), offset))
+	m.pushWord(sym.Binary(sym.Add, m.boundValue(tls), offset))
 	return next
 }
 
@@ -97,7 +100,7 @@ func (m *machine) pushEncoded(encoding, value uint64) {
 		m.fail(ErrUnsupported, "pointer encoding %#x is not supported", encoding)
 	case application > 0:
 		base := [...]string{"pcrel", "textrel", "datarel", "funcrel"}[application-1]
-		address = sym.JoinOffset(m.bound(sym.Named(base)), value, false)
+		address = sym.JoinOffset(m.boundValue(sym.Named(base)), value, false)
 	}
 	if encoding&indirect != 0 {
 		address = sym.Loaded(address, m.generic.Bits)
@@ -105,6 +108,7 @@ func (m *machine) pushEncoded(encoding, value uint64) {
 	m.pushWord(address)
 }
 
+// reference returns a symbolic value that names another entry.
 func (m *machine) reference(op sym.Op, ref Ref) *sym.Expr {
 	target := sym.Target{Offset: ref.Offset, InUnit: ref.InUnit}
 	if m.resolver != nil {
@@ -138,7 +142,7 @@ func (m *machine) valueOf(expr []byte) entry {
 
 // readWord is the value of a register or implicit location that may be narrower than an address.
 func (m *machine) readWord(l *location) *sym.Expr {
-	if l.whole && l.kind == inRegister {
+	if l.unanchored && l.kind == inRegister {
 		return m.registerValue(l.number, sym.WordBits)
 	}
 	return m.read(l, m.generic.Bits)
@@ -146,7 +150,7 @@ func (m *machine) readWord(l *location) *sym.Expr {
 
 func (m *machine) frameBase() *sym.Expr {
 	if m.ctx.Resolver == nil {
-		return m.bound(frameBase)
+		return m.boundValue(frameBase)
 	}
 	expr, err := m.ctx.Resolver.FrameBase()
 	switch {
@@ -154,15 +158,15 @@ func (m *machine) frameBase() *sym.Expr {
 		m.fail(ErrInvalid, "%w", err)
 	case len(expr) == 0:
 		m.fail(ErrInvalid, "the function has no frame base here")
-	case m.inBase:
+	case m.inFrameBase:
 		m.fail(ErrInvalid, "the frame base refers to itself")
 	case len(expr) == 1 && ops.Code(expr[0]) == ops.CallFrameCFA:
-		return m.bound(cfa) // nearly all of GCC's
+		return m.boundValue(cfa) // nearly all of GCC's
 	default:
 		caller := m.resolver
-		m.inBase, m.resolver = true, m.ctx.Resolver
+		m.inFrameBase, m.resolver = true, m.ctx.Resolver
 		base := m.valueOf(expr)
-		m.inBase, m.resolver = false, caller
+		m.inFrameBase, m.resolver = false, caller
 		return m.address(base)
 	}
 	return frameBase
@@ -208,7 +212,7 @@ func (m *machine) call(ref Ref) {
 
 func (m *machine) pushObject() {
 	if m.ctx.Object == nil {
-		m.pushWord(m.bound(object))
+		m.pushWord(m.boundValue(object))
 	} else {
 		m.pushLocation(m.ctx.Object.location())
 	}

@@ -2,19 +2,22 @@ package eval
 
 import "github.com/dwloc/dwloc/eval/internal/sym"
 
+// mapCounted runs the forms of DW_OP_map that pop their width, in units of 1 or 8 bits.
 func (m *machine) mapCounted(unit int64) {
 	if m.need(4) {
-		m.redirect(m.popBits(unit, false))
+		m.applyMap(m.popBits(unit, false))
 	}
 }
 
-// redirect is DW_OP_map (250408.1), applied to each bit of the source on its own: those that lie in
-// a run of mapped bits move to the target, and the others stay.
-func (m *machine) redirect(width *sym.Expr) {
+// applyMap runs DW_OP_map (DWARF issue 250408.1) on each bit of the source location. The bits that are
+// stored within width bits of the mapped location move to the target, and the others stay.
+func (m *machine) applyMap(width *sym.Expr) {
 	if !m.need(3) {
 		return
 	}
-	target, mapped, source := m.popLocation(), m.popLocation(), m.popLocation()
+	target := m.popLocation()
+	mapped := m.popLocation()
+	source := m.popLocation()
 	if mapped.compound {
 		m.fail(ErrUnsupported, "the mapped locations must be in one storage, not a compound one")
 		return
@@ -30,9 +33,9 @@ func (m *machine) redirect(width *sym.Expr) {
 	for _, p := range m.flatten(result.top) {
 		var moved []part
 		switch start := m.positionOf(first, &p); {
-		case start == nil, p.float != nil && p.float.misses(start, width):
+		case start == nil, p.runtime != nil && p.runtime.misses(start, width):
 			parts = append(parts, p)
-		case p.float != nil:
+		case p.runtime != nil:
 			m.fail(ErrUnsupported, "the mapped locations may overlap storage that has a run-time start")
 		case start.IsConst() && width.IsConst():
 			run := span{int64(start.K), int64(start.K + width.K)}
@@ -41,27 +44,28 @@ func (m *machine) redirect(width *sym.Expr) {
 			if p.condition != nil {
 				moved = covered(moved, isFixed).appendOutside(moved, part{span: run})
 			}
-			moved = inherit(&p, moved)
+			moved = restrictTo(&p, moved)
 		default:
-			moved = inherit(&p, m.floatedParts(target, start, width, true))
-			displace(&p, moved)
+			moved = restrictTo(&p, m.runtimeParts(target, start, width, true))
+			markOverridable(&p, moved)
 			parts = append(parts, p)
 		}
 		if p.condition != nil {
 			lost = append(lost, covered(moved, func(q *part) bool { return q.kind == nowhere })...)
 		}
-		if added = append(added, moved...); !m.fits(len(parts) + len(added)) {
+		added = append(added, moved...)
+		if !m.fits(len(parts) + len(added)) {
 			return
 		}
 	}
 	m.spend(len(added))
-	result.top = &layer{parts: m.doubted(append(parts, added...), joined(lost))}
+	result.top = &layer{parts: m.markUncertain(append(parts, added...), joined(lost))}
 	result.open = source.open
 	m.pushLocation(result)
 }
 
-// doubted marks the conditional parts within some bits as no longer certain.
-func (m *machine) doubted(parts []part, bits spans) []part {
+// markUncertain marks the conditional parts within some bits as no longer certain.
+func (m *machine) markUncertain(parts []part, bits spans) []part {
 	if len(bits) == 0 {
 		return parts
 	}
@@ -69,7 +73,7 @@ func (m *machine) doubted(parts []part, bits spans) []part {
 	for _, p := range parts {
 		for piece, inside := range bits.split(p.span) {
 			q := p
-			q.span, q.doubtful = piece, p.doubtful || inside && p.condition != nil
+			q.span, q.uncertain = piece, p.uncertain || inside && p.condition != nil
 			marked = append(marked, q)
 		}
 		if !m.fits(len(marked)) {
@@ -79,8 +83,8 @@ func (m *machine) doubted(parts []part, bits spans) []part {
 	return marked
 }
 
-// misses reports whether a run of bits, counted from the first of a floating part, is surely outside it.
-func (f *float) misses(start, width *sym.Expr) bool {
+// misses reports whether width bits at start, which counts from the part's first bit, are surely outside the part.
+func (f *runtimePosition) misses(start, width *sym.Expr) bool {
 	if !start.IsConst() || !width.IsConst() || !f.width.IsConst() || f.width.K == unbounded {
 		return false
 	}
@@ -112,12 +116,12 @@ func (m *machine) positionOf(at place, p *part) *sym.Expr {
 
 func inFrame(base *sym.Expr) bool { return sym.Equal(base, cfa) || sym.Equal(base, frameBase) }
 
-// inherit limits parts that replace some of p to where and when p applied.
-func inherit(p *part, parts []part) []part {
+// restrictTo limits parts that replace some of p to the bits and the condition of p.
+func restrictTo(p *part, parts []part) []part {
 	for i := range parts {
 		q := &parts[i]
 		q.condition = conjunction(p.condition, q.condition)
-		q.doubtful, q.displaced = q.doubtful || p.doubtful, q.displaced || p.displaced
+		q.uncertain, q.overridable = q.uncertain || p.uncertain, q.overridable || p.overridable
 	}
 	return clipped(parts, p.span)
 }

@@ -27,6 +27,7 @@ func shortcut(expr []byte, ctx *Context) Map {
 		negative := op.Code.Meaning() == ops.Consts && int64(p.number) < 0
 		p.place = place{kind: implicit, signed: negative, expr: p.address(), size: sym.WordBits}
 	}
+	// One allocation holds both the map and its origin.
 	one := &struct {
 		origin
 		mappings [1]Mapping

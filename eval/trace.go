@@ -41,16 +41,19 @@ func (m *machine) trace(op *ops.Op) {
 	}
 	entries := m.stack
 	if len(entries) > maxTracedEntries {
-		entries, step.Stack = entries[len(entries)-maxTracedEntries:], []string{"..."}
+		entries = entries[len(entries)-maxTracedEntries:]
+		step.Stack = []string{"..."}
 	}
-	// Looking must not count against the limits.
+	// Describe the stack on a copy of the machine, so that tracing does not use up the work limit.
 	observer := *m
 	observer.work = maxWork
 	for _, e := range entries {
 		text := observer.describe(e)
-		step.Stack, m.traced = append(step.Stack, text), m.traced+len(text)
+		step.Stack = append(step.Stack, text)
+		m.traced += len(text)
 	}
-	if m.traced += len(step.Operation) + len(step.Condition) + maxWork - observer.work; m.traced > maxTraced {
+	m.traced += len(step.Operation) + len(step.Condition) + maxWork - observer.work
+	if m.traced > maxTraced {
 		step.Stack = []string{"(the trace is too long, and stops here)"}
 	}
 	m.ctx.Trace(step)

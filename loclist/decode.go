@@ -66,7 +66,8 @@ func (t *Table) Decode(entries []Entry, offset uint64) ([]Entry, error) {
 		case entry.Kind == endOfList:
 			return entries[:last], nil
 		case entry.Kind == BaseAddress || entry.Kind == BaseAddressx:
-			d.base, entry.Range.End = entry.Range.Start, entry.Range.Start
+			d.base = entry.Range.Start
+			entry.Range.End = entry.Range.Start
 		default:
 			entry.Expression = d.expression()
 			if d.Err != nil {
@@ -90,7 +91,8 @@ func (t *Table) AddViews(entries []Entry, offset uint64) error {
 		return wire.Errorf(t.Format.String(), offset, "view list: %w", c.Err)
 	}
 	for i := range entries {
-		entries[i].Views, entries[i].HasViews = views[i], entries[i].Kind.Bounded()
+		entries[i].Views = views[i]
+		entries[i].HasViews = entries[i].Kind.Bounded()
 	}
 	return nil
 }
@@ -99,24 +101,30 @@ type decoder struct {
 	wire.Cursor
 	table   *Table
 	base    uint64
-	highest uint64 // address
+	highest uint64 // the largest address of the unit's address size
 }
 
+// addressPair decodes the range of an entry of DWARF 2 to 4, whose kind follows from its two addresses.
 func (d *decoder) addressPair(entry *Entry) {
-	switch start, end := d.address(), d.address(); {
+	start := d.address()
+	end := d.address()
+	switch {
 	case start == 0 && end == 0:
 		entry.Kind = endOfList
 	case start == d.highest:
 		entry.Kind, entry.Range.Start = BaseAddress, end
 	default:
-		entry.Kind, entry.Range = OffsetPair, d.offsetFrom(d.base, start, end)
+		entry.Kind = OffsetPair
+		entry.Range = d.offsetFrom(d.base, start, end)
 	}
 }
 
+// tagged decodes the range of an entry that starts with a DW_LLE_* or DW_RLE_* code (DWARF 5, 7.7.3 and 7.25).
 func (d *decoder) tagged(entry *Entry) {
 	entry.Kind = d.kind()
 	if entry.Kind == viewPair && d.table.Format == DebugLocLists {
-		entry.Views, entry.HasViews = [2]uint64{d.ULEB(), d.ULEB()}, true
+		entry.Views = [2]uint64{d.ULEB(), d.ULEB()}
+		entry.HasViews = true
 		entry.Kind = d.kind()
 	}
 	switch entry.Kind {
@@ -151,8 +159,8 @@ func (d *decoder) kind() Kind {
 	return kind
 }
 
-// offsetFrom wraps as the target does, except from the bases with which
-// linkers mark discarded code: those would wrap into live addresses.
+// offsetFrom adds two offsets to a base, wrapping at the address size. Linkers mark discarded code with
+// one of the two highest addresses. Such a base gives an empty range, since it would wrap into live code.
 func (d *decoder) offsetFrom(base, start, end uint64) Range {
 	if base >= d.highest-1 {
 		return Range{base, base}
@@ -162,6 +170,7 @@ func (d *decoder) offsetFrom(base, start, end uint64) Range {
 
 func (d *decoder) address() uint64 { return d.Uint(d.table.AddressSize) }
 
+// indexed reads an index, and returns that address from .debug_addr.
 func (d *decoder) indexed() uint64 {
 	index := d.ULEB()
 	if d.table.Address == nil {
@@ -179,7 +188,7 @@ func (d *decoder) indexed() uint64 {
 
 func (d *decoder) length() uint64 {
 	if d.table.Format == DebugLocDWO {
-		// GCC writes some lengths 2 short. Only those that it makes negative can be told, and mended.
+		// GCC writes some lengths 2 too small. That shows only where the result is -2 or -1, which are corrected.
 		length := uint32(d.Uint(4))
 		return uint64(min(length, length+2))
 	}

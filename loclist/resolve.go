@@ -39,8 +39,8 @@ type Span struct {
 	Expressions [][]byte
 }
 
-// maxOverlaps bounds the expressions, summed over spans, that come on top of
-// one a span. Nested entries that all differ would otherwise cost quadratic time.
+// maxOverlaps bounds the expressions beyond the first of each span, summed over all spans. Nested
+// entries that all differ would otherwise cost quadratic time.
 const maxOverlaps = 1 << 21
 
 // Resolve returns the sorted, disjoint spans at which entries give at least one
@@ -78,7 +78,7 @@ func inOrder(spans []Span) bool {
 	return true
 }
 
-// addSpan keeps the slice of expressions that an earlier result left in place.
+// addSpan appends a span with no expressions. It reuses the memory that an earlier result left there.
 func addSpan(spans []Span, r Range) []Span {
 	spans = slices.Grow(spans, 1)[:len(spans)+1]
 	last := &spans[len(spans)-1]
@@ -93,13 +93,15 @@ type edge struct {
 	delta int
 }
 
-// sweep resolves a list that overlaps or has a default.
+// sweep resolves a list that has overlapping entries or a default one, by passing over the starts and
+// ends of entries in address order. Under OverlapAll, the first entry with an expression stands for all
+// that have the same one.
 type sweep struct {
 	entries  []Entry
 	overlap  Overlap
 	edges    []edge
 	defaults [][]byte
-	holding  []int   // for each entry, how many that it stands for hold now
+	holding  []int   // for each entry, how many of those that it stands for cover the current address
 	total    int     // the sum of holding
 	active   indexes // entries that hold, and stale ones that no longer do
 }
@@ -116,7 +118,8 @@ func newSweep(entries []Entry, overlap Overlap) *sweep {
 		}
 		standIn, seen := firstWith[string(entry.Expression)]
 		if !seen || overlap != OverlapAll {
-			standIn, firstWith[string(entry.Expression)] = i, i
+			standIn = i
+			firstWith[string(entry.Expression)] = i
 		}
 		s.edges = append(s.edges, edge{entry.Range.Start, standIn, +1}, edge{entry.Range.End, standIn, -1})
 	}
@@ -146,7 +149,8 @@ func (s *sweep) run(spans []Span) ([]Span, error) {
 			spans = addSpan(spans, here)
 			last := &spans[len(spans)-1]
 			last.Expressions = s.expressions(last.Expressions)
-			if budget -= len(last.Expressions) - 1; budget < 0 {
+			budget -= len(last.Expressions) - 1
+			if budget < 0 {
 				return nil, fmt.Errorf("entries overlap more than %d times, which is the limit", maxOverlaps)
 			}
 		}
@@ -169,6 +173,7 @@ func (s *sweep) advance(pc uint64) (changed bool) {
 	return changed
 }
 
+// expressions appends those that hold at the current address.
 func (s *sweep) expressions(list [][]byte) [][]byte {
 	if s.total == 0 || s.overlap == OverlapIncremental {
 		list = append(list, s.defaults...)

@@ -18,7 +18,8 @@ func YAML[T any](w io.Writer, value T) error {
 	if err == nil && bytes.ContainsFunc(text, needsEscape) {
 		// yaml.v3 leaves some invisible characters as they are, and only double quotes allow escapes.
 		var tree yaml.Node
-		if err = yaml.Unmarshal(text, &tree); err == nil {
+		err = yaml.Unmarshal(text, &tree)
+		if err == nil {
 			quoteInvisible(&tree)
 			text, err = encodeYAML(&tree)
 		}

@@ -24,6 +24,7 @@ type slot struct {
 	number Number
 }
 
+// place is where a string lies in the blocks.
 type place struct{ block, start, end uint32 }
 
 // String returns the string that has a number.
@@ -43,7 +44,8 @@ func (t *Table) Find(s string) (Number, bool) {
 
 // slotFor returns the slot that has a string, or else the one that it would take.
 func (t *Table) slotFor(s string) (*slot, uint32) {
-	hash, mask := max(uint32(maphash.String(t.seed, s)), 1), uint32(len(t.slots)-1)
+	hash := max(uint32(maphash.String(t.seed, s)), 1)
+	mask := uint32(len(t.slots) - 1)
 	for at := hash; ; at++ {
 		if found := &t.slots[at&mask]; found.hash == 0 || found.hash == hash && t.String(found.number) == s {
 			return found, hash
@@ -58,7 +60,8 @@ func (t *Table) Add(s string) Number {
 	}
 	found, hash := t.slotFor(s)
 	if found.hash == 0 {
-		*found, t.places = slot{hash, Number(len(t.places))}, append(t.places, t.keep(s))
+		*found = slot{hash, Number(len(t.places))}
+		t.places = append(t.places, t.keep(s))
 	}
 	return found.number
 }
@@ -66,7 +69,8 @@ func (t *Table) Add(s string) Number {
 func (t *Table) grow() {
 	const fewestSlots = 64
 	old := t.slots
-	if t.slots = make([]slot, max(fewestSlots, 2*len(old))); old == nil {
+	t.slots = make([]slot, max(fewestSlots, 2*len(old)))
+	if old == nil {
 		t.seed = maphash.MakeSeed()
 	}
 	mask := uint32(len(t.slots) - 1)
@@ -80,6 +84,7 @@ func (t *Table) grow() {
 	}
 }
 
+// keep copies a string into the last block, or into a new one if it does not fit.
 func (t *Table) keep(s string) place {
 	const smallestBlock, largestBlock = 4 << 10, 1 << 20
 	if len(t.blocks) == 0 || t.last.Len()+len(s) > t.last.Cap() {

@@ -123,7 +123,8 @@ func Converted(x *Expr, from, to Type) *Expr {
 		return folded
 	}
 	if from.IsInteger() {
-		if from.Bits = x.Width; x.nonNegative() {
+		from.Bits = x.Width
+		if x.nonNegative() {
 			from.Class = Int
 		}
 	} else {
@@ -150,7 +151,8 @@ func foldConversion(x *Expr, from, to Type) *Expr {
 	if to.Class == Int {
 		low, high = -high/2, high/2
 	}
-	if f = math.Trunc(f); f >= low && f < high {
+	f = math.Trunc(f)
+	if f >= low && f < high {
 		n, _ := big.NewFloat(f).Int(nil)
 		return Big(n, WidthFor(to.Bits))
 	}

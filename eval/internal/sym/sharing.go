@@ -15,7 +15,8 @@ func (s *sharing) count(e *Expr) {
 	if s.uses == nil {
 		s.uses, s.number = map[ID]int{}, map[ID]uint64{}
 	}
-	if s.uses[e.id]++; s.uses[e.id] == 1 {
+	s.uses[e.id]++
+	if s.uses[e.id] == 1 {
 		s.count(e.X)
 		s.count(e.Y)
 		s.count(e.Z)

@@ -50,6 +50,7 @@ func Binary(op Op, x, y *Expr) *Expr {
 	return shift(op, x, y)
 }
 
+// wide is Binary for operands wider than a word, which are hardly simplified.
 func wide(op Op, x, y *Expr) *Expr {
 	if y.IsZero() && (op == Add || op == Sub || op >= Or && op <= Sar) {
 		return x
@@ -154,7 +155,8 @@ func shift(op Op, x, y *Expr) *Expr {
 		return shift(op, x.X, Word(k+y.K))
 	}
 	if op == Shl {
-		if x = Narrow(x, WordBits-count); x.IsConst() {
+		x = Narrow(x, WordBits-count)
+		if x.IsConst() {
 			return fold(Shl, x, y)
 		}
 		return node(Shl, x, y)
@@ -184,7 +186,8 @@ func Choose(condition, yes, no *Expr) *Expr {
 		return Negate(condition)
 	case condition.Op == Ge || condition.Op == Le || condition.Op == UGe || condition.Op == ULe:
 		// One spelling, whichever way the compiler branched.
-		condition, yes, no = Negate(condition), no, yes
+		condition = Negate(condition)
+		yes, no = no, yes
 	}
 	return seal(&Expr{Op: Select, Width: yes.Width, X: condition, Y: yes, Z: no})
 }

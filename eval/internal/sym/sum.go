@@ -17,7 +17,8 @@ func sum(op Op, x, y *Expr) *Expr {
 	if op == Sub {
 		k = -k
 	}
-	offset, isAddress = offset+k, isAddress != alsoAddress
+	offset += k
+	isAddress = isAddress != alsoAddress
 	base := a
 	switch {
 	case b == nil:
@@ -45,7 +46,8 @@ func sum(op Op, x, y *Expr) *Expr {
 	return node(Add, base, constant(offset, isAddress))
 }
 
-// remainderDivisor returns d if product is x/d*d, which GCC takes from x because DW_OP_mod is unsigned.
+// remainderDivisor returns d if product is x/d*d, and otherwise nil. GCC writes a signed remainder as
+// x-x/d*d, because DW_OP_mod is unsigned.
 func remainderDivisor(x, product *Expr) *Expr {
 	if product.Op != Mul {
 		return nil
@@ -99,7 +101,8 @@ type terms struct {
 }
 
 func (t *terms) collect(e *Expr, scale uint64) {
-	if t.visits++; t.visits > 4*maxTerms {
+	t.visits++
+	if t.visits > 4*maxTerms {
 		t.overflowed = true
 		return
 	}
@@ -186,7 +189,8 @@ func Bytes(e *Expr) (*Expr, bool) {
 // Alignment returns a power of two that divides the word e.
 func Alignment(e *Expr) uint64 {
 	var all terms
-	if all.collect(e, 1); all.overflowed {
+	all.collect(e, 1)
+	if all.overflowed {
 		return 1
 	}
 	multiples := all.offset | signBit

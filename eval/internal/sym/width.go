@@ -15,6 +15,7 @@ func (e *Expr) nonNegative() bool { return e.zeros&signBit != 0 }
 // length is the number of low bits that may be set.
 func (e *Expr) length() uint32 { return uint32(bits.Len64(^e.zeros)) }
 
+// knownZeros returns a mask of the bits of a word that are zero whatever its leaves hold.
 func knownZeros(e *Expr) uint64 {
 	switch e.Op {
 	case Const:
@@ -91,7 +92,8 @@ func Extend(e *Expr, n uint32, signed bool) *Expr {
 	case !signed:
 		return Binary(And, e, Word(Mask(n)))
 	}
-	if e = Narrow(e, n); e.IsConst() {
+	e = Narrow(e, n)
+	if e.IsConst() {
 		return Word(uint64(Signed(e.K, n)))
 	}
 	if e.signedLength() <= n {
