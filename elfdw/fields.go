@@ -25,6 +25,16 @@ func (t *Type) Fields(start, end uint64) string {
 	return strings.Join(list.names, ", ")
 }
 
+// InsideField reports whether the bits just before and at a position belong to one field, so that
+// a piece which starts or ends there splits that field. Padding belongs to no field.
+func (t *Type) InsideField(bit uint64) bool {
+	size, _ := t.Bits()
+	if bit == 0 || bit >= size {
+		return false
+	}
+	return t.DataBits(bit-1, bit+1) == 2 && t.Fields(bit-1, bit) == t.Fields(bit, bit+1)
+}
+
 // fieldList collects the names of the members and elements that overlap a range of bits.
 type fieldList struct {
 	names     []string
