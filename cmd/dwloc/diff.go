@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/diffview"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -47,14 +49,14 @@ that both builds have code for. --function and --variable add the two maps, side
 			}
 			err = a.write(f.out, func(w io.Writer, style console.Style) error {
 				a.progress.Clear()
-				return result.Write(w, f.out.format.value, int(min(f.top, math.MaxInt32)), style)
+				return diffview.Write(w, result, f.out.format.value, int(min(f.top, math.MaxInt32)), style)
 			})
 			a.judge(result, &f, cmd.Flags().Changed("max-drop"), cmd.Flags().Changed("max-regressions"))
 			return err
 		},
 	}
 	f.in.register(cmd)
-	f.out.register(cmd, diff.Formats()...)
+	f.out.register(cmd, diffview.Formats()...)
 	f.metric.register(cmd, "metric", "what to average coverage over", string(diff.Lines), string(diff.Bits))
 	flags := cmd.Flags()
 	flags.Var(&f.minChange, "min-change", "list changes of less than `POINTS` apart, and count them as no regression")
@@ -89,29 +91,52 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 	}
 	in.options.Variable, in.options.File, in.options.Kinds = nil, nil, nil
 	in.options.Lines = true
-	paths := [2]string{oldPath, newPath}
-	var reports [2]*report.Report
-	for i, path := range paths {
+	var inputs []diff.Input
+	for _, path := range []string{oldPath, newPath} {
 		r, err := a.open(path, &in)
 		if err != nil {
 			return nil, err
 		}
 		defer r.Close()
-		reports[i] = r
+		inputs = append(inputs, diff.Input{Path: path, Report: r, Done: func() {
+			a.conclude(path, &in, r.Summary())
+			_ = r.Close() // its sections take as much memory as what is kept of it
+		}})
 	}
-	if err := options.CheckSettings(oldPath, reports[0].Header().Options, newPath, reports[1].Header().Options); err != nil {
+	result, err := diff.Compare(inputs[0], inputs[1], options)
+	var mismatch *diff.SettingsError
+	if errors.As(err, &mismatch) {
+		return nil, errors.New(adviseOnSettings(mismatch))
+	}
+	if err != nil {
 		return nil, err
 	}
-	var builds [2]*diff.Build
-	for i, path := range paths {
-		var err error
-		if builds[i], err = diff.Read(path, reports[i], options); err != nil {
-			return nil, err
+	for _, side := range []*diff.Side{&result.Old, &result.New} {
+		if side.SavedWithoutLines { // the library's note cannot name the flag
+			result.Notes = []string{side.Path + " was saved without --lines, so the metric is bits, not lines"}
 		}
-		a.conclude(path, &in, reports[i].Summary())
-		_ = reports[i].Close() // its sections take as much memory as the build
 	}
-	return diff.Compare(builds[0], builds[1])
+	return result, nil
+}
+
+// adviseOnSettings words the error in terms of flags, and says how to put it right.
+func adviseOnSettings(e *diff.SettingsError) string {
+	flag := "--" + strings.ReplaceAll(e.Setting, "_", "-")
+	spell := func(value string) string {
+		switch value {
+		case "":
+			return "no " + flag
+		case "true":
+			return flag
+		}
+		return flag + " '" + value + "'"
+	}
+	advice := "save both with the same options"
+	if (e.Old == "" || e.New == "") && flag != "--pc" {
+		advice = "add " + spell(cmp.Or(e.Old, e.New)) + " to this command, or " + advice
+	}
+	return fmt.Sprintf("the two sides were made with different filters or options: %s has %s, and %s has %s; %s",
+		e.OldPath, spell(e.Old), e.NewPath, spell(e.New), advice)
 }
 
 // judge applies the gates. With nothing to compare they fail, or a wrong path would pass for ever.

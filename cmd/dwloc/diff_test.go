@@ -76,7 +76,7 @@ func TestDiffAgreesWithGDB(t *testing.T) {
 		t.Fatalf("%+v", r.Counts)
 	}
 	for _, c := range r.Changes {
-		value := func(binary string, w *diff.Witness) string {
+		value := func(binary string, w *diff.Instance) string {
 			return testenv.Run(t, ".", "gdb", "-nx", "-batch", "-iex", "set debug-file-directory", "-iex", "set auto-solib-add off",
 				"-ex", "set $linked = (long)&main", "-ex", "starti",
 				"-ex", "break *((long)&main - $linked + "+w.PC.String()+")", "-ex", "continue", "-ex", "frame function "+c.Function, "-ex", "print "+c.Name, binary)

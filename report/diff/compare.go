@@ -2,139 +2,114 @@ package diff
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/match"
 )
 
-// comparison is a result in the making.
+// comparison is a Result that is being worked out.
 type comparison struct {
-	*matcher
-	options *Options
-	result  *Result
-	overall measure
-
-	router   router           // for the function in hand
-	oldLines map[lineKey]bool // of that function, once they are needed
-	lines    []linePair       // scratch
+	options  *Options
+	result   *Result
+	overall  measure
+	hasLines bool // both builds do
 }
 
-// Compare compares two builds. It fails if they were made with different filters.
-func Compare(older, newer *Build) (*Result, error) {
-	options := &newer.options
-	if err := options.CheckSettings(older.path, older.header.Options, newer.path, newer.header.Options); err != nil {
-		return nil, err
-	}
-	r := &Result{
-		Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Old: older.side(), New: newer.side(),
-		Complete: older.summary.Complete && newer.summary.Complete, Changes: []*Change{}, Minor: []*Change{}, builds: [2]*Build{older, newer},
-	}
-	if !options.wantsKind(report.Parameter) && !options.wantsKind(report.Local) {
-		r.Metric = Bits // statics and globals have no lines
-	}
-	r.chooseMetric(older, newer)
-	older.unfolding.Wait()
-	newer.unfolding.Wait()
-	c := &comparison{matcher: match(older, newer), options: options, result: r}
-	for _, f := range older.functions {
-		if f.partner != nil {
-			c.compareFunction(f)
+// compareBuilds fills in the result's changes and figures.
+func (c *comparison) compareBuilds(older, newer *match.Build) {
+	r := c.result
+	r.oldChanges, r.newChanges = newChangeIndex(older), newChangeIndex(newer)
+	matching := match.Pair(older, newer)
+	for _, f := range matching.Functions {
+		for _, p := range f.Variables() {
+			if c.wantsPair(p) {
+				c.compareVariable(f, p)
+			}
 		}
 	}
-	r.OnlyOld, r.OnlyNew = c.alone(older), c.alone(newer)
+	r.OnlyOld, r.OnlyNew = c.listFunctions(matching.OnlyOld), c.listFunctions(matching.OnlyNew)
 	r.Old.Percent, r.New.Percent, r.Delta = c.overall.percents()
-	for _, changes := range [][]*Change{r.Changes, r.Minor} {
-		slices.SortStableFunc(changes, func(a, b *Change) int {
-			return cmp.Or(cmp.Compare(a.Delta, b.Delta), cmp.Compare(a.Delta*a.weight, b.Delta*b.weight))
-		})
-	}
-	return r, nil
+	slices.SortStableFunc(r.Changes, worstFirst)
+	slices.SortStableFunc(r.Minor, worstFirst)
 }
 
-func (b *Build) side() Side {
-	binary := &b.header.Binary
-	return Side{
-		Path: text.Valid(b.path), Arch: binary.Arch, BuildID: binary.BuildID, Producers: binary.Producers, Options: b.header.Options,
-		Totals: b.summary.Totals, Problems: b.summary.Problems, MoreProblems: b.summary.MoreProblems,
-	}
+func worstFirst(a, b *Change) int {
+	return cmp.Or(cmp.Compare(a.Delta, b.Delta), cmp.Compare(a.Delta*a.weight, b.Delta*b.weight))
 }
 
-func (r *Result) chooseMetric(builds ...*Build) {
-	for _, b := range builds {
-		if r.Metric == Bits || b.hasLines() || b.summary.Totals.Variables == 0 {
-			continue
+// listFunctions describes the functions that have a variable that passes the filters.
+func (c *comparison) listFunctions(functions []*match.Function) []Function {
+	listed := []Function{}
+	for _, f := range functions {
+		wanted := 0
+		for _, v := range f.Variables() {
+			if v.Selected() && c.options.wantsKind(v.Kind()) {
+				wanted++
+			}
 		}
-		cause := "has no line data"
-		if b.saved && !b.header.Options.Lines {
-			cause = "was saved without --lines"
-		}
-		r.Metric = Bits
-		r.Notes = append(r.Notes, fmt.Sprintf("%s %s, so the metric is bits, not lines", text.Valid(b.path), cause))
-	}
-}
-
-func (c *comparison) wanted(v *variable) bool { return v.selected && c.options.wantsKind(v.kind()) }
-
-func (c *comparison) alone(b *Build) []Function {
-	functions := []Function{}
-	for _, f := range unpaired(b) {
-		if n := len(keep(f.variables, c.wanted)); n > 0 {
-			functions = append(functions, Function{f.name, f.linkageName, f.decl, n})
+		if wanted > 0 {
+			listed = append(listed, Function{f.Name(), f.LinkageName(), f.Decl(), wanted})
 		}
 	}
-	return functions
+	return listed
 }
 
-func (c *comparison) compareFunction(f *function) {
-	c.router, c.oldLines = c.routerFor(f), nil
-	for _, p := range c.router.variables() {
-		older, newer := cmp.Or(p.older, p.newer), cmp.Or(p.newer, p.older)
-		// A constant is a local to one compiler and a static to another, and then has not changed.
-		wanted := (older.selected || newer.selected) && c.options.wantsKind(older.kind()) && c.options.wantsKind(newer.kind())
-		if hidden := older.hidden || newer.hidden; wanted && (!hidden || p.older != nil && p.newer != nil) {
-			c.compareVariable(f, p)
-		}
+func (c *comparison) wantsPair(p match.VariablePair) bool {
+	older, newer := cmp.Or(p.Old, p.New), cmp.Or(p.New, p.Old)
+	if (p.Old == nil || p.New == nil) && older.Hidden() {
+		return false // each compiler makes its own temporaries
 	}
+	// Both kinds must be wanted: a constant that is a local to one compiler and a static to another has not changed.
+	return (older.Selected() || newer.Selected()) && c.options.wantsKind(older.Kind()) && c.options.wantsKind(newer.Kind())
 }
 
-func (c *comparison) compareVariable(f *function, p variablePair) {
-	r, v, owner := c.result, cmp.Or(p.newer, p.older), f.partner
-	if p.newer == nil {
-		owner = f
+func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair) {
+	r, v, function := c.result, p.New, f.New
+	if v == nil {
+		v, function = p.Old, f.Old
 	}
-	hidden, metric := v.hidden && cmp.Or(p.older, v).hidden, r.Metric
-	if v.kind() != report.Parameter && v.kind() != report.Local {
+	metric := r.Metric
+	if v.Kind() != report.Parameter && v.Kind() != report.Local {
 		metric = Bits // it may have no scope
 	}
-	lines := c.commonLines(p)
-	m := p.measure(metric, lines)
+	lines := f.CommonLines(p)
+	m := measureOf(p, metric, lines)
 	if metric == r.Metric {
 		c.overall.add(m)
 	}
-	if hidden {
+	if v.Hidden() && cmp.Or(p.Old, v).Hidden() {
 		return
 	}
-	if p.older != nil && p.newer != nil {
+	inBoth := p.Old != nil && p.New != nil
+	if inBoth {
 		r.Counts.Matched++
 	}
-	codeGone := metric == Bits && (p.older == nil || p.newer == nil) && len(lines) == 0 && v.lineSet.count() > 0 && c.older.hasLines() && c.newer.hasLines()
+	// A variable is neither lost nor gained if the build that lacks it has no code for its lines.
+	codeGone := metric == Bits && !inBoth && len(lines) == 0 && v.HasLines() && c.hasLines
 	if m.oldWeight == 0 || codeGone {
 		r.Counts.NotCompared++
 		return
 	}
 	change := &Change{
-		Name: cmp.Or(v.name, cmp.Or(p.older, v).name), Function: owner.name, Kind: v.kind(), Type: v.typ(), Decl: v.placeIn(owner),
-		LinkageName: owner.linkageName, weight: m.oldWeight,
+		Name: cmp.Or(v.Name(), cmp.Or(p.Old, v).Name()), Function: function.Name(), Kind: v.Kind(), Type: v.Type(), Decl: v.DeclIn(function),
+		LinkageName: function.LinkageName(), weight: m.oldWeight,
 	}
 	if metric == Lines {
 		change.Lines = len(lines)
 	}
 	change.OldPercent, change.NewPercent, change.Delta = m.percents()
 	change.Status = statusOf(change.OldPercent, change.NewPercent)
-	c.record(change, p, lines)
+	if change.Status != Unchanged || c.options.Maps {
+		change.explain(p, lines)
+	}
+	if c.options.Maps {
+		change.Rows = rowsOf(f, p, lines)
+	}
+	r.oldChanges.set(p.Old, change)
+	r.newChanges.set(p.New, change)
+	c.record(change)
 }
 
 func statusOf(older, newer float64) Status {
@@ -151,22 +126,13 @@ func statusOf(older, newer float64) Status {
 	return Improved
 }
 
-func (c *comparison) record(change *Change, p variablePair, lines []linePair) {
-	for _, v := range []*variable{p.older, p.newer} {
-		if v != nil {
-			v.change = change
-		}
-	}
-	if change.Status != Unchanged || c.options.Maps {
-		change.explain(p, lines)
-	}
-	if c.options.Maps {
-		change.rows = c.sideBySide(p)
-	}
+// record counts a change, and puts it in its list.
+func (c *comparison) record(change *Change) {
 	r := c.result
 	switch {
 	case change.Status == Unchanged:
-		if r.Counts.Unchanged++; c.options.Maps {
+		r.Counts.Unchanged++
+		if c.options.Maps {
 			r.Unchanged = append(r.Unchanged, change)
 		}
 	case math.Abs(change.Delta) < c.options.MinChange:
@@ -188,4 +154,29 @@ func (c *Counts) of(status Status) *int {
 		return &c.Lost
 	}
 	return &c.Gained
+}
+
+// changeIndex has the change of each source variable of one build.
+type changeIndex struct {
+	build   *match.Build
+	changes []*Change
+}
+
+func newChangeIndex(b *match.Build) changeIndex { return changeIndex{b, make([]*Change, b.Len())} }
+
+func (x changeIndex) set(v *match.Variable, change *Change) {
+	if v != nil {
+		x.changes[v.Index()] = change
+	}
+}
+
+func (x changeIndex) find(instance *report.Variable) *Change {
+	if x.build == nil { // the result was decoded from a document
+		return nil
+	}
+	v := x.build.Find(instance)
+	if v == nil {
+		return nil
+	}
+	return x.changes[v.Index()]
 }

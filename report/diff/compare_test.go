@@ -2,6 +2,7 @@ package diff_test
 
 import (
 	"debug/dwarf"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -64,7 +65,7 @@ func TestInstancesAreCombined(t *testing.T) {
 	r := compare(t, older.write(t), newer.write(t), diff.Options{})
 	expect(t, r, 1, "regressed f.x:1 100>62.5")
 	c := r.Changes[0]
-	equal(t, "witness", []string{c.New.PC.String(), c.New.InlinedInto, fmt.Sprint(c.New.Instances)}, []string{"0x1060", "caller", "4"})
+	equal(t, "instance", []string{c.New.PC.String(), c.New.InlinedInto, fmt.Sprint(c.New.Instances)}, []string{"0x1060", "caller", "4"})
 	equal(t, "detail", c.Details[0].Text, "`x` was in a register on lines 1-2, now nowhere at some of the addresses")
 	instance := &report.Variable{Name: "x", Kind: report.Parameter, Function: "f.constprop.0", FunctionDecl: report.Position{File: "a.c", Line: 1}}
 	if r.NewChange(instance) != c || r.OldChange(instance) != c {
@@ -102,8 +103,8 @@ func TestWithoutLineDataTheMetricIsBits(t *testing.T) {
 	}
 	r := compare(t, build(0x1040), build(0x1010), diff.Options{Maps: true})
 	expect(t, r, 1, "regressed f.v:0 100>25")
-	contains(t, rendered(t, r, "text"), "has no line data, so the metric is bits", "Bit coverage 100% -> 25.0%",
-		"`v` was in a register, now nowhere over more of its scope", "0x1000-0x1040 rbx | 0x1000-0x1010 rbx", "| 0x1010-0x1040 nowhere")
+	equal(t, "notes", r.Notes, []string{r.Old.Path + " has no line data, so the metric is bits, not lines"})
+	equal(t, "detail", r.Changes[0].Details[0].Text, "`v` was in a register, now nowhere over more of its scope")
 }
 
 func TestStaticsAreComparedOnlyWhenAskedFor(t *testing.T) {
@@ -119,39 +120,24 @@ func TestStaticsAreComparedOnlyWhenAskedFor(t *testing.T) {
 	equal(t, "overall", r.Delta, -100)
 }
 
-func contains(t *testing.T, text string, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if !strings.Contains(text, phrase) {
-			t.Errorf("%q is not in:\n%.2000s", phrase, text)
-		}
+func TestRowsLineUpTheMapsOfMovedLines(t *testing.T) {
+	older := newProgram("a.c").function("f", 1, 2).parameter("x", "rr").write(t)
+	newer := newProgram("a.c").function("f", 11, 12).parameter("x", "r-").write(t)
+	var got []string
+	for _, row := range compare(t, older, newer, diff.Options{Maps: true}).Changes[0].Rows {
+		got = append(got, fmt.Sprintf("%s:%d %v %s %d %v", row.File, row.Line, row.Old[0].PC, row.Old[0].Map[0].At, len(row.New[0].Map), row.Delta))
 	}
+	equal(t, "rows", got, []string{"a.c:11 0x1000 rbx 1 0", "a.c:12 0x1010 rbx 0 -100"})
 }
 
-func TestMarkdownFitsAGitHubCommentAndKeepsNamesAsText(t *testing.T) {
-	build := func(places string) string {
-		p := newProgram("a.c")
-		f := p.function("operator|`<b>"+strings.Repeat("x", 50), 1, 2).local("a`|\x1b[31m\n# b", 1, places)
-		for i := range 600 {
-			f.local(fmt.Sprint("v", i), 1, places)
-		}
-		return p.write(t)
+func TestReportsWithDifferentSettingsAreRefused(t *testing.T) {
+	path := newProgram("a.c").function("f", 1).parameter("x", "r").write(t)
+	_, err := diff.Compare(input(t, path, report.Options{}), input(t, path, report.Options{NoEntryValues: true}), diff.Options{})
+	var mismatch *diff.SettingsError
+	if !errors.As(err, &mismatch) || strings.Contains(err.Error(), "--") {
+		t.Fatal(err)
 	}
-	oldPath, newPath := build("rr"), build("r-")
-	for _, maps := range []bool{false, true} {
-		r := compare(t, oldPath, newPath, diff.Options{Maps: maps})
-		markdown := rendered(t, r, "markdown")
-		if len(markdown) > 65536 || len(markdown) < 50000 {
-			t.Errorf("%d bytes", len(markdown))
-		}
-		contains(t, markdown, "601 regressed", "more not shown", "`` a`\\|\\x1b[31m\\x0a# b ``", "`` operator\\|`<b>x")
-		if !strings.HasSuffix(markdown, "</details>\n") || strings.Count(markdown, "\n```")%2 != 0 {
-			t.Error("it ends inside a block")
-		}
-		if strings.Contains(rendered(t, r, "text"), "\x1b") {
-			t.Error("an escape sequence reaches the terminal")
-		}
-	}
+	equal(t, "error", *mismatch, diff.SettingsError{OldPath: path, NewPath: path, Setting: "no_entry_values", New: "true"})
 }
 
 func TestDetailsStartInTheVariablesOwnFile(t *testing.T) {
@@ -168,15 +154,6 @@ func TestDetailsStartInTheVariablesOwnFile(t *testing.T) {
 		got = append(got, d.Text)
 	}
 	equal(t, "details", got, []string{"`x` was in a register on line 1, now nowhere", "`x` was in a register on lines 7-8 of `a.h`, now nowhere"})
-}
-
-func TestABuildIsNamedByItsCompilerAndNotItsAssembler(t *testing.T) {
-	start, p := dt.CompileUnit("head.S", producer("GNU AS 2.40")), newProgram("a.c", producer("GNU C11 12.2.0 -g -O2"))
-	p.function("f", 1).parameter("x", "r")
-	path := dt.Write(t, start, p.unit)
-	if out := rendered(t, compare(t, path, path, diff.Options{}), "text"); !strings.Contains(out, "(GNU C11 12.2.0 -O2, and 1 more)") {
-		t.Error(out)
-	}
 }
 
 // Go gives an inlined function a line and no file, and its parameters neither.

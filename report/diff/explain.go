@@ -8,26 +8,27 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/match"
 )
 
-// event is a Detail in the making.
+// event is a Detail that is being gathered, with what is needed to rank it.
 type event struct {
 	Detail
 	gain         bool
 	size         float64 // in lines
-	older, newer sample
+	older, newer match.Sample
 	last         int // the index of its last line
 }
 
-// explain says what happened, line by line if it can.
-func (c *Change) explain(p variablePair, lines []linePair) {
-	covers := make([]coverPair, len(lines))
+// explain sets the change's Details, Old and New. It goes by lines, and by bytes if no line shows the change.
+func (c *Change) explain(p match.VariablePair, lines []match.LinePair) {
+	coverages := make([]match.CoveragePair, len(lines))
 	for i, l := range lines {
-		covers[i] = p.on(l)
+		coverages[i] = p.On(l)
 	}
-	events := p.eventsOn(covers)
+	events := eventsOn(p, coverages)
 	if !slices.ContainsFunc(events, func(e *event) bool { return e.gain == (c.Delta > 0) }) && c.Delta != 0 {
-		events = append(events, p.eventsOn([]coverPair{p.bytes()})...)
+		events = append(events, eventsOn(p, []match.CoveragePair{p.Bytes()})...)
 	}
 	for _, e := range events {
 		e.name, e.elsewhere = c.Name, len(e.Lines) > 0 && e.File != c.Decl.File
@@ -44,35 +45,33 @@ func (c *Change) explain(p variablePair, lines []linePair) {
 	}
 	slices.SortStableFunc(events, func(a, b *event) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.size, a.size)) })
 	for _, e := range events {
-		e.Text = e.sentence(func(name string) string { return "`" + name + "`" })
+		e.Text = e.Sentence(func(name string) string { return "`" + name + "`" })
 		c.Details = append(c.Details, e.Detail)
 	}
 	var first event
 	if len(events) > 0 {
 		first = *events[0]
 	}
-	c.Old, c.New = witness(p.older, first.older), witness(p.newer, first.newer)
+	c.Old, c.New = instanceOf(p.Old, first.older), instanceOf(p.New, first.newer)
 }
 
-func witness(v *variable, s sample) *Witness {
+// instanceOf describes the instance that a sample was taken from.
+func instanceOf(v *match.Variable, s match.Sample) *Instance {
 	if v == nil {
 		return nil
 	}
-	in := v.first
-	if s.instance > 0 {
-		in = *v.store.instances.at(s.instance - 1)
-	}
-	text, maps := v.store.strings.String, v.maps()
-	w := &Witness{PC: s.pc, DIE: in.die, Unit: text(in.unit), InlinedInto: text(in.caller), Instances: v.instances}
+	in := &Instance{PC: s.PC(), Instances: v.Instances()}
+	in.DIE, in.Unit, in.InlinedInto = v.InstanceOf(s)
+	maps := v.Maps()
 	for i := range maps {
 		m := &maps[i]
-		w.Maps = append(w.Maps, InstanceMap{m.DIE, m.InlinedInto, m.Scope, m.Ranges})
+		in.Maps = append(in.Maps, InstanceMap{m.DIE, m.InlinedInto, m.Scope, m.Ranges})
 	}
-	return w
+	return in
 }
 
 // eventsOn gathers the lines on which the same thing happened.
-func (p variablePair) eventsOn(lines []coverPair) []*event {
+func eventsOn(p match.VariablePair, lines []match.CoveragePair) []*event {
 	type key struct {
 		fields, file string
 		was, now     report.PlaceKind
@@ -81,15 +80,17 @@ func (p variablePair) eventsOn(lines []coverPair) []*event {
 	var events []*event
 	known := map[key]*event{}
 	for i, l := range lines {
-		for _, next := range p.eventsAt(l) {
-			k := key{strings.Join(next.Fields, ","), l.file, next.Was, next.Now, next.Partly}
+		for _, next := range eventsAt(p, l) {
+			k := key{strings.Join(next.Fields, ","), l.File, next.Was, next.Now, next.Partly}
 			e := known[k]
 			if e == nil {
 				e = &event{Detail: next.Detail, gain: next.gain, older: next.older, newer: next.newer}
-				known[k], events = e, append(events, e)
+				known[k] = e
+				events = append(events, e)
 			}
-			if e.size += next.size; l.line > 0 {
-				e.addLine(l.line, i)
+			e.size += next.size
+			if l.Line > 0 {
+				e.addLine(l.Line, i)
 			}
 		}
 	}
@@ -106,21 +107,24 @@ func (e *event) addLine(line, index int) {
 	e.Lines, e.last = append(e.Lines, line), index
 }
 
-// eventsAt sets the best map of the better side against the worst map of the other.
-func (p variablePair) eventsAt(l coverPair) []event {
-	change := math.Round(l.newer.share() - l.older.share())
-	better, worse := l.older, l.newer
+// eventsAt says what changed on one line. It compares the best map of the build that has more
+// coverage there with the worst map of the other.
+func eventsAt(p match.VariablePair, l match.CoveragePair) []event {
+	change := math.Round(l.New.Share() - l.Old.Share())
+	better, worse := l.Old, l.New
+	inBetter, inWorse := p.Old, p.New
 	if change > 0 {
-		better, worse, p = worse, better, variablePair{p.newer, p.older}
+		better, worse = worse, better
+		inBetter, inWorse = inWorse, inBetter
 	}
-	if change == 0 || better.best.instance == 0 {
+	if change == 0 || better.Best == (match.Sample{}) {
 		return nil
 	}
-	had, least, most := p.older.shapeOf(better.best), p.newer.shapeOf(worse.worst), p.newer.shapeOf(worse.best)
+	had, least, most := inBetter.ShapeOf(better.Best), inWorse.ShapeOf(worse.Worst), inWorse.ShapeOf(worse.Best)
 	var events []event
-	for _, lack := range lacks(had, least) {
-		e := event{gain: change > 0, size: math.Abs(change) / whole, older: better.best, newer: worse.worst}
-		e.Detail = Detail{Fields: lack.fields, Was: lack.kind, Now: report.Undefined, Partly: most.locates(lack.start), File: l.file}
+	for _, loss := range losses(had, least) {
+		e := event{gain: change > 0, size: math.Abs(change) / match.Whole, older: better.Best, newer: worse.Worst}
+		e.Detail = Detail{Fields: loss.fields, Was: loss.kind, Now: report.Undefined, Partly: locates(most, loss.start), File: l.File}
 		if e.gain {
 			e.older, e.newer, e.Was, e.Now = e.newer, e.older, e.Now, e.Was
 		}
@@ -129,12 +133,12 @@ func (p variablePair) eventsAt(l coverPair) []event {
 	return events
 }
 
-func (s *shape) locates(bit uint64) bool {
-	return slices.ContainsFunc(s.pieces, func(p piece) bool { return p.start <= bit && bit < p.end && p.kind != report.Undefined })
+func locates(s *match.Shape, bit uint64) bool {
+	return slices.ContainsFunc(s.Pieces, func(p match.Piece) bool { return p.Start <= bit && bit < p.End && p.Kind != report.Undefined })
 }
 
-// lack is the fields that have one kind of place in one shape, and none in another.
-type lack struct {
+// loss lists the fields that have a place of one kind in one shape, and no place in another.
+type loss struct {
 	kind   report.PlaceKind
 	start  uint64
 	fields []string // nil for the whole variable
@@ -143,16 +147,17 @@ type lack struct {
 // maxPieces bounds the pieces of a shape that are put into words.
 const maxPieces = 256
 
-func lacks(better, worse *shape) []lack {
-	var found []lack
-	for _, has := range better.pieces[:min(len(better.pieces), maxPieces)] {
-		for _, gap := range worse.pieces[:min(len(worse.pieces), maxPieces)] {
-			if has.kind == report.Undefined || gap.kind != report.Undefined || max(has.start, gap.start) >= min(has.end, gap.end) {
+func losses(better, worse *match.Shape) []loss {
+	var found []loss
+	for _, has := range better.Pieces[:min(len(better.Pieces), maxPieces)] {
+		for _, gap := range worse.Pieces[:min(len(worse.Pieces), maxPieces)] {
+			if has.Kind == report.Undefined || gap.Kind != report.Undefined || max(has.Start, gap.Start) >= min(has.End, gap.End) {
 				continue
 			}
-			at := slices.IndexFunc(found, func(l lack) bool { return l.kind == has.kind })
+			at := slices.IndexFunc(found, func(l loss) bool { return l.kind == has.Kind })
 			if at < 0 {
-				at, found = len(found), append(found, lack{kind: has.kind, start: max(has.start, gap.start)})
+				at = len(found)
+				found = append(found, loss{kind: has.Kind, start: max(has.Start, gap.Start)})
 			}
 			for _, field := range sharedFields(has, gap) {
 				if !slices.Contains(found[at].fields, field) {
@@ -161,27 +166,28 @@ func lacks(better, worse *shape) []lack {
 			}
 		}
 	}
-	if len(found) == 1 && better.missing == 0 && worse == nowhere {
+	if len(found) == 1 && better.Missing == 0 && worse.Missing == match.AllBits {
 		found[0].fields = nil
 	}
 	return found
 }
 
 // sharedFields names the bits in which two pieces overlap.
-func sharedFields(a, b piece) []string {
-	start, end := max(a.start, b.start), min(a.end, b.end)
-	for _, p := range []piece{a, b} {
-		if p.start == start && p.end == end && p.field != "" {
-			return strings.Split(p.field, ", ")
+func sharedFields(a, b match.Piece) []string {
+	start, end := max(a.Start, b.Start), min(a.End, b.End)
+	for _, p := range []match.Piece{a, b} {
+		if p.Start == start && p.End == end && p.Field != "" {
+			return strings.Split(p.Field, ", ")
 		}
 	}
-	others := strings.Split(b.field, ", ")
-	switch shared := keep(strings.Split(a.field, ", "), func(f string) bool { return f != "" && slices.Contains(others, f) }); {
+	others := strings.Split(b.Field, ", ")
+	shared := slices.DeleteFunc(strings.Split(a.Field, ", "), func(f string) bool { return f == "" || !slices.Contains(others, f) })
+	switch {
 	case len(shared) > 0:
 		return shared
-	case end == allBits && start == 0:
+	case end == match.AllBits && start == 0:
 		return nil
-	case end == allBits:
+	case end == match.AllBits:
 		return []string{fmt.Sprintf("bits %d on", start)}
 	}
 	return []string{fmt.Sprintf("bits %d-%d", start, end-1)}

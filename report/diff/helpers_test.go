@@ -4,13 +4,11 @@ import (
 	"debug/dwarf"
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/dwloc/dwloc/internal/console"
 	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/diff"
@@ -84,21 +82,25 @@ func (p *program) write(t *testing.T) string { return dt.Write(t, p.unit) }
 
 func producer(name string) dt.Part { return dt.String(dwarf.AttrProducer, name) }
 
-func compare(t *testing.T, oldPath, newPath string, options diff.Options) *diff.Result {
+// input closes its report as soon as it has been read, to show that a result does not need it.
+func input(t *testing.T, path string, options report.Options) diff.Input {
 	t.Helper()
-	var builds []*diff.Build
-	for _, path := range []string{oldPath, newPath} {
-		r, err := report.Open(path, report.Options{Lines: true})
-		if err != nil {
-			t.Fatal(err)
-		}
-		build, err := diff.Read(path, r, options)
-		if err != nil || r.Close() != nil || !r.Summary().Complete {
+	r, err := report.Open(path, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = r.Close() })
+	return diff.Input{Path: path, Report: r, Done: func() {
+		err := r.Close()
+		if err != nil || !r.Summary().Complete {
 			t.Fatal(err, r.Summary().Problems)
 		}
-		builds = append(builds, build)
-	}
-	result, err := diff.Compare(builds[0], builds[1])
+	}}
+}
+
+func compare(t *testing.T, oldPath, newPath string, options diff.Options) *diff.Result {
+	t.Helper()
+	result, err := diff.Compare(input(t, oldPath, report.Options{Lines: true}), input(t, newPath, report.Options{Lines: true}), options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -127,13 +129,4 @@ func equal[T any](t *testing.T, what string, got, want T) {
 	if difference := cmp.Diff(want, got, cmpopts.EquateEmpty()); difference != "" {
 		t.Errorf("%s (-want +got):\n%s", what, difference)
 	}
-}
-
-func rendered(t *testing.T, r *diff.Result, format string) string {
-	t.Helper()
-	var out strings.Builder
-	if err := r.Write(&out, format, 0, console.Style{}); err != nil {
-		t.Fatal(err)
-	}
-	return out.String()
 }

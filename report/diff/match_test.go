@@ -105,7 +105,7 @@ func TestLinesMayShift(t *testing.T) {
 			expect(t, compare(t, original, build(test.file, "rr-r-", test.f, test.g), diff.Options{}), 3)
 			r := compare(t, original, build(test.file, "rr---", test.f, test.g), diff.Options{})
 			if len(r.Changes) != 1 {
-				t.Fatal(rendered(t, r, "text"))
+				t.Fatal(r.Counts)
 			}
 			equal(t, "lines", r.Changes[0].Details[0].Lines, []int{int(test.f[3])})
 			equal(t, "compared", r.Changes[0].Lines, 5)

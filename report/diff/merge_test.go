@@ -82,7 +82,8 @@ func (s *scattered) record(name string, start uint64, lines []position, where st
 	}
 	for i, at := range lines {
 		next := statement{report.Address(start + lineBytes*uint64(i)), map[byte]float64{'r': 1, 'm': 1, '1': 0.5, '2': 0.5}[where[i]]}
-		if s.statements[name][at] = append(s.statements[name][at], next); next.share < 1 {
+		s.statements[name][at] = append(s.statements[name][at], next)
+		if next.share < 1 {
 			s.changed[name] = true
 		}
 	}
@@ -94,7 +95,8 @@ func (s *scattered) check(t *testing.T, c *diff.Change) {
 	lines, wantLost, gotLost := s.statements[c.Name], map[position]bool{}, map[position]bool{}
 	for at, statements := range lines {
 		for _, one := range statements {
-			if percent += 100 * one.share / float64(len(statements)*len(lines)); one.share < 1 {
+			percent += 100 * one.share / float64(len(statements)*len(lines))
+			if one.share < 1 {
 				wantLost[at] = true
 			}
 		}

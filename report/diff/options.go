@@ -1,14 +1,11 @@
 package diff
 
 import (
-	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/match"
 )
 
 // Metric is what a variable's coverage is averaged over.
@@ -23,7 +20,10 @@ const (
 // DefaultMinChange is the usual Options.MinChange.
 const DefaultMinChange = 1.0
 
-// Options says how to compare. Both builds need the same.
+// MaxMaps is the number of a variable's instances whose maps Options.Maps keeps.
+const MaxMaps = match.MaxMaps
+
+// Options says how to compare.
 type Options struct {
 	// Metric falls back to Bits if a build has no lines. The default is Lines.
 	Metric Metric
@@ -33,12 +33,13 @@ type Options struct {
 	// that it has code, and how its lines moved. Kinds defaults to parameters and locals.
 	Variable, File *regexp.Regexp
 	Kinds          []report.Kind
-	// Maps keeps the maps of the variables that pass, to show them side by side.
+	// Maps keeps the maps of the variables that pass the filters, in Change.Rows and Instance.Maps.
 	Maps bool
 }
 
-func (o *Options) wantsStatics() bool {
-	return slices.Contains(o.Kinds, report.Static) || slices.Contains(o.Kinds, report.Global)
+func (o *Options) forMatching() match.Options {
+	statics := o.wantsKind(report.Static) || o.wantsKind(report.Global)
+	return match.Options{Statics: statics, Maps: o.Maps, Select: o.selects}
 }
 
 func (o *Options) wantsKind(kind report.Kind) bool {
@@ -50,54 +51,4 @@ func (o *Options) wantsKind(kind report.Kind) bool {
 
 func (o *Options) selects(v *report.Variable) bool {
 	return (o.Variable == nil || o.Variable.MatchString(v.Name)) && (o.File == nil || o.File.MatchString(v.Decl.File))
-}
-
-// CheckSettings tells whether two reports were made alike, once the filters in o are applied.
-func (o *Options) CheckSettings(oldPath string, older report.Settings, newPath string, newer report.Settings) error {
-	theirs, ours := o.flags(older), o.flags(newer)
-	for i, flag := range theirs {
-		if flag.value == ours[i].value {
-			continue
-		}
-		advice := "save both with the same options"
-		if (flag.value == "" || ours[i].value == "") && flag.name != "--pc" {
-			advice = "add " + cmp.Or(flag.String(), ours[i].String()) + " to this command, or " + advice
-		}
-		return fmt.Errorf("the two sides were made with different filters or options: %s has %s, and %s has %s; %s",
-			oldPath, cmp.Or(flag.String(), "no "+flag.name), newPath, cmp.Or(ours[i].String(), "no "+flag.name), advice)
-	}
-	return nil
-}
-
-type flag struct{ name, value string }
-
-func (f flag) String() string {
-	switch f.value {
-	case "":
-		return ""
-	case "true":
-		return f.name
-	}
-	return f.name + " '" + f.value + "'"
-}
-
-// flags lists the settings that change the figures. Those that o applies anyway make no difference.
-func (o *Options) flags(s report.Settings) []flag {
-	unlessApplied := func(saved string, re *regexp.Regexp) string {
-		if re != nil && re.String() == saved {
-			return ""
-		}
-		return saved
-	}
-	saved := strings.Split(s.Kind, ",")
-	if !slices.ContainsFunc([]report.Kind{report.Parameter, report.Local, report.Static, report.Global}, func(kind report.Kind) bool {
-		return o.wantsKind(kind) && !slices.Contains(saved, string(kind))
-	}) {
-		s.Kind = ""
-	}
-	return []flag{
-		{"--function", s.Function}, {"--variable", unlessApplied(s.Variable, o.Variable)}, {"--unit", s.Unit},
-		{"--file", unlessApplied(s.File, o.File)}, {"--kind", s.Kind}, {"--pc", s.PC}, {"--overlap", s.Overlap},
-		{"--no-entry-values", strings.TrimSuffix(strconv.FormatBool(s.NoEntryValues), "false")},
-	}
 }

@@ -5,7 +5,7 @@ import "github.com/dwloc/dwloc/report"
 // Schema names the version of the YAML and JSON forms.
 const Schema = "dwloc.diff/1"
 
-// Result is a comparison.
+// Result is a comparison. Encoded as JSON or YAML, it is a document of the [Schema].
 type Result struct {
 	Schema string `json:"schema" yaml:"schema"`
 	// Metric is the one that was used, and Notes say why if it was not the one asked for.
@@ -28,7 +28,7 @@ type Result struct {
 	OnlyOld []Function `json:"functions_only_in_old" yaml:"functions_only_in_old"`
 	OnlyNew []Function `json:"functions_only_in_new" yaml:"functions_only_in_new"`
 
-	builds [2]*Build
+	oldChanges, newChanges changeIndex
 }
 
 // Side describes one build.
@@ -43,6 +43,8 @@ type Side struct {
 	Totals       report.Totals    `json:"totals" yaml:"totals"`
 	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+	// SavedWithoutLines tells that the metric fell back to Bits because this side is a report that was saved without its lines.
+	SavedWithoutLines bool `json:"-" yaml:"-"`
 }
 
 // Counts counts source variables.
@@ -88,11 +90,12 @@ type Change struct {
 	// Details say what happened, with the largest part of the change first.
 	Details []Detail `json:"details,omitempty" yaml:"details,omitempty"`
 	// Old and New are where to look for the first detail. One is nil if that build lacks the variable.
-	Old *Witness `json:"old,omitempty" yaml:"old,omitempty"`
-	New *Witness `json:"new,omitempty" yaml:"new,omitempty"`
+	Old *Instance `json:"old,omitempty" yaml:"old,omitempty"`
+	New *Instance `json:"new,omitempty" yaml:"new,omitempty"`
+	// Rows has the maps line by line. It needs Options.Maps, and lines in each build that has the variable.
+	Rows []Row `json:"-" yaml:"-"`
 
-	weight float64   // in lines or bytes
-	rows   []mapsRow // with Options.Maps
+	weight float64 // in lines or bytes
 }
 
 // Detail is one thing that happened to a variable.
@@ -108,18 +111,18 @@ type Detail struct {
 	Lines  []int            `json:"lines,omitempty" yaml:"lines,omitempty,flow"`
 
 	name      string   // of the variable
-	elsewhere bool     // than in the file that declares it
-	spans     [][2]int // of Lines, across those that were not compared
+	elsewhere bool     // the lines are not in the file that declares it
+	spans     [][2]int // runs of Lines, which bridge the lines that were not compared
 }
 
-// Witness is an instance of a variable in one build, and a PC at which it shows the change.
-type Witness struct {
+// Instance is one copy of a variable in one build, and a PC at which it shows the change.
+type Instance struct {
 	PC   report.Address `json:"pc,omitempty" yaml:"pc,omitempty"`
 	DIE  report.Address `json:"die" yaml:"die"`
 	Unit string         `json:"unit,omitempty" yaml:"unit,omitempty"`
 	// InlinedInto is the out-of-line function that holds the instance.
 	InlinedInto string `json:"inlined_into,omitempty" yaml:"inlined_into,omitempty"`
-	// Instances counts all of the variable's. With Options.Maps, Maps has the first hundred.
+	// Instances counts all of the variable's. With Options.Maps, Maps has the first MaxMaps.
 	Instances int           `json:"instances" yaml:"instances"`
 	Maps      []InstanceMap `json:"maps,omitempty" yaml:"maps,omitempty"`
 }
@@ -146,9 +149,9 @@ func (r *Result) Regressions() int { return r.Counts.Regressed + r.Counts.Lost }
 // Compared reports whether the builds had anything to compare. If not, the figures mean nothing.
 func (r *Result) Compared() bool { return len(r.Changes)+len(r.Minor)+r.Counts.Unchanged > 0 }
 
-// OldChange returns how the source variable fared that v, of the old build, is an instance of. That
+// OldChange takes a variable of the old report, and returns the change of its source variable. That
 // may be Unchanged, and is nil if it was not compared. It may be called concurrently.
-func (r *Result) OldChange(v *report.Variable) *Change { return r.builds[0].changeOf(v) }
+func (r *Result) OldChange(v *report.Variable) *Change { return r.oldChanges.find(v) }
 
 // NewChange is OldChange for a variable of the new build.
-func (r *Result) NewChange(v *report.Variable) *Change { return r.builds[1].changeOf(v) }
+func (r *Result) NewChange(v *report.Variable) *Change { return r.newChanges.find(v) }

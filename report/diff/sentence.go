@@ -31,8 +31,9 @@ func placePhrase(kind report.PlaceKind, plural bool) string {
 	return one
 }
 
-// sentence puts the detail in words, with the given marks around names.
-func (d *Detail) sentence(quote func(string) string) string {
+// Sentence is Text with other marks around the names: it passes each through quote. It needs a
+// Detail that Compare made, not one decoded from a document.
+func (d *Detail) Sentence(quote func(string) string) string {
 	subject, plural := d.subject(quote)
 	verb, where, gain := "was", d.where(quote), d.Was == report.Undefined
 	if plural {
@@ -80,9 +81,11 @@ func (d *Detail) where(quote func(string) string) string {
 	const shown = 6
 	var spans []string
 	for _, s := range d.spans[:min(len(d.spans), shown)] {
-		if spans = append(spans, strconv.Itoa(s[0])); s[1] != s[0] {
-			spans[len(spans)-1] += "-" + strconv.Itoa(s[1])
+		span := strconv.Itoa(s[0])
+		if s[1] != s[0] {
+			span += "-" + strconv.Itoa(s[1])
 		}
+		spans = append(spans, span)
 	}
 	if len(d.spans) > shown {
 		last := d.spans[shown-1][1]
@@ -95,7 +98,8 @@ func (d *Detail) where(quote func(string) string) string {
 	case 1:
 		where = " on line "
 	}
-	if where += enumerate(spans); d.elsewhere {
+	where += enumerate(spans)
+	if d.elsewhere {
 		where += " of " + quote(d.File)
 	}
 	return where

@@ -38,7 +38,7 @@ type change struct {
 	verdict
 }
 
-// verdict is how a source variable fared, over all of its instances.
+// verdict says how the coverage of a source variable changed, over all of its instances.
 type verdict struct {
 	// Status is "" if the variable changed too little to be listed.
 	Status     diff.Status `json:"status,omitempty"`
@@ -104,7 +104,8 @@ func (c *comparer) compare(b *body) compared {
 			continue
 		}
 		if change.Delta < 0 && !counted[change] {
-			counted[change], out.regressions = true, out.regressions+1
+			counted[change] = true
+			out.regressions++
 		}
 		if w := change.New; w != nil && w.DIE == v.DIE && w.Unit == v.Unit && cmp.Or(w.InlinedInto, v.Function) == outermost(v) {
 			out.shown = append(out.shown, change)

@@ -12,16 +12,16 @@ import (
 	"github.com/dwloc/dwloc/report/stats"
 )
 
-// clue is something that a body shares with its counterpart in the other build: one of its own
-// variables, as the comparison matched them, or else its name and file.
-type clue struct {
+// matchKey is something that a function's body shares with the same function in the other build,
+// its counterpart: one of its variables, as the comparison matched them, or else its name and file.
+type matchKey struct {
 	variable   *diff.Change
 	name, file string
 }
 
-// identity has the clues to a body's function, and what tells apart the copies of one function.
+// identity has the keys that find a body's function in the other build, and what tells apart the copies of one function.
 type identity struct {
-	clues        []clue
+	keys         []matchKey
 	unit, suffix string
 	scopeBytes   float64
 }
@@ -30,11 +30,11 @@ func identityOf(b *body, changeOf func(*report.Variable) *diff.Change) identity 
 	id := identity{unit: path.Base(b.all[0].Unit), suffix: b.suffix, scopeBytes: float64(b.totals().ScopeBytes)}
 	for _, v := range b.variables {
 		if change := changeOf(v); change != nil {
-			id.clues = append(id.clues, clue{variable: change})
+			id.keys = append(id.keys, matchKey{variable: change})
 		}
 	}
-	if len(id.clues) == 0 {
-		id.clues = []clue{{name: b.function, file: path.Base(b.decl.File)}}
+	if len(id.keys) == 0 {
+		id.keys = []matchKey{{name: b.function, file: path.Base(b.decl.File)}}
 	}
 	return id
 }
@@ -58,19 +58,19 @@ type counterpart struct {
 	nearest float64
 }
 
-type counterparts map[clue][]*counterpart
+type counterparts map[matchKey][]*counterpart
 
 func (cs counterparts) add(id identity, row int) {
 	c := &counterpart{identity: id, row: row}
-	for _, clue := range id.clues {
-		cs[clue] = append(cs[clue], c)
+	for _, key := range id.keys {
+		cs[key] = append(cs[key], c)
 	}
 }
 
 func (cs counterparts) of(id *identity) []*counterpart {
 	var found []*counterpart
-	for _, clue := range id.clues {
-		found = append(found, cs[clue]...)
+	for _, key := range id.keys {
+		found = append(found, cs[key]...)
 	}
 	slices.SortFunc(found, func(a, b *counterpart) int { return cmp.Compare(a.row, b.row) })
 	return slices.Compact(found)
@@ -109,7 +109,8 @@ func (s *survey) addOldTimelines() (*shelf, build, error) {
 				old.timeline, err = s.packer.pack(timelineOf(b, layoutOf(b), source, func(l *lane, v *report.Variable) {
 					c.annotate(l, c.Result.OldChange(v))
 				}))
-				out.bodies, out.err = append(out.bodies, old), errors.Join(out.err, err)
+				out.bodies = append(out.bodies, old)
+				out.err = errors.Join(out.err, err)
 			}
 		}
 		return out

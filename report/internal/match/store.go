@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"cmp"
@@ -19,13 +19,13 @@ type store struct {
 
 	strings         intern.Table
 	functionNumbers map[functionKey]uint32
-	owners          []owner              // by function
+	functionRecords []functionRecord     // by function
 	recordNumbers   map[recordKey]uint32 // of those that are on no chain
 	records         list[record]
 	instances       list[instance] // that samples refer to
 	lines           lineStore
 	maps            map[uint32][]report.Variable // by record, with Options.Maps
-	coverTable
+	coverageTable
 
 	merger merger
 }
@@ -35,9 +35,9 @@ type functionKey struct {
 	line                  uint32
 }
 
-// owner is a function as the store knows it. Its first few records, which are all that most
-// have, are on a chain, since a map of all records is slow to fill.
-type owner struct {
+// functionRecord is a function as the store knows it. Its first few variables, which are all that
+// most functions have, are in a linked list (its chain), since a map of all variables is slow to fill.
+type functionRecord struct {
 	linkageName   intern.Number // the least among its variants
 	last, chained uint32
 }
@@ -46,9 +46,9 @@ const longestChain = 12
 
 // recordKey is a function and a variableKey.
 type recordKey struct {
-	function, line, column, twin uint32
-	name                         intern.Number
-	local                        uint32 // 0 or 1; without padding, the key is hashed in one go
+	function, line, column, ordinal uint32
+	name                            intern.Number
+	local                           uint32 // 0 or 1; without padding, the key is hashed in one go
 }
 
 // record is a source variable, as a batchVariable is, with the coverage of all its instances.
@@ -61,7 +61,7 @@ type record struct {
 	declaredColumn     uint32
 	hidden, selected   bool
 	instances          int
-	bytes              cover
+	bytes              Coverage
 	lineSet            lineSet
 }
 
@@ -71,7 +71,7 @@ func newStore(options Options) *store {
 	}
 }
 
-// functionName is what a variable says of its function.
+// functionName is how an instance of a variable names its function.
 type functionName struct {
 	name, linkageName string
 	decl              report.Position
@@ -90,7 +90,7 @@ func (f *functionName) key(number func(string) intern.Number) functionKey {
 }
 
 func (k *variableKey) in(function uint32, number func(string) intern.Number) recordKey {
-	key := recordKey{function: function, line: uint32(k.line), column: uint32(k.column), twin: uint32(k.twin), name: number(k.name)}
+	key := recordKey{function: function, line: uint32(k.line), column: uint32(k.column), ordinal: uint32(k.ordinal), name: number(k.name)}
 	if k.local {
 		key.local = 1
 	}
@@ -101,9 +101,10 @@ func (s *store) addFunction(f *functionName) uint32 {
 	key := f.key(s.strings.Add)
 	number, known := s.functionNumbers[key]
 	if !known {
-		number = uint32(len(s.owners))
-		s.functionNumbers[key], s.owners = number, append(s.owners, owner{linkageName: s.strings.Add(f.linkageName)})
-	} else if o := &s.owners[number]; f.linkageName < s.strings.String(o.linkageName) {
+		number = uint32(len(s.functionRecords))
+		s.functionNumbers[key] = number
+		s.functionRecords = append(s.functionRecords, functionRecord{linkageName: s.strings.Add(f.linkageName)})
+	} else if o := &s.functionRecords[number]; f.linkageName < s.strings.String(o.linkageName) {
 		o.linkageName = s.strings.Add(f.linkageName)
 	}
 	return number
@@ -113,7 +114,8 @@ func (s *store) addFunction(f *functionName) uint32 {
 func (s *store) addRecord(function uint32, v *batchVariable, first instance) uint32 {
 	key := v.key.in(function, s.strings.Add)
 	number, known := s.findRecord(key)
-	if o := &s.owners[function]; !known {
+	if !known {
+		o := &s.functionRecords[function]
 		number = s.records.length
 		*s.records.grow() = record{key: key, previous: o.last}
 		if o.chained < longestChain {
@@ -131,7 +133,7 @@ func (s *store) addRecord(function uint32, v *batchVariable, first instance) uin
 }
 
 func (s *store) findRecord(key recordKey) (number uint32, known bool) {
-	o := &s.owners[key.function]
+	o := &s.functionRecords[key.function]
 	number = o.last
 	for range o.chained {
 		r := s.records.at(number)
@@ -162,14 +164,14 @@ func (s *store) find(v *report.Variable) (uint32, bool) {
 	return 0, false
 }
 
-// maxMaps is the number of a variable's instances that are kept to be shown.
-const maxMaps = 100
+// MaxMaps is the number of a variable's instances that are kept to be shown.
+const MaxMaps = 100
 
 func (s *store) addMap(record uint32, v *report.Variable) {
 	maps := s.maps[record]
 	at := sort.Search(len(maps), func(i int) bool { return compareInstances(&maps[i], v) > 0 })
 	maps = slices.Insert(maps, at, *v)
-	s.maps[record] = maps[:min(len(maps), maxMaps)]
+	s.maps[record] = maps[:min(len(maps), MaxMaps)]
 }
 
 // compareInstances puts out-of-line bodies first.

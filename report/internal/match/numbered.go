@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"cmp"
@@ -24,9 +24,9 @@ func splitNumber(name string) (stem, number string) {
 
 // localNames returns the key by which the locals of two functions are grouped: the name, or its stem
 // if each function has a name with that stem that the other lacks.
-func localNames(f, g *function) func(*variable) variableKey {
+func localNames(f, g *Function) func(*Variable) variableKey {
 	older, newer := stemsOnlyIn(f, g), stemsOnlyIn(g, f)
-	return func(v *variable) variableKey {
+	return func(v *Variable) variableKey {
 		if v.local && len(older) > 0 && len(newer) > 0 {
 			if stem, _ := splitNumber(v.name); older[stem] && newer[stem] {
 				return variableKey{local: true, name: stem}
@@ -37,7 +37,7 @@ func localNames(f, g *function) func(*variable) variableKey {
 }
 
 // stemsOnlyIn returns the stems of the numbered locals that f has and other lacks.
-func stemsOnlyIn(f, other *function) map[string]bool {
+func stemsOnlyIn(f, other *Function) map[string]bool {
 	var stems, theirs map[string]bool
 	for _, v := range locals(f) {
 		stem, number := splitNumber(v.name)
@@ -58,17 +58,17 @@ func stemsOnlyIn(f, other *function) map[string]bool {
 }
 
 // sortByNumber orders variables of one stem as they were counted.
-func sortByNumber(variables []*variable) {
-	slices.SortStableFunc(variables, func(v, w *variable) int {
+func sortByNumber(variables []*Variable) {
+	slices.SortStableFunc(variables, func(v, w *Variable) int {
 		return cmp.Or(v.column-w.column, len(v.name)-len(w.name), strings.Compare(v.name, w.name))
 	})
 }
 
 // byLineInName pairs, in order, the functions whose names hold the line that they are declared on.
 func (m *matcher) byLineInName() {
-	identify := func(f *function, file string) identity { return identity{name: f.withoutLine(), file: file} }
-	numbered := func(f *function) bool { return f.withoutLine() != "" }
-	m.passOver(keep(m.older.functions, numbered), keep(m.newer.functions, numbered), identify, func(older, newer []*function) {
+	identify := func(f *Function, file string) identity { return identity{name: f.withoutLine(), file: file} }
+	numbered := func(f *Function) bool { return f.withoutLine() != "" }
+	m.passOver(keep(m.older.functions, numbered), keep(m.newer.functions, numbered), identify, func(older, newer []*Function) {
 		for i := 0; i < len(older) && len(older) == len(newer); i++ {
 			pairFunctions(older[i], newer[i])
 		}
@@ -76,7 +76,7 @@ func (m *matcher) byLineInName() {
 }
 
 // withoutLine returns the stem of the function's name if its number is the function's line, or else "".
-func (f *function) withoutLine() string {
+func (f *Function) withoutLine() string {
 	stem, number := splitNumber(f.name)
 	if number == "" || strings.Contains(f.name, "<") || number != strconv.Itoa(f.decl.Line) { // a template's argument is no line
 		return ""

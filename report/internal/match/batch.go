@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"cmp"
@@ -8,24 +8,24 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-// batch is what a comparison needs of some variables, such as those of a unit. Workers fill
-// batches side by side, and a store takes them in one at a time.
+// batch holds what a Build needs of some variables, such as those of one unit. Workers fill
+// batches in parallel, and the store merges them one at a time.
 type batch struct {
-	store     *store
-	variables []batchVariable
-	instances list[batchInstance]
-	sites     list[site]
-	looks     list[look]
-	maps      []batchMap // with Options.Maps
-	coverTable
-	lastSites run
+	store      *store
+	variables  []batchVariable
+	instances  list[batchInstance]
+	scopeLines list[scopeLine]
+	states     list[lineState]
+	maps       []batchMap // with Options.Maps
+	coverageTable
+	lastScopeLines run
 
 	// The batch has its own numbers for files, units and callers.
 	strings []string
 	numbers map[string]intern.Number
 	recent  [32]numbered // by length, to save hashing
-	// declared has, for each declaration of an outline, its number in variables plus one: as a
-	// local and as a parameter, since GCC may take a parameter of a clone for a local.
+	// declared gives each declaration of the unit its index in variables, plus one. It has one index
+	// as a local and one as a parameter, since GCC may describe a parameter of a clone as a local.
 	declared [][2]uint32
 }
 
@@ -38,14 +38,14 @@ type batchVariable struct {
 	typ      string
 	decl     report.Position
 	hidden   bool // it has no name in the source
-	selected bool // by the filters
+	selected bool // by Options.Select
 }
 
 type batchInstance struct {
 	instance
-	variable     uint32
-	bytes        cover
-	sites, looks run // it has one look if that holds on all its lines
+	variable           uint32
+	bytes              Coverage
+	scopeLines, states run // there is a single state if it is the same on all the lines
 }
 
 // run is a part of a list.
@@ -95,10 +95,10 @@ func (b *batch) reset() {
 	clear(b.numbers)
 	*b = batch{
 		store: b.store, variables: b.variables[:0], maps: b.maps[:0], declared: b.declared[:0],
-		instances: b.instances.emptied(), sites: b.sites.emptied(), looks: b.looks.emptied(),
-		coverTable: coverTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers,
+		instances: b.instances.emptied(), scopeLines: b.scopeLines.emptied(), states: b.states.emptied(),
+		coverageTable: coverageTable{b.mixed.emptied(), b.shapes[:0]}, strings: append(b.strings[:0], ""), numbers: b.numbers,
 	}
-	b.numbers[""] = 0 // as recent has it
+	b.numbers[""] = 0 // which is what the zero entries of recent say
 }
 
 func (b *batch) number(text string) intern.Number {
@@ -107,7 +107,8 @@ func (b *batch) number(text string) intern.Number {
 		number, known := b.numbers[text]
 		if !known {
 			number = intern.Number(len(b.strings))
-			b.numbers[text], b.strings = number, append(b.strings, text)
+			b.numbers[text] = number
+			b.strings = append(b.strings, text)
 		}
 		*last = numbered{text, number}
 	}
@@ -119,7 +120,7 @@ func (b *batch) text(number intern.Number) string { return b.strings[number] }
 // addAll takes in the variables of a report that gives no outline.
 func (b *batch) addAll(variables []report.Variable) {
 	for i := range variables {
-		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.wantsStatics() {
+		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.Statics {
 			b.addInstance(v, b.addVariable(v), false)
 		}
 	}
@@ -141,11 +142,11 @@ func (b *batch) Add(v *report.Variable, declaration int, sameLines bool) {
 }
 
 // SetTwins completes the variables of an outline.
-func (b *batch) SetTwins(twin func(declaration int) int) {
+func (b *batch) SetTwins(ordinal func(declaration int) int) {
 	for declaration, numbers := range b.declared {
 		for _, number := range numbers {
 			if number > 0 {
-				b.variables[number-1].key.twin = twin(declaration)
+				b.variables[number-1].key.ordinal = ordinal(declaration)
 			}
 		}
 	}
@@ -158,7 +159,7 @@ func (b *batch) addVariable(v *report.Variable) uint32 {
 	key := keyOf(v)
 	b.variables = append(b.variables, batchVariable{
 		function: functionOf(v), key: key, first: b.instanceOf(v), kind: v.Kind, typ: v.Type, decl: v.Decl,
-		hidden: v.Name == "" || v.Artificial && key.name != "this", selected: b.store.options.selects(v),
+		hidden: v.Name == "" || v.Artificial && key.name != "this", selected: b.store.options.Select == nil || b.store.options.Select(v),
 	})
 	return uint32(len(b.variables) - 1)
 }
@@ -176,13 +177,13 @@ func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool)
 	if in.before(described.first, b.text) {
 		described.first, described.kind, described.typ = in, v.Kind, v.Type
 	}
-	from := sampler{table: &b.coverTable, ranges: v.Ranges}
+	from := sampler{table: &b.coverageTable, ranges: v.Ranges}
 	added := batchInstance{instance: in, variable: variable, bytes: from.bytes(v)}
 	if len(v.Lines) > 0 {
 		if !sameLines {
-			b.lastSites = b.addSites(v)
+			b.lastScopeLines = b.addScopeLines(v)
 		}
-		added.sites, added.looks = b.lastSites, b.addLooks(v.Lines, &from)
+		added.scopeLines, added.states = b.lastScopeLines, b.addStates(v.Lines, &from)
 	}
 	*b.instances.grow() = added
 	if b.store.options.Maps && described.selected {
@@ -190,32 +191,34 @@ func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool)
 	}
 }
 
-func (b *batch) addSites(v *report.Variable) run {
-	sites := run{b.sites.length, uint32(len(v.Lines))}
+func (b *batch) addScopeLines(v *report.Variable) run {
+	scopeLines := run{b.scopeLines.length, uint32(len(v.Lines))}
 	for i := range v.Lines {
-		l, added := &v.Lines[i], b.sites.grow()
-		*added = site{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File)), uint32(l.Line)}, weight: uint32(len(l.PCs))}
+		l, added := &v.Lines[i], b.scopeLines.grow()
+		*added = scopeLine{lineKey: lineKey{b.number(cmp.Or(l.File, v.Decl.File)), uint32(l.Line)}, weight: uint32(len(l.PCs))}
 		if len(l.PCs) > 0 {
 			added.pc = l.PCs[0]
 		}
 	}
-	return sites
+	return scopeLines
 }
 
-func (b *batch) addLooks(lines []report.Line, from *sampler) run {
-	start, uniform := b.looks.length, true
-	var last look
+func (b *batch) addStates(lines []report.Line, from *sampler) run {
+	start, uniform := b.states.length, true
+	var last lineState
 	for i := range lines {
-		next := from.look(&lines[i])
-		*b.looks.grow(), last, uniform = next, next, uniform && (i == 0 || next == last)
+		next := from.stateOn(&lines[i])
+		*b.states.grow() = next
+		uniform = uniform && (i == 0 || next == last)
+		last = next
 	}
 	if uniform {
-		b.looks.length = start + 1
+		b.states.length = start + 1
 	}
-	return run{start, b.looks.length - start}
+	return run{start, b.states.length - start}
 }
 
-// instance is enough of one to find it again.
+// instance identifies one copy of a variable: out of line, in a clone, or in an inlined call.
 type instance struct {
 	die          report.Address
 	unit, caller intern.Number

@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"cmp"
@@ -8,28 +8,30 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-// shape is a map without its addresses and values, which differ from build to build.
-type shape struct {
-	missing uint64 // bits with no location
-	pieces  []piece
+// Shape is a map without its addresses and values, which differ from build to build.
+type Shape struct {
+	Missing uint64 // bits with no location
+	Pieces  []Piece
 }
 
-type piece struct {
-	start, end uint64
-	field      string
-	kind       report.PlaceKind // Undefined for any that coverage does not count
+// Piece is a run of bits with one kind of place.
+type Piece struct {
+	Start, End uint64
+	Field      string
+	Kind       report.PlaceKind // Undefined for any that coverage does not count
 }
 
-const allBits = math.MaxUint64
+// AllBits is the End of a piece that runs to the end of the variable, and the Missing of a shape with no location.
+const AllBits = math.MaxUint64
 
 // Nearly every map has the whole variable in one kind of place. Those shapes are shared, and never changed.
 var (
 	commonKinds  = [...]report.PlaceKind{report.Undefined, report.Register, report.Memory, report.Value, report.Constant, report.Pointer}
-	commonShapes = func() (shapes [len(commonKinds)]*shape) {
+	commonShapes = func() (shapes [len(commonKinds)]*Shape) {
 		for i, kind := range commonKinds {
-			shapes[i] = &shape{pieces: []piece{{end: allBits, kind: kind}}}
+			shapes[i] = &Shape{Pieces: []Piece{{End: AllBits, Kind: kind}}}
 		}
-		shapes[0].missing = allBits
+		shapes[0].Missing = AllBits
 		return shapes
 	}()
 	nowhere = commonShapes[0]
@@ -50,35 +52,35 @@ func missingBits(mappings []report.Mapping) uint64 {
 		}
 	}
 	if !some {
-		return allBits
+		return AllBits
 	}
 	return missing
 }
 
-func newShape(mappings []report.Mapping, missing uint64) *shape {
-	s := &shape{missing: missing}
+func newShape(mappings []report.Mapping, missing uint64) *Shape {
+	s := &Shape{Missing: missing}
 	for i := range mappings {
 		m := &mappings[i]
-		p := piece{m.Bits[0], cmp.Or(m.Bits[1], allBits), m.Field, report.Undefined}
+		p := Piece{m.Bits[0], cmp.Or(m.Bits[1], AllBits), m.Field, report.Undefined}
 		if located(m) {
-			p.kind = m.Kind
+			p.Kind = m.Kind
 		}
 		if !m.Padding {
-			s.pieces = append(s.pieces, p)
+			s.Pieces = append(s.Pieces, p)
 		}
 	}
 	return s
 }
 
 // numberShape returns the number of a map's shape.
-func (t *coverTable) numberShape(mappings []report.Mapping) uint32 {
+func (t *coverageTable) numberShape(mappings []report.Mapping) uint32 {
 	if len(mappings) == 1 && !mappings[0].Uncertain {
 		if common := slices.Index(commonKinds[:], mappings[0].Kind); common >= 0 {
 			return uint32(common)
 		}
 	}
 	missing := missingBits(mappings)
-	if missing == allBits {
+	if missing == AllBits {
 		return 0
 	}
 	return t.addShape(newShape(mappings, missing))

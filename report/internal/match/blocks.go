@@ -1,4 +1,4 @@
-package diff
+package match
 
 // list grows by blocks, so that nothing is copied and no memory is touched twice.
 type list[T any] struct {

@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"cmp"
@@ -13,7 +13,7 @@ type filePair struct{ older, newer string }
 // anchor says that an old line, and those after it, have moved by a shift.
 type anchor struct {
 	line, shift int
-	rough       bool // within declSlack
+	rough       bool // the compilers differ, so the shift may be off by declSlack
 }
 
 // alignment takes the lines of an old file to the new one. Nil moves nothing.
@@ -24,7 +24,7 @@ type alignment struct {
 
 // align works out how the lines of some old files moved, given all their functions, from the
 // declarations in those paired so far.
-func (m *matcher) align(functions []*function) {
+func (m *matcher) align(functions []*Function) {
 	// Locals that share a name may not be the same ones in both builds, so pairing them in order is a guess.
 	anchors, guesses := map[filePair][]anchor{}, map[filePair][]anchor{}
 	for _, f := range functions {
@@ -37,7 +37,7 @@ func (m *matcher) align(functions []*function) {
 			anchors[files] = append(anchors[files], anchor{f.decl.Line, g.decl.Line - f.decl.Line, !m.sameCompiler})
 		}
 		name := localNames(f, g)
-		group(locals(f), locals(g), name, name, func(older, newer []*variable) {
+		group(locals(f), locals(g), name, name, func(older, newer []*Variable) {
 			here, there := declarationLines(older, files.older), declarationLines(newer, files.newer)
 			into := anchors
 			if len(older) > 1 || len(newer) > 1 || older[0].name != newer[0].name {
@@ -59,7 +59,7 @@ func (m *matcher) align(functions []*function) {
 	}
 }
 
-func declarationLines(variables []*variable, file string) (lines []int) {
+func declarationLines(variables []*Variable, file string) (lines []int) {
 	for _, v := range variables {
 		if v.line > 0 && !v.hidden && v.file() == file {
 			lines = append(lines, v.line)
@@ -68,7 +68,8 @@ func declarationLines(variables []*variable, file string) (lines []int) {
 	return slices.Compact(lines)
 }
 
-// couldHold reports whether a guess is where the anchors show an edit, and agrees with them.
+// couldHold reports whether a guessed anchor is plausible: it lies where the sure anchors show
+// that lines were added or removed, and its shift is in line with theirs.
 func (a *alignment) couldHold(guess anchor) bool {
 	after := sort.Search(len(a.anchors), func(i int) bool { return a.anchors[i].line > guess.line })
 	if after == 0 {
@@ -83,7 +84,7 @@ func (a *alignment) couldHold(guess anchor) bool {
 	return before != next && min(before, next) <= guess.shift && guess.shift <= max(before, next)
 }
 
-func locals(f *function) []*variable {
+func locals(f *Function) []*Variable {
 	return f.variables[sort.Search(len(f.variables), func(i int) bool { return f.variables[i].local }):]
 }
 
@@ -108,7 +109,8 @@ func trusted(anchors []anchor, sameCompiler bool) []anchor {
 	return kept
 }
 
-// fit places each change of shift, which is somewhere between two anchors, by the lines that have code.
+// fit fills in steps. Two anchors with different shifts show only that there is an edit somewhere
+// between them, so the lines that have code in each build decide where.
 func (a *alignment) fit(older, newer []codeLine) {
 	if len(older) > 0 && sameCode(older, newer) {
 		a.fitWholeFile(older, newer)
@@ -118,11 +120,16 @@ func (a *alignment) fit(older, newer []codeLine) {
 		a.step(this.line, this.shift)
 		if i == len(a.anchors)-1 {
 			a.fitSameCode(from(older, this.line), from(newer, this.line+this.shift))
-		} else if next := a.anchors[i+1]; next.shift != this.shift {
-			gap := between(older, this.line, next.line)
-			if !a.fitSameCode(gap, between(newer, this.line+this.shift, next.line+next.shift)) {
-				a.fitOneEdit(gap, newer, this, next)
-			}
+			break
+		}
+		next := a.anchors[i+1]
+		if next.shift == this.shift {
+			continue
+		}
+		gap := between(older, this.line, next.line)
+		fitted := a.fitSameCode(gap, between(newer, this.line+this.shift, next.line+next.shift))
+		if !fitted {
+			a.fitOneEdit(gap, newer, this, next)
 		}
 	}
 }
@@ -138,7 +145,7 @@ func sameCode(older, newer []codeLine) bool {
 	return slices.EqualFunc(older, newer, func(a, b codeLine) bool { return a.sum == b.sum && a.weight == b.weight })
 }
 
-// fitSameCode pairs lines in order, if it can.
+// fitSameCode pairs lines in order if both sides have the same code, and reports whether they do.
 func (a *alignment) fitSameCode(older, newer []codeLine) bool {
 	if !sameCode(older, newer) {
 		return false

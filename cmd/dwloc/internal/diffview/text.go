@@ -1,4 +1,4 @@
-package diff
+package diffview
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/diff"
 )
 
 const (
@@ -26,18 +27,18 @@ func (t *textWriter) line(paint console.Paint, format string, args ...any) {
 	fmt.Fprintln(t.w, t.style.Paint(paint, strings.TrimRight(text.Safe(fmt.Sprintf(format, args...)), " ")))
 }
 
-func (t *textWriter) write(r *Result) {
-	t.line("", "old: %s (%s)", r.Old.Path, r.Old.compiler())
-	t.line("", "new: %s (%s)", r.New.Path, r.New.compiler())
-	for _, note := range r.caveats() {
+func (t *textWriter) write(r *diff.Result) {
+	t.line("", "old: %s (%s)", r.Old.Path, compilerOf(&r.Old))
+	t.line("", "new: %s (%s)", r.New.Path, compilerOf(&r.New))
+	for _, note := range caveats(r) {
 		t.line(console.Yellow, "note: %s", note)
 	}
 	fmt.Fprintln(t.w)
-	t.line(console.Bold, "%s", r.headline())
-	t.line("", "%s", r.tally())
-	for i, s := range r.sections() {
+	t.line(console.Bold, "%s", headline(r))
+	t.line("", "%s", tally(r))
+	for i, s := range sections(r) {
 		top := t.top
-		if i > 0 && len(s.changes) > 0 && s.changes[0].rows == nil {
+		if i > 0 && len(s.changes) > 0 && !hasMaps(s.changes[0]) {
 			top = t.fewer()
 		}
 		t.list(s.title, len(s.changes), top, func(i int) { t.change(s.changes[i]) })
@@ -46,7 +47,7 @@ func (t *textWriter) write(r *Result) {
 	t.functions("Functions with code only in the new build", r.OnlyNew)
 	if r.Counts.NotCompared > 0 {
 		fmt.Fprintln(t.w)
-		t.line("", "%s", r.notCompared())
+		t.line("", "%s", notCompared(r))
 	}
 }
 
@@ -67,7 +68,7 @@ func (t *textWriter) list(title string, length, top int, item func(int)) {
 	}
 }
 
-func (t *textWriter) functions(title string, functions []Function) {
+func (t *textWriter) functions(title string, functions []diff.Function) {
 	t.list(title, len(functions), t.fewer(), func(i int) {
 		t.line("", "  %s  %s", shortName(functions[i].Function), position(functions[i].Decl))
 	})
@@ -83,7 +84,7 @@ func paintOf(change float64) console.Paint {
 	return ""
 }
 
-func (t *textWriter) change(c *Change) {
+func (t *textWriter) change(c *diff.Change) {
 	subject := t.style.Paint(console.Bold, text.Safe(c.Name))
 	if c.Function != "" {
 		subject += " in " + text.Safe(shortName(c.Function))
@@ -93,14 +94,14 @@ func (t *textWriter) change(c *Change) {
 	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
 		t.line("", "      %s", d.Text)
 	}
-	if more := len(c.Details) - detailsShown; more > 0 && c.rows == nil {
+	if more := len(c.Details) - detailsShown; more > 0 && !hasMaps(c) {
 		t.line(console.Faint, "      and %d more; --variable shows the maps", more)
 	}
-	if c.Status != Unchanged {
-		t.line(console.Faint, "      %s", c.whereToLook())
+	if c.Status != diff.Unchanged {
+		t.line(console.Faint, "      %s", whereToLook(c))
 	}
-	if c.rows != nil {
-		for i, row := range c.table(cmp.Or(t.style.Width, 160) - 6) {
+	if hasMaps(c) {
+		for i, row := range mapsTable(c, cmp.Or(t.style.Width, 160)-6) {
 			paint := paintOf(row.change)
 			if i == 0 {
 				paint = console.Faint
@@ -116,17 +117,18 @@ type tableRow struct {
 	change float64
 }
 
-// table lays the two maps out in columns. A sign marks the lines that lost or gained.
-func (c *Change) table(width int) []tableRow {
+// mapsTable lays the two maps out in columns. A sign marks the lines that lost or gained.
+func mapsTable(c *diff.Change, width int) []tableRow {
 	type cells struct {
 		line, older, newer string
 		change             float64
 	}
 	grid := []cells{{line: "line", older: heading("old", c.Old), newer: heading("new", c.New)}}
-	for _, row := range c.rows {
+	for _, row := range mapsRows(c) {
 		label, limit := "", max(len(row.older), len(row.newer))
 		if row.line > 0 {
-			if label, limit = strconv.Itoa(row.line), placesShown; row.file != c.Decl.File {
+			label, limit = strconv.Itoa(row.line), placesShown
+			if row.file != c.Decl.File {
 				label = row.file + ":" + label
 			}
 		} else {
@@ -154,12 +156,12 @@ func (c *Change) table(width int) []tableRow {
 	return table
 }
 
-func heading(side string, w *Witness) string {
+func heading(side string, w *diff.Instance) string {
 	switch {
 	case w == nil:
 		return side + " (no entry)"
-	case w.Instances > maxMaps:
-		return fmt.Sprintf("%s (%d of %s)", side, maxMaps, text.Count(w.Instances, "instance"))
+	case w.Instances > diff.MaxMaps:
+		return fmt.Sprintf("%s (%d of %s)", side, diff.MaxMaps, text.Count(w.Instances, "instance"))
 	case w.Instances > 1:
 		return fmt.Sprintf("%s (%s)", side, text.Count(w.Instances, "instance"))
 	}

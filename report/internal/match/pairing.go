@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"path"
@@ -22,7 +22,9 @@ func group[T any, K comparable](older, newer []T, oldKey, newKey func(T) K, visi
 		key := oldKey(item)
 		at, known := byKey[key]
 		if !known {
-			at, byKey[key], inOrder = len(inOrder), len(inOrder), append(inOrder, sides{})
+			at = len(inOrder)
+			byKey[key] = at
+			inOrder = append(inOrder, sides{})
 		}
 		inOrder[at].older = add(inOrder[at].older, older, i)
 	}

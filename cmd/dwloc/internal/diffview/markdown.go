@@ -1,10 +1,11 @@
-package diff
+package diffview
 
 import (
 	"fmt"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/diff"
 )
 
 // GitHub refuses a comment of over 65,536 characters. The rest of that is left for the titles
@@ -19,18 +20,18 @@ type markdownWriter struct {
 	top int
 }
 
-func markdown(r *Result, top int) string {
+func markdown(r *diff.Result, top int) string {
 	m := &markdownWriter{top: top}
-	fmt.Fprintf(m, "### %s\n\n%s.\n\n", strings.Replace(r.headline(), "->", "→", 1), r.tally())
+	fmt.Fprintf(m, "### %s\n\n%s.\n\n", strings.Replace(headline(r), "->", "→", 1), tally(r))
 	m.WriteString("| | Build | Compiler | Coverage |\n|---|---|---|--:|\n")
-	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(r.Old.compiler()), percent(r.Old.Percent))
-	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(r.New.compiler()), percent(r.New.Percent))
-	for _, note := range r.caveats() {
+	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(compilerOf(&r.Old)), percent(r.Old.Percent))
+	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(compilerOf(&r.New)), percent(r.New.Percent))
+	for _, note := range caveats(r) {
 		fmt.Fprintf(m, "\n> **Note:** %s\n", code(note))
 	}
-	for i, s := range r.sections() {
+	for i, s := range sections(r) {
 		header, item := "| Status | Variable | Function | Old | New | What happened |\n|---|---|---|--:|--:|---|\n", changeRow
-		if len(s.changes) > 0 && s.changes[0].rows != nil {
+		if len(s.changes) > 0 && hasMaps(s.changes[0]) {
 			header, item = "", changeWithMaps
 		}
 		m.list(s.title, i == 0, header, len(s.changes), func(i int) string { return item(s.changes[i]) })
@@ -38,7 +39,7 @@ func markdown(r *Result, top int) string {
 	m.functions("Functions with code only in the old build", r.OnlyOld)
 	m.functions("Functions with code only in the new build", r.OnlyNew)
 	if r.Counts.NotCompared > 0 {
-		fmt.Fprintf(m, "\n%s.\n", r.notCompared())
+		fmt.Fprintf(m, "\n%s.\n", notCompared(r))
 	}
 	return m.String()
 }
@@ -56,7 +57,8 @@ func (m *markdownWriter) list(title string, open bool, header string, length int
 	shown := 0
 	for ; shown < min(length, m.top); shown++ {
 		next := header + item(shown)
-		if header = ""; m.Len()+len(next) > markdownLimit {
+		header = ""
+		if m.Len()+len(next) > markdownLimit {
 			break
 		}
 		m.WriteString(next)
@@ -67,18 +69,18 @@ func (m *markdownWriter) list(title string, open bool, header string, length int
 	m.WriteString("\n</details>\n")
 }
 
-func (m *markdownWriter) functions(title string, functions []Function) {
+func (m *markdownWriter) functions(title string, functions []diff.Function) {
 	m.list(title, false, "| Function | Declared at |\n|---|---|\n", len(functions), func(i int) string {
 		return fmt.Sprintf("| %s | %s |\n", code(shortName(functions[i].Function)), code(position(functions[i].Decl)))
 	})
 }
 
-func changeRow(c *Change) string {
+func changeRow(c *diff.Change) string {
 	return fmt.Sprintf("| %s | %s | %s<br>%s | %s | %s | %s |\n", c.Status, code(c.Name), code(shortName(c.Function)),
 		code(position(c.Decl)), percent(c.OldPercent), percent(c.NewPercent), strings.Join(sentences(c), "<br>"))
 }
 
-func changeWithMaps(c *Change) string {
+func changeWithMaps(c *diff.Change) string {
 	const longestTable = 200
 	var out strings.Builder
 	fmt.Fprintf(&out, "**%s** %s in %s (%s): %s → %s\n\n", c.Status, code(c.Name), code(shortName(c.Function)),
@@ -88,7 +90,7 @@ func changeWithMaps(c *Change) string {
 	}
 	// Each row starts with a sign and a space and holds a bar, so none can close the fence.
 	out.WriteString("\n```diff\n")
-	table := c.table(160)
+	table := mapsTable(c, 160)
 	for _, row := range table[:min(len(table), longestTable)] {
 		fmt.Fprintln(&out, strings.TrimRight(row.text, " "))
 	}
@@ -98,17 +100,18 @@ func changeWithMaps(c *Change) string {
 	return out.String() + "```\n\n"
 }
 
-func sentences(c *Change) []string {
+func sentences(c *diff.Change) []string {
 	var sentences []string
 	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
-		sentences = append(sentences, d.sentence(code))
+		sentences = append(sentences, d.Sentence(code))
 	}
 	return sentences
 }
 
 // code sets a name as code, in which Markdown and HTML have no effect. A bar would still end a table's cell.
 func code(name string) string {
-	if name = text.Truncate(text.Safe(name), longestCell); name == "" {
+	name = text.Truncate(text.Safe(name), longestCell)
+	if name == "" {
 		return ""
 	}
 	fence := "`"

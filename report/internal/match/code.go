@@ -1,4 +1,4 @@
-package diff
+package match
 
 import (
 	"slices"
@@ -10,7 +10,8 @@ import (
 // codeLines holds, for each file of a build, the lines that have code in some variable's scope.
 type codeLines map[string][]codeLine
 
-// codeLine has sums over the variables on a line, by which the same code can be known again.
+// codeLine is a line with code. The coverage of its variables, added up, is a fingerprint by which
+// the line is recognised after it has moved.
 type codeLine struct {
 	line        int
 	sum, weight float64
@@ -31,7 +32,7 @@ func (b *Build) codeLines() codeLines {
 				file = &fileCode{indexes: map[uint32]int{}}
 				files[lines[0].file] = file
 			}
-			lines = file.addRun(lines, &b.coverTable)
+			lines = file.addRun(lines, &b.coverageTable)
 		}
 	}
 	code := codeLines{}
@@ -46,20 +47,30 @@ func (b *Build) codeLines() codeLines {
 }
 
 // addRun adds the first lines, as far as they are in one file, and returns the rest.
-func (f *fileCode) addRun(lines []lineCover, table *coverTable) []lineCover {
-	for file, at := lines[0].file, 0; len(lines) > 0 && lines[0].file == file; lines, at = lines[1:], at+1 {
+func (f *fileCode) addRun(lines []lineCoverage, table *coverageTable) []lineCoverage {
+	file := lines[0].file
+	for at := 0; len(lines) > 0 && lines[0].file == file; lines, at = lines[1:], at+1 {
 		l := &lines[0]
-		if at == len(f.lines) || f.lines[at].line != int(l.line) { // a function's variables mostly have the same lines
-			var known bool
-			if at, known = f.indexes[l.line]; !known {
-				at, f.indexes[l.line], f.lines = len(f.lines), len(f.lines), append(f.lines, codeLine{line: int(l.line)})
-			}
+		// A function's variables mostly have the same lines, so the next one is tried before the map.
+		if at == len(f.lines) || f.lines[at].line != int(l.line) {
+			at = f.indexOf(l.line)
 		}
 		c := table.unpack(l)
-		f.lines[at].sum += c.sum
-		f.lines[at].weight += c.weight
+		f.lines[at].sum += c.Sum
+		f.lines[at].weight += c.Weight
 	}
 	return lines
+}
+
+// indexOf returns the index of a line, which it adds if it is new.
+func (f *fileCode) indexOf(line uint32) int {
+	at, known := f.indexes[line]
+	if !known {
+		at = len(f.lines)
+		f.indexes[line] = at
+		f.lines = append(f.lines, codeLine{line: int(line)})
+	}
+	return at
 }
 
 // from returns the lines from the given one on.

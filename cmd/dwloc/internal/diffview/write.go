@@ -1,4 +1,5 @@
-package diff
+// Package diffview shows a comparison of two builds as text, Markdown, YAML or JSON.
+package diffview
 
 import (
 	"cmp"
@@ -13,13 +14,14 @@ import (
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/diff"
 )
 
 // Formats are those that Write knows.
 func Formats() []string { return []string{"text", "markdown", "yaml", "json"} }
 
 // Write writes the result. Text and Markdown show the top entries of each list, or all if top is 0.
-func (r *Result) Write(w io.Writer, format string, top int, style console.Style) error {
+func Write(w io.Writer, r *diff.Result, format string, top int, style console.Style) error {
 	top = cmp.Or(top, math.MaxInt)
 	switch format {
 	case "text":
@@ -39,29 +41,29 @@ func (r *Result) Write(w io.Writer, format string, top int, style console.Style)
 // section is a list of changes under a title.
 type section struct {
 	title   string
-	changes []*Change
+	changes []*diff.Change
 }
 
-func (r *Result) sections() []section {
+func sections(r *diff.Result) []section {
 	worse := r.Regressions()
 	better := slices.Clone(r.Changes[worse:])
 	slices.Reverse(better)
 	return []section{
 		{"Worse", r.Changes[:worse]}, {"Better", better},
-		{"Changed by less than " + r.threshold(), r.Minor}, {"Unchanged", r.Unchanged},
+		{"Changed by less than " + threshold(r), r.Minor}, {"Unchanged", r.Unchanged},
 	}
 }
 
-func (r *Result) threshold() string {
+func threshold(r *diff.Result) string {
 	if r.MinChange == 1 {
 		return "1 point"
 	}
 	return strconv.FormatFloat(r.MinChange, 'f', -1, 64) + " points"
 }
 
-func (r *Result) headline() string {
+func headline(r *diff.Result) string {
 	measure := "Line coverage"
-	if r.Metric == Bits {
+	if r.Metric == diff.Bits {
 		measure = "Bit coverage"
 	}
 	if !r.Compared() {
@@ -73,7 +75,7 @@ func (r *Result) headline() string {
 	return fmt.Sprintf("%s %s -> %s (%s points)", measure, percent(r.Old.Percent), percent(r.New.Percent), points(r.Delta))
 }
 
-func (r *Result) tally() string {
+func tally(r *diff.Result) string {
 	c := &r.Counts
 	matched := text.Count(c.Matched, "variable") + " matched"
 	if len(r.Changes)+len(r.Minor) == 0 {
@@ -84,9 +86,9 @@ func (r *Result) tally() string {
 }
 
 // caveats are what a reader must know to trust the figures.
-func (r *Result) caveats() []string {
+func caveats(r *diff.Result) []string {
 	notes := slices.Clone(r.Notes)
-	for _, s := range []*Side{&r.Old, &r.New} {
+	for _, s := range []*diff.Side{&r.Old, &r.New} {
 		if problems := uint64(len(s.Problems)) + s.MoreProblems; problems > 0 {
 			notes = append(notes, fmt.Sprintf("the comparison is incomplete: %s has %s", s.Path, text.Count(problems, "problem")))
 		}
@@ -94,12 +96,12 @@ func (r *Result) caveats() []string {
 	return slices.Compact(notes)
 }
 
-func (r *Result) notCompared() string {
+func notCompared(r *diff.Result) string {
 	return "Not compared, for want of a line that both builds have code for: " + text.Count(r.Counts.NotCompared, "variable")
 }
 
-// compiler names the first producer, with no option but its level of optimisation.
-func (s *Side) compiler() string {
+// compilerOf names the first producer, with no option but its level of optimisation.
+func compilerOf(s *diff.Side) string {
 	if len(s.Producers) == 0 {
 		return "unknown compiler"
 	}
@@ -131,15 +133,16 @@ func points(delta float64) string {
 func position(p report.Position) string {
 	if p.Line == 0 {
 		return p.File
-	} else if p.File == "" {
+	}
+	if p.File == "" {
 		return "line " + strconv.Itoa(p.Line)
 	}
 	return p.File + ":" + strconv.Itoa(p.Line)
 }
 
 // whereToLook names the PCs to try in a debugger.
-func (c *Change) whereToLook() string {
-	look := func(side string, w *Witness) string {
+func whereToLook(c *diff.Change) string {
+	describe := func(side string, w *diff.Instance) string {
 		switch {
 		case w == nil:
 			return side + ": no entry"
@@ -150,7 +153,7 @@ func (c *Change) whereToLook() string {
 		}
 		return fmt.Sprintf("%s: pc %s, DIE %s", side, w.PC, w.DIE)
 	}
-	return look("old", c.Old) + "; " + look("new", c.New)
+	return describe("old", c.Old) + "; " + describe("new", c.New)
 }
 
 // shortName leaves out the template arguments of a long name, the innermost first.
@@ -168,7 +171,8 @@ func shortName(name string) string {
 				short.WriteRune(r)
 			}
 			if r == '<' && !symbol {
-				if depth++; depth == keepDepth+1 {
+				depth++
+				if depth == keepDepth+1 {
 					short.WriteString("…")
 				}
 			}
