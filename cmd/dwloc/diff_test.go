@@ -93,7 +93,8 @@ func TestDiffIsTheSameForSavedReportsAndAnyJobs(t *testing.T) {
 	for _, flags := range [][]string{nil, {"--metric", "bits"}, {"--variable", "."}} {
 		want := dwloc(append([]string{"diff", demoBuild(""), demoBuild("-clang"), "--jobs", "1"}, flags...)...).expect(t, exitDone)
 		got := dwloc(append([]string{"diff", oldPath, newPath, "--jobs", "4"}, flags...)...).expect(t, exitDone)
-		if got = strings.NewReplacer(oldPath, demoBuild(""), newPath, demoBuild("-clang")).Replace(got); got != want {
+		got = strings.NewReplacer(oldPath, demoBuild(""), newPath, demoBuild("-clang")).Replace(got)
+		if got != want {
 			t.Errorf("%q:\n%s\nwant:\n%s", flags, got, want)
 		}
 	}
@@ -178,7 +179,8 @@ func TestDiffReadsGlobalsOnlyToCompareThem(t *testing.T) {
 	path := dt.Write(t, dt.CompileUnit("a.c", integer, dt.Variable("g", integer, dt.Flag(dwarf.AttrExternal), dt.Location("plus"))))
 	dwloc("diff", path, path, "--kind", "global").expect(t, exitIncomplete, "(variable g)")
 	got := dwloc("diff", path, path)
-	if got.expect(t, exitDone, "no variable can be compared"); strings.Contains(got.stderr, "describes no variable") {
+	got.expect(t, exitDone, "no variable can be compared")
+	if strings.Contains(got.stderr, "describes no variable") {
 		t.Error(got.stderr)
 	}
 }
