@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"iter"
 	"sync"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/dwloc/dwloc/arch/machines"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // binarySource works the variables out from debug information.
@@ -18,30 +18,32 @@ type binarySource struct {
 	path    string
 	input   *elfdw.Input
 	options *Options
-	pc      *pcFilter   // nil without Options.PC
-	frames  frameTables // nil without Options.CFA
+	pc      *pcFilter          // nil without Options.PC
+	frames  locate.FrameTables // nil without Options.CFA
 	// binary needs every unit's root, so a pass that wants no file names never waits for it.
 	binary func() *Binary
 }
 
-func openBinary(path string, stream io.Reader, options *Options) (*binarySource, error) {
-	input, err := elfdw.Open(path, elfdw.Options{DebugDirs: options.DebugDirs, Stream: stream})
-	if err != nil {
-		return nil, err
-	}
+// openBinary takes over the input, and closes it if it fails.
+func openBinary(path string, input *elfdw.Input, options *Options) (*Report, error) {
 	s := &binarySource{path: path, input: input, options: options}
 	s.binary = sync.OnceValue(func() *Binary { return new(survey(path, input)) })
-	if err = s.checkReadable(); err == nil && options.PC != "" {
-		s.pc, err = newPCFilter(options.PC, input)
-	}
-	if err == nil && options.CFA {
-		s.frames, err = newFrameTables(input)
-	}
-	if err != nil {
+	if err := s.prepare(); err != nil {
 		_ = input.Close() // the other error says more
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return s, nil
+	return &Report{source: s, options: options}, nil
+}
+
+func (s *binarySource) prepare() error {
+	err := s.checkReadable()
+	if err == nil && s.options.PC != "" {
+		s.pc, err = newPCFilter(s.options.PC, s.input)
+	}
+	if err == nil && s.options.CFA {
+		s.frames, err = locate.NewFrameTables(s.input)
+	}
+	return err
 }
 
 func (s *binarySource) checkReadable() error {
@@ -76,11 +78,12 @@ func (s *binarySource) tasks() iter.Seq[task] {
 	return func(yield func(task) bool) {
 		for i, f := range s.input.Files {
 			for u := range f.Units() {
-				if !yield(func(w *worker, b *batch) error {
+				read := func(w *worker, b *batch) error {
 					b.progress = (float64(i) + u.Progress()) / float64(len(s.input.Files))
 					s.readUnit(u, w, b)
 					return nil
-				}) {
+				}
+				if !yield(read) {
 					return
 				}
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // builder turns the variables of one unit at a time into the model.
@@ -14,19 +15,19 @@ type builder struct {
 	source       *binarySource
 	options      *Options
 	reader       *elfdw.Reader
-	locator      *locator
+	locator      *locate.Locator
 	lines        lineScorer
-	cfa          cfaResolver
+	spelled      []spelledOutcome // by the outcome's slot
 	declarations declarations
 	lists        lists
 	stream       stream
-	streamed     Variable  // the one in hand, if there is a stream
+	streamed     Variable  // the current variable, if there is a stream
 	outliner     *outliner // nil unless the stream is an outline
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
 	batch    *batch
-	damaged  bool     // the unit
+	damaged  bool     // the unit has been counted as unreadable
 	pcs      []uint64 // of Options.PC, in the unit
 
 	paths       map[string]string // shortened
@@ -43,7 +44,9 @@ func newBuilder(s *binarySource, to stream) *builder {
 	if to.outline {
 		b.outliner = newOutliner()
 	}
-	b.locator = newLocator(b.reader, s.options)
+	b.locator = locate.New(b.reader, locate.Options{
+		Overlap: s.options.Overlap, Opcodes: s.options.Opcodes, NoEntryValues: s.options.NoEntryValues,
+	})
 	if o := s.options; o.Lines && o.Detail == Everything && !o.picksVariables() {
 		b.reader.BareFunction = b.addBare
 	}
@@ -59,7 +62,6 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	if !b.wantsUnit() {
 		return
 	}
-	b.locator.enter(u)
 	for v, err := range b.reader.Variables(u) {
 		if err != nil {
 			b.unitProblem(err)
@@ -115,17 +117,17 @@ func (b *builder) add(v *elfdw.Variable) {
 		return
 	}
 	l := b.locator
-	l.load(v)
-	kind := l.kind()
+	l.Load(b.unit, v)
+	kind := kindOf(l)
 	switch {
 	case len(b.options.Kinds) > 0 && !slices.Contains(b.options.Kinds, kind):
-	case l.discarded():
+	case l.Discarded():
 		leftOut.Discarded++
 	case len(v.Scope) == 0 && kind == Local:
 		leftOut.NoScope++
 	default:
 		out := b.next(declared)
-		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.located()}
+		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.Located()}
 		b.fill(out, v, declared)
 		b.batch.account.count(out)
 		if b.stream.newCollector != nil {
@@ -136,6 +138,18 @@ func (b *builder) add(v *elfdw.Variable) {
 
 func outsideFunctions(v *elfdw.Variable) bool { return v.Instance == nil && v.Function() == nil }
 
+func kindOf(l *locate.Locator) Kind {
+	switch v := l.Variable; {
+	case v.Parameter:
+		return Parameter
+	case outsideFunctions(v) && v.External():
+		return Global
+	case outsideFunctions(v), l.Static():
+		return Static
+	}
+	return Local
+}
+
 // next returns the place for another variable.
 func (b *builder) next(declared *declaration) *Variable {
 	if b.stream.newCollector != nil {
@@ -145,7 +159,8 @@ func (b *builder) next(declared *declaration) *Variable {
 	if len(variables) == cap(variables) {
 		variables = slices.Grow(variables, max(1, len(variables))) // append would copy these large structs five times as often
 	}
-	b.batch.variables, b.declarations.reported = variables[:len(variables)+1], append(b.declarations.reported, declared)
+	b.batch.variables = variables[:len(variables)+1]
+	b.declarations.reported = append(b.declarations.reported, declared)
 	return &b.batch.variables[len(variables)]
 }
 
@@ -162,8 +177,8 @@ func (b *builder) countIfWanted(v *elfdw.Variable) uint64 {
 
 func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) {
 	l := b.locator
-	l.trace(v.Scope)
-	out.Coverage = l.coverage()
+	l.Trace(v.Scope)
+	out.Coverage = coverageOf(l)
 	if declared != nil {
 		b.describe(out, v, declared)
 	}
@@ -173,9 +188,9 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 	if b.options.Detail == Everything {
 		b.detail(out, v)
 	} else if len(v.Scope) == 0 {
-		out.located = slices.ContainsFunc(l.steps, func(s step) bool { return s.outcome.err == nil })
+		out.located = slices.ContainsFunc(l.Steps, func(s locate.Step) bool { return s.Outcome.Err == nil })
 	}
-	count, fault := l.unknowns()
+	count, fault := l.Unknowns()
 	b.batch.account.UnknownMappings += count
 	if err := b.reader.Err(); err != nil {
 		fault = err
@@ -184,36 +199,37 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 		p := b.problem(fault)
 		p.Name, p.DIE = b.name(v), out.DIE
 		b.batch.account.note(p)
-		_ = b.reader.Err() // the name may be what is damaged
+		_ = b.reader.Err() // reading the name may meet the same damage again
 	}
 	if b.options.Evidence {
-		out.evidence = l.evidence()
-		_ = b.reader.Err() // a fault outside the scope is the claim's alone
+		out.evidence = b.evidence()
+		_ = b.reader.Err() // a fault in an entry outside the scope is in its Claim, and is no problem of the report
 	}
 }
 
 func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	l := b.locator
-	out.Type = text.Valid(l.typ.Name())
-	if bits, known := l.typ.Bits(); known && b.outliner == nil {
+	out.Type = text.Valid(l.Type.Name())
+	if bits, known := l.Type.Bits(); known && b.outliner == nil {
 		out.SizeBits = new(bits)
 	}
 	if len(v.Scope) > 0 {
 		out.Scope = b.lists.spans.take(len(v.Scope))
 		for i, r := range v.Scope {
-			if out.Scope[i] = spanOf(r); b.unit.File().Relocatable {
+			out.Scope[i] = spanOf(r)
+			if b.unit.File().Relocatable {
 				out.SectionScope = append(out.SectionScope, inSection(b.unit.File(), out.Scope[i]))
 			}
 		}
 	}
-	steps := l.steps
+	steps := l.Steps
 	if b.options.CFA {
-		steps = b.resolveCFA(v, steps)
+		steps = l.ResolveCFA(b.source.frames)
 	}
 	if b.outliner != nil {
 		out.Ranges = b.outlineRanges(steps)
 	} else {
-		out.Ranges = l.ranges(steps, &b.lists.ranges)
+		out.Ranges = b.ranges(steps)
 	}
 	if b.source.pc != nil {
 		out.Ranges = slices.DeleteFunc(out.Ranges, func(r Range) bool {
@@ -222,7 +238,7 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 		})
 	}
 	if b.options.Raw {
-		out.Raw = l.raw()
+		out.Raw = rawEntries(l)
 	}
 }
 

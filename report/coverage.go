@@ -1,6 +1,11 @@
 package report
 
-import "math"
+import (
+	"math"
+
+	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/report/internal/locate"
+)
 
 // Coverage says how much of a variable has a location. Percentages have four decimals, and are 0
 // or 100 only if that is exact.
@@ -22,6 +27,42 @@ type Coverage struct {
 	// ScopeLines and LinePercent need Options.Lines.
 	ScopeLines  uint64  `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
 	LinePercent float64 `json:"line_percent,omitempty" yaml:"line_percent,omitempty"`
+}
+
+// coverageOf sums up the steps of the variable that l has traced.
+func coverageOf(l *locate.Locator) Coverage {
+	scope := l.Variable.Scope
+	if len(scope) == 0 {
+		return Coverage{}
+	}
+	c := Coverage{ScopeBytes: scope.Size(), OutsideScopeBytes: l.Location.BytesOutside(scope)}
+	var byKind [eval.KindUnknown]uint64
+	var located float64
+	for i := range l.Steps {
+		s := &l.Steps[i]
+		bytes := s.End - s.Start
+		if s.Outcome.Err != nil {
+			c.UnknownBytes += bytes
+		}
+		if s.Score.Share == 0 {
+			continue
+		}
+		c.CoveredBytes += bytes
+		byKind[s.Score.Kind] += bytes
+		located += float64(s.Score.Share * float64(bytes)) // the conversion forbids a fused operation, which only some machines have
+		if s.Score.Share == 1 {
+			c.CompleteBytes += bytes
+		}
+		if s.Score.EntryValue {
+			c.EntryValueBytes += bytes
+		}
+	}
+	c.BitPercent = Percent(located, float64(c.ScopeBytes))
+	c.ByKind = KindBytes{
+		Register: byKind[eval.KindRegister], Memory: byKind[eval.KindMemory], Value: byKind[eval.KindValue],
+		Constant: byKind[eval.KindConstant], Pointer: byKind[eval.KindPointer],
+	}
+	return c
 }
 
 // KindBytes counts bytes of code by the kind of place that a variable is in.
@@ -64,7 +105,7 @@ type Totals struct {
 // Tally adds variables up. The zero value is empty.
 type Tally struct {
 	counts Totals
-	// Sums of percentages in whole millionths, so that the order of adding does not matter, and a
+	// Weighted sums of percentages, in whole millionths, so that the order of adding does not matter, and a
 	// saved report gives the same totals as its binary.
 	overBytes, overVariables, overLines float64
 }
@@ -77,7 +118,8 @@ func (t *Tally) Add(v *Variable) {
 		return
 	}
 	c, sum := &v.Coverage, &t.counts
-	if sum.Variables++; v.Omitted {
+	sum.Variables++
+	if v.Omitted {
 		sum.OmittedVariables++
 	}
 	sum.ScopeBytes += c.ScopeBytes

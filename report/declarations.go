@@ -17,10 +17,10 @@ type declaration struct {
 	number int // in the unit
 	offset uint64
 	twin   int
-	twins  []*declaration // of the first that was met
+	twins  []*declaration // the later declarations with the same key; set only on the first
 }
 
-// declarations holds those of a unit's functions. It also finds the twins: variables that name and
+// declarations holds the declarations of one unit. It also finds the twins: variables that name and
 // position cannot tell apart, as macros and parameter packs declare them.
 type declarations struct {
 	byEntry  unitMap[elfdw.Entry, *declaration] // by the abstract entry
@@ -39,11 +39,13 @@ type twinKey struct {
 func (t *declarations) forget() {
 	t.byEntry.empty()
 	t.firsts.empty()
-	t.store, t.several, t.reported = t.store[:0], t.several[:0], t.reported[:0]
+	t.store = t.store[:0]
+	t.several = t.several[:0]
+	t.reported = t.reported[:0]
 }
 
-// declared returns nil if no name is wanted. It must meet the variables without code too, or twins
-// would be numbered differently from unit to unit.
+// declared returns the declaration of a variable, or nil if its name is not needed. It must be called
+// for variables without code too, or twins would be numbered differently from unit to unit.
 func (b *builder) declared(v *elfdw.Variable) *declaration {
 	outside := outsideFunctions(v)
 	if v.Discarded || b.options.Detail == CoverageOnly || b.outliner != nil && outside {
@@ -70,13 +72,14 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 
 func (t *declarations) next() *declaration {
 	n := len(t.store)
-	if t.store = slices.Grow(t.store, 1)[:n+1]; t.store[n] == nil {
+	t.store = slices.Grow(t.store, 1)[:n+1]
+	if t.store[n] == nil {
 		t.store[n] = new(declaration)
 	}
 	return t.store[n]
 }
 
-// twin takes the number of a declaration, or -1 for none.
+// twin returns [Variable.Twin] for the number of a declaration, which is -1 for none.
 func (t *declarations) twin(number int) int {
 	if number < 0 {
 		return 0
@@ -89,9 +92,13 @@ func (t *declarations) findTwins(d *declaration, parameter bool) {
 	if !parameter {
 		key.line, key.column = d.position.Line, d.position.Column
 	}
-	if first := t.firsts.of[key]; first == nil {
+	first := t.firsts.of[key]
+	if first == nil {
 		t.firsts.of[key] = d
-	} else if first.twins = append(first.twins, d); len(first.twins) == 1 {
+		return
+	}
+	first.twins = append(first.twins, d)
+	if len(first.twins) == 1 {
 		t.several = append(t.several, first)
 	}
 }

@@ -14,7 +14,8 @@ func (e *encoder) item(v *Variable, format Format) {
 	}
 	e.identity(v)
 	e.places(v)
-	if e.closeItem(); format == JSONLines {
+	e.closeItem()
+	if format == JSONLines {
 		e.out = append(e.out, '\n')
 	}
 }

@@ -53,7 +53,8 @@ func (e *encoder) closeItem() {
 }
 
 func (e *encoder) key(name string) *encoder {
-	if e.separate(); e.json {
+	e.separate()
+	if e.json {
 		e.out = append(append(append(e.out, '"'), name...), '"', ':')
 	} else {
 		e.out = append(append(e.out, name...), ':', ' ')
@@ -89,7 +90,8 @@ func blockList[T any](e *encoder, key string, items []T, inline bool, writeKeys 
 	e.out = e.out[:len(e.out)-1]
 	outer := e.indent
 	for i := range items {
-		if e.openItem(outer + 1); inline {
+		e.openItem(outer + 1)
+		if inline {
 			e.open('{')
 		}
 		writeKeys(&items[i])

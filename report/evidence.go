@@ -6,6 +6,7 @@ import (
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // Evidence is what a variable's ranges were worked out from. Its values from package elfdw decode
@@ -34,48 +35,39 @@ type Claim struct {
 // Evidence returns nil unless [Options.Evidence] is set and the report is of a binary.
 func (v *Variable) Evidence() *Evidence { return v.evidence }
 
-// evidence must come after all else that uses the locator's steps.
-func (l *locator) evidence() *Evidence {
-	e := &Evidence{Variable: *l.variable, Type: l.typ}
-	if l.fixed != nil && !l.fixed.invalid {
-		e.Err = l.fixed.err
-	}
-	if e.Err != nil || l.options.Detail != Everything {
+// evidence describes the variable that the locator has traced.
+func (b *builder) evidence() *Evidence {
+	l := b.locator
+	e := &Evidence{Variable: *l.Variable, Type: l.Type, Err: l.DecodeErr()}
+	if e.Err != nil || b.options.Detail != Everything {
 		return e
 	}
-	// Under these rules an entry means nothing without the others.
-	alone := l.mapping.location.Kind == elfdw.NoLocation &&
-		l.options.Overlap != loclist.OverlapIncremental && l.options.Overlap != loclist.OverlapFirst
+	// With DW_AT_mapping, or under the other two rules for overlaps, an entry means nothing alone.
+	alone := l.Mapping.Attribute.Kind == elfdw.NoLocation &&
+		b.options.Overlap != loclist.OverlapIncremental && b.options.Overlap != loclist.OverlapFirst
 	var claimed []loclist.Range
-	e.Claims = make([]Claim, 0, max(len(l.location.entries), 1))
-	for i := range l.location.entries {
-		entry := &l.location.entries[i]
+	e.Claims = make([]Claim, 0, max(len(l.Location.Entries), 1))
+	for i := range l.Location.Entries {
+		entry := &l.Location.Entries[i]
 		if !entry.Kind.Bounded() {
 			continue
 		}
-		o := nowhere
+		claim := Claim{PC: entry.Range, Bounded: true}
 		if alone && !entry.Range.Empty() {
-			o, claimed = l.evaluateAlone(entry), append(claimed, entry.Range)
+			o := l.EvaluateAlone(entry)
+			claim.Storage, claim.Err = o.Storage, o.Err
+			claimed = append(claimed, entry.Range)
 		}
-		e.Claims = append(e.Claims, Claim{PC: entry.Range, Bounded: true, Storage: o.storage, Err: o.err})
+		e.Claims = append(e.Claims, claim)
 	}
-	e.Claims = l.appendUnclaimed(e.Claims, loclist.Merge(claimed))
+	e.Claims = appendUnclaimed(e.Claims, l.Steps, loclist.Merge(claimed))
 	return e
 }
 
-func (l *locator) evaluateAlone(entry *loclist.Entry) *outcome {
-	var then [][]byte
-	if l.heap && len(entry.Expression) > 0 {
-		then = dereference
-	}
-	o, _ := l.evaluator.evaluate([][]byte{entry.Expression}, then, entry.Range.Start)
-	return o
-}
-
 // appendUnclaimed adds the parts of the steps that no bounded entry accounts for.
-func (l *locator) appendUnclaimed(claims []Claim, claimed loclist.Ranges) []Claim {
-	for _, s := range l.steps {
-		claim := Claim{Storage: s.outcome.storage, Err: s.outcome.err}
+func appendUnclaimed(claims []Claim, steps []locate.Step, claimed loclist.Ranges) []Claim {
+	for _, s := range steps {
+		claim := Claim{Storage: s.Outcome.Storage, Err: s.Outcome.Err}
 		if s.Empty() { // the variable has no scope
 			claims = append(claims, claim)
 		}
@@ -84,7 +76,8 @@ func (l *locator) appendUnclaimed(claims []Claim, claimed loclist.Ranges) []Clai
 			if rest := claimed.From(pc); len(rest) > 0 {
 				next = rest[0]
 			}
-			if claim.PC = (loclist.Range{Start: pc, End: min(next.Start, s.End)}); !claim.PC.Empty() {
+			claim.PC = loclist.Range{Start: pc, End: min(next.Start, s.End)}
+			if !claim.PC.Empty() {
 				claims = append(claims, claim)
 			}
 			pc = next.End

@@ -87,7 +87,8 @@ func survey(path string, input *elfdw.Input) Binary {
 	producers, trees := map[string]bool{"": true}, buildTrees{}
 	for _, f := range input.Files {
 		for u := range f.Units() {
-			if trees.add(text.Valid(u.Directory)); !producers[u.Producer] {
+			trees.add(text.Valid(u.Directory))
+			if !producers[u.Producer] {
 				producers[u.Producer] = true
 				b.Producers = append(b.Producers, text.Valid(u.Producer))
 			}
@@ -111,7 +112,8 @@ func assemblerRank(producer string) int {
 type buildTrees map[string]string
 
 func (t buildTrees) add(directory string) {
-	if directory = path.Clean(directory); !path.IsAbs(directory) || directory == "/" {
+	directory = path.Clean(directory)
+	if !path.IsAbs(directory) || directory == "/" {
 		return
 	}
 	parts := strings.SplitN(directory, "/", 4)

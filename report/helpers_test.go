@@ -92,7 +92,8 @@ func places(v *report.Variable) (ranges []string) {
 			default:
 				text.WriteString(" ")
 			}
-			if text.WriteString(m.At); m.At == "" {
+			text.WriteString(m.At)
+			if m.At == "" {
 				text.WriteString(string(m.Kind))
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // lineScorer averages a variable's score over source lines.
@@ -22,7 +23,7 @@ type lineScorer struct {
 	last    lineList
 }
 
-// lineList is the last list of lines. If lists are reused, it serves the next variable in its scope.
+// lineList is the Lines of the last variable. A stream reuses them for the next one with the same scope.
 type lineList struct {
 	of               listKey
 	lines            []Line
@@ -95,7 +96,7 @@ func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
 }
 
 // visit adds up the scores at the statements in a variable's scope.
-func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
+func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []locate.Step) {
 	s.touched, s.visits = s.touched[:0], s.visits[:0]
 	for _, r := range v.Scope {
 		i := sort.Search(len(x.statements), func(i int) bool { return x.statements[i].PC >= r.Start })
@@ -105,11 +106,12 @@ func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
 				steps = steps[1:]
 			}
 			sum := &s.sums[number]
-			if sum.statements++; sum.statements == 1 {
+			sum.statements++
+			if sum.statements == 1 {
 				s.touched = append(s.touched, number)
 			}
 			if len(steps) > 0 && steps[0].Start <= pc {
-				sum.share += steps[0].score.share
+				sum.share += steps[0].Score.Share
 			}
 			s.visits = append(s.visits, lineVisit{number, Address(pc)})
 		}
@@ -117,21 +119,25 @@ func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []step) {
 	slices.Sort(s.touched)
 }
 
+// scoreLines sets the coverage by line of a variable, and its Lines if those are wanted.
 func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
-	large, list := len(x.statements) > largeFunction, b.options.Detail == Everything && b.mayListLines()
+	large := len(x.statements) > largeFunction
+	list := b.options.Detail == Everything && b.takeLinesAllowance()
 	of := listKey{weightsKey{x, &v.Scope[0]}, out.Decl.File}
-	relist := list && b.lists.lines.reused && of == s.last.of
-	if relist {
-		out.Lines, s.listed = s.last.lines, s.listed+s.last.statements
+	sameLines := list && b.lists.lines.reused && of == s.last.of
+	if sameLines {
+		out.Lines = s.last.lines
+		s.listed += s.last.statements
 		s.last.uses++
 		if setUniformLines(out) {
 			return
 		}
 	}
 	if list || !large {
-		if s.visit(x, v, b.locator.steps); list && !relist {
+		s.visit(x, v, b.locator.Steps)
+		if list && !sameLines {
 			out.Lines = b.listLines(x, out.Decl.File)
 			s.last = lineList{of, out.Lines, len(s.visits), 1}
 		}
@@ -142,11 +148,12 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.average()
 	}
 	if large {
-		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.weightsOf(x, v).average(b.locator.steps)
+		out.Coverage.ScopeLines, out.Coverage.LinePercent = s.weightsOf(x, v).average(b.locator.Steps)
 	}
 }
 
-// setUniformLines scores the lines of a variable that is wholly there throughout its scope, or nowhere.
+// setUniformLines scores the lines of a variable that has a location for all its bits at every PC, or for
+// none at any. It reports whether the variable is such a one.
 func setUniformLines(v *Variable) bool {
 	c := &v.Coverage
 	if c.BitPercent != 0 && c.CompleteBytes != c.ScopeBytes {
@@ -159,7 +166,7 @@ func setUniformLines(v *Variable) bool {
 	return true
 }
 
-// average sums up the last visit, and clears it.
+// average returns the number of lines that visit met and their mean score, and zeroes the sums.
 func (s *lineScorer) average() (lines uint64, percent float64) {
 	var total float64
 	for _, number := range s.touched {
@@ -170,7 +177,9 @@ func (s *lineScorer) average() (lines uint64, percent float64) {
 	return uint64(len(s.touched)), Percent(total, float64(len(s.touched)))
 }
 
-func (b *builder) mayListLines() bool {
+// takeLinesAllowance reports whether the next variable may have Lines, and if so credits the unit with
+// its allowance. The first refusal in a unit is noted as a problem.
+func (b *builder) takeLinesAllowance() bool {
 	s := &b.lines
 	switch {
 	case s.listed == math.MaxInt:
@@ -197,7 +206,8 @@ func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 	for i, number := range s.touched {
 		sum, statement := &s.sums[number], &x.statements[x.firsts[number]]
 		if i == 0 || statement.Path != path {
-			if path, file = statement.Path, b.path(statement.Path); file == declaredIn {
+			path, file = statement.Path, b.path(statement.Path)
+			if file == declaredIn {
 				file = ""
 			}
 		}

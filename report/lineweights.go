@@ -6,6 +6,7 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // largeFunction is the number of statements from which it pays to weigh a scope once for all its variables.
@@ -44,14 +45,15 @@ type weightsKey struct {
 	scope *loclist.Range // the first
 }
 
-func (w *scopeWeights) average(steps []step) (lines uint64, percent float64) {
+func (w *scopeWeights) average(steps []locate.Step) (lines uint64, percent float64) {
 	var total float64
 	complete := 0
 	for i := range steps {
 		first, _ := slices.BinarySearch(w.pcs, steps[i].Start)
 		end, _ := slices.BinarySearch(w.pcs, steps[i].End)
-		share := steps[i].score.share
-		if total += share * (w.before[end] - w.before[first]); share == 1 {
+		share := steps[i].Score.Share
+		total += share * (w.before[end] - w.before[first])
+		if share == 1 {
 			complete += end - first
 		}
 	}

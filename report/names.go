@@ -35,9 +35,10 @@ func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 		names.decl, names.hasDecl = b.position(v.Function().Declaration()), true
 		names.decl.Column = 0
 	}
-	out.Name, out.Artificial, out.Heap = d.name, d.artificial, b.locator.heap
+	out.Name, out.Artificial, out.Heap = d.name, d.artificial, b.locator.Heap
 	out.Function, out.LinkageName, out.FunctionDecl = names.name, names.linkageName, names.decl
-	if out.Decl = d.position; b.outliner != nil {
+	out.Decl = d.position
+	if b.outliner != nil {
 		out.InlinedInto = b.outermostCall(v.Instance)
 	} else {
 		out.InlinedInto = b.chain(v.Instance)
@@ -85,7 +86,7 @@ func (b *builder) position(p elfdw.Position) Position {
 	return Position{File: b.path(p.Path), Line: p.Line, Column: p.Column}
 }
 
-// shortPath is a path and how the report gives it.
+// shortPath is a path, and the same relative to the build directory.
 type shortPath struct{ full, short string }
 
 func (b *builder) path(full string) string {

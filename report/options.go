@@ -20,10 +20,6 @@ const (
 	CoverageOnly
 )
 
-func (o *Options) picksVariables() bool {
-	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != ""
-}
-
 // Options says what goes into a report. The zero value reports every variable.
 type Options struct {
 	// DebugDirs are searched for detached, supplementary and split debug files.
@@ -55,4 +51,20 @@ type Options struct {
 	CFA bool
 	// Evidence makes [Variable.Evidence] available.
 	Evidence bool
+
+	// OptionName, if set, gives the word that errors and problems use for an option, so that a program
+	// can put its own there. It gets a Go name, such as "Options.PC" or "Format", and may be called concurrently.
+	OptionName func(goName string) string
+}
+
+func (o *Options) nameOf(goName string) string {
+	if o.OptionName == nil {
+		return goName
+	}
+	return o.OptionName(goName)
+}
+
+// picksVariables reports whether a filter may keep only some of a function's variables.
+func (o *Options) picksVariables() bool {
+	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != ""
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/outline"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // outlet has a name in lower case, so that embedding it exports nothing.
@@ -90,16 +91,16 @@ func (b *builder) outermostCall(in *elfdw.Instance) []Call {
 	return o.caller[:]
 }
 
-// outlineRanges is [locator.ranges] for an outline.
-func (b *builder) outlineRanges(steps []step) []Range {
+// outlineRanges is [builder.ranges] for an outline.
+func (b *builder) outlineRanges(steps []locate.Step) []Range {
 	ranges := b.lists.ranges.take(len(steps))[:0]
 	var mappings []Mapping
 	for i := range steps {
 		s := &steps[i]
-		if o := s.outcome; o.whole {
-			mappings = b.outliner.wholes[o.storage[0].Kind][:]
-		} else if i == 0 || o != steps[i-1].outcome {
-			mappings = b.locator.mappings(o)
+		if o := s.Outcome; o.Whole {
+			mappings = b.outliner.wholes[o.Storage[0].Kind][:]
+		} else if i == 0 || o != steps[i-1].Outcome {
+			mappings = b.mappings(o)
 		}
 		if last := len(ranges) - 1; last >= 0 && ranges[last].PC[1] == Address(s.Start) && &ranges[last].Map[0] == &mappings[0] {
 			ranges[last].PC[1] = Address(s.End)

@@ -62,7 +62,8 @@ func splitOffset(spec string) (name string, offset uint64, err error) {
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
 		digits, base = hex, 16
 	}
-	if offset, err = strconv.ParseUint(digits, base, 64); err != nil {
+	offset, err = strconv.ParseUint(digits, base, 64)
+	if err != nil {
 		return "", 0, fmt.Errorf("the offset in %q is not a number such as 16 or 0x10", spec)
 	}
 	return strings.TrimSpace(name), offset, nil

@@ -8,7 +8,7 @@ import (
 	"github.com/dwloc/dwloc/internal/document"
 )
 
-// What a byte rules out.
+// The ways of writing a string that a byte in it rules out.
 const (
 	notPlain     = 1 << iota // an unquoted YAML string
 	notPlainFlow             // one inside brackets
@@ -76,7 +76,8 @@ func appendQuoted(out []byte, s string) []byte {
 		for plain < len(s) && byteClasses[s[plain]]&notVerbatim == 0 {
 			plain++
 		}
-		if out, s = append(out, s[:plain]...), s[plain:]; s == "" {
+		out, s = append(out, s[:plain]...), s[plain:]
+		if s == "" {
 			break
 		}
 		r, size := utf8.DecodeRuneInString(s)

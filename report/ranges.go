@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/internal/wire"
-	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
 // MapOf spells out an evaluated map as a report does for a variable whose type is not known.
@@ -28,27 +29,27 @@ func MapOf(storage eval.Map) []Mapping {
 }
 
 // ranges spells out the steps, joining neighbours that read the same.
-func (l *locator) ranges(steps []step, into *scratch[Range]) []Range {
+func (b *builder) ranges(steps []locate.Step) []Range {
 	if len(steps) == 0 {
 		return nil
 	}
-	ranges := into.take(len(steps))[:0]
+	ranges := b.lists.ranges.take(len(steps))[:0]
 	var mappings []Mapping
 	for i := range steps {
 		s := &steps[i]
-		if i == 0 || s.outcome != steps[i-1].outcome {
-			mappings = l.mappings(s.outcome)
+		if i == 0 || s.Outcome != steps[i-1].Outcome {
+			mappings = b.mappings(s.Outcome)
 		}
 		if last := len(ranges) - 1; last >= 0 && ranges[last].PC[1] == Address(s.Start) && slices.Equal(ranges[last].Map, mappings) {
 			ranges[last].PC[1] = Address(s.End)
 		} else {
 			ranges = append(ranges, Range{PC: spanOf(s.Range), Map: mappings})
-			if s.outcome.abridged == "" {
-				ranges[last+1].storage = s.outcome.storage
+			if s.Outcome.Abridged == "" {
+				ranges[last+1].storage = s.Outcome.Storage
 			}
 		}
 	}
-	if f := l.unit.File(); f.Relocatable && len(l.variable.Scope) > 0 {
+	if f := b.unit.File(); f.Relocatable && len(b.locator.Variable.Scope) > 0 {
 		for i := range ranges {
 			placed := inSection(f, ranges[i].PC)
 			ranges[i].Section, ranges[i].SectionPC = placed.Section, placed.PC
@@ -58,103 +59,78 @@ func (l *locator) ranges(steps []step, into *scratch[Range]) []Range {
 }
 
 func inSection(f *elfdw.File, pc Span) SectionSpan {
-	section, ok := f.SectionAt(uint64(pc[0]))
-	if !ok {
+	section, offset := f.SectionRelative(uint64(pc[0]))
+	if section == "" {
 		return SectionSpan{}
 	}
-	start := Address(section.Range.Start)
-	return SectionSpan{text.Valid(section.Name), Span{pc[0] - start, pc[1] - start}}
+	start := Address(offset)
+	return SectionSpan{text.Valid(section), Span{start, start + pc[1] - pc[0]}}
 }
 
-func (l *locator) mappings(o *outcome) []Mapping {
-	if o.err != nil {
-		size, _ := l.typ.Bits()
-		return []Mapping{{Bits: [2]uint64{0, size}, Kind: Unknown, Reason: text.Valid(o.err.Error())}}
+// spelledOutcome is what [MapOf] gave for an outcome.
+type spelledOutcome struct {
+	outcome  *locate.Outcome
+	mappings []Mapping
+}
+
+// mapOf is [MapOf] with a cache, since most outcomes serve many variables.
+func (b *builder) mapOf(o *locate.Outcome) []Mapping {
+	for len(b.spelled) <= o.Slot {
+		b.spelled = append(b.spelled, spelledOutcome{})
 	}
-	if o.abridged != "" {
-		return []Mapping{{Bits: [2]uint64{o.storage[0].Start, o.storage[0].End}, Kind: Constant, At: o.abridged}}
+	if b.spelled[o.Slot].outcome != o {
+		b.spelled[o.Slot] = spelledOutcome{o, MapOf(o.Storage)}
 	}
-	if o.mappings == nil {
-		o.mappings = MapOf(o.storage)
+	return b.spelled[o.Slot].mappings
+}
+
+// mappings spells an outcome for the current variable, with the names and values that its type gives.
+func (b *builder) mappings(o *locate.Outcome) []Mapping {
+	if o.Err != nil {
+		size, _ := b.locator.Type.Bits()
+		return []Mapping{{Bits: [2]uint64{0, size}, Kind: Unknown, Reason: text.Valid(o.Err.Error())}}
 	}
-	if o.whole && !o.static && o.storage[0].Kind != eval.KindConstant {
-		return o.mappings
+	if o.Abridged != "" {
+		return []Mapping{{Bits: [2]uint64{o.Storage[0].Start, o.Storage[0].End}, Kind: Constant, At: o.Abridged}}
 	}
-	mappings := slices.Clone(o.mappings)
+	if o.Whole && !o.Static && o.Storage[0].Kind != eval.KindConstant {
+		return b.mapOf(o)
+	}
+	mappings := slices.Clone(b.mapOf(o))
 	for i := range mappings {
-		l.addTypeFacts(&mappings[i], &o.storage[i])
+		b.addTypeFacts(&mappings[i], &o.Storage[i])
 	}
 	return mappings
 }
 
-func (l *locator) addTypeFacts(out *Mapping, m *eval.Mapping) {
-	out.Field = text.Valid(l.typ.Fields(m.Start, m.End))
-	switch size, _ := l.typ.Bits(); m.Kind {
+func (b *builder) addTypeFacts(out *Mapping, m *eval.Mapping) {
+	typ, f := b.locator.Type, b.unit.File()
+	out.Field = text.Valid(typ.Fields(m.Start, m.End))
+	switch size, _ := typ.Bits(); m.Kind {
 	case eval.KindUndefined:
-		out.Padding = size > 0 && l.typ.DataBits(m.Start, m.End) == 0
+		out.Padding = size > 0 && typ.DataBits(m.Start, m.End) == 0
 	case eval.KindMemory:
 		if address, ok := m.Address(); ok {
-			out.Symbol = l.symbol(address)
+			out.Symbol = symbolAt(f, address)
 		}
 	case eval.KindConstant:
 		image := m.Bytes()
-		out.At = cmp.Or(text.Valid(l.typ.Spell(m.Start, m.End, image)), out.At)
-		if f := l.unit.File(); len(image) == f.AddressSize && len(out.At) > 2 && out.At[:2] == "0x" {
-			out.Symbol = l.symbol(wire.Uint(image, f.BigEndian))
+		out.At = cmp.Or(text.Valid(typ.Spell(m.Start, m.End, image)), out.At)
+		if len(image) == f.AddressSize && len(out.At) > 2 && strings.HasPrefix(out.At, "0x") {
+			out.Symbol = symbolAt(f, wire.Uint(image, f.BigEndian))
 		}
 	}
 }
 
-// symbol names an address, as in "table+16". In an object file, where the address itself is made
+// symbolAt names an address, as in "table+16". In an object file, where the address itself is made
 // up, a section serves if no symbol does.
-func (l *locator) symbol(address uint64) string {
-	f := l.unit.File()
-	var name string
-	var start uint64
+func symbolAt(f *elfdw.File, address uint64) string {
+	name, offset := f.SectionRelative(address)
 	if symbol, ok := f.SymbolAt(address); ok {
-		name, start = symbol.Name, symbol.Address
-	} else if section, ok := f.SectionAt(address); ok && f.Relocatable {
-		name, start = section.Name, section.Range.Start
+		name, offset = symbol.Name, address-symbol.Address
 	}
-	if name != "" && address != start {
-		name = fmt.Sprintf("%s+%d", name, address-start)
+	if name != "" && offset != 0 {
+		name = fmt.Sprintf("%s+%d", name, offset)
 	}
 	return text.Valid(name)
-}
-
-// raw returns the entries of the location and of the mapping as they are encoded.
-func (l *locator) raw() []RawEntry {
-	entries := l.appendRaw(nil, &l.location)
-	located := len(entries)
-	entries = l.appendRaw(entries, &l.mapping)
-	for i := located; i < len(entries); i++ {
-		entries[i].Mapping = true
-	}
-	return entries
-}
-
-func (l *locator) appendRaw(raw []RawEntry, t *timeline) []RawEntry {
-	context := &l.evaluator.context
-	format := func(expression []byte) string { return eval.Format(expression, context.Encoding, context.Arch) }
-	switch t.location.Kind {
-	case elfdw.SingleLocation:
-		return append(raw, RawEntry{Kind: "expression", Expression: format(t.location.Bytes)})
-	case elfdw.ConstantLocation:
-		return append(raw, RawEntry{Kind: "const_value", Expression: fmt.Sprintf("% x", t.location.Bytes)})
-	case elfdw.ListLocation:
-		if t == &l.location {
-			t.location.AddViews(t.entries)
-		}
-	}
-	for _, entry := range t.entries {
-		out := RawEntry{Kind: entry.Kind.String(), Expression: format(entry.Expression)}
-		if entry.Kind != loclist.Default {
-			out.PC = new(spanOf(entry.Range))
-		}
-		if entry.HasViews {
-			out.Views = new(entry.Views)
-		}
-		raw = append(raw, out)
-	}
-	return raw
 }

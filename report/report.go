@@ -2,19 +2,26 @@ package report
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"iter"
 	"runtime"
 	"slices"
 	"sync"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/outline"
+	"github.com/dwloc/dwloc/report/internal/saved"
 )
+
+// ErrNotReport is in the error for opening a document that another command of dwloc wrote.
+var ErrNotReport = errors.New("not a report")
 
 // Report is a stream of variables. It is not for concurrent use.
 type Report struct {
 	outlet
 	source  source
-	options Options
+	options *Options
 	account account
 }
 
@@ -23,12 +30,12 @@ type source interface {
 	header() Header
 	// tasks yields, in order, the parts of the input that can be worked on independently.
 	tasks() iter.Seq[task]
-	// finish has the last word on the account of a whole pass.
+	// finish checks and completes the account of a whole pass.
 	finish(*account) error
 	close() error
 }
 
-// task fills a batch. The worker is its own while it runs. An error ends the report.
+// task fills a batch. No other task uses the worker while it runs. An error ends the report.
 type task func(w *worker, b *batch) error
 
 // worker holds what one goroutine keeps from task to task.
@@ -52,28 +59,37 @@ type batch struct {
 // then narrow what was saved, and options that need the binary are refused. Lines and Raw are there
 // only if they were saved, which [Header.Options] tells.
 func Open(path string, options Options) (*Report, error) {
-	r := &Report{options: options}
-	source, err := openSource(path, &r.options)
+	search := elfdw.Options{DebugDirs: options.DebugDirs}
+	// If the path cannot be opened, elfdw.Open says why.
+	if input, err := saved.Open(path); err == nil {
+		if input.Syntax != saved.None {
+			return openSaved(path, input, &options)
+		}
+		defer func() { _ = input.Close() }() // It was only read.
+		search.Stream = input.Pipe()
+	}
+	input, err := elfdw.Open(path, search)
 	if err != nil {
 		return nil, err
 	}
-	r.source = source
-	return r, nil
+	return openBinary(path, input, &options)
 }
 
-func openSource(path string, options *Options) (source, error) {
-	input, form, err := openInput(path)
+// OpenReaderAt is like [Open] for the first size bytes of r, which must stay readable and unchanged
+// until the report is closed. The name stands for the path: in the header, in messages, and in the
+// search for detached, supplementary and split debug files.
+func OpenReaderAt(r io.ReaderAt, size int64, name string, options Options) (*Report, error) {
+	if size < 0 {
+		return nil, fmt.Errorf("%s: the size %d is negative", name, size)
+	}
+	if input := saved.New(r, size); input.Syntax != saved.None {
+		return openSaved(name, input, &options)
+	}
+	input, err := elfdw.OpenReaderAt(r, size, name, elfdw.Options{DebugDirs: options.DebugDirs})
 	if err != nil {
-		return openBinary(path, nil, options) // which says why it cannot be opened
+		return nil, err
 	}
-	if form != nil {
-		return openSaved(path, input, form, options)
-	}
-	defer func() { _ = input.close() }() // It was only read.
-	if input.pipe != nil {
-		return openBinary(path, input.pipe, options)
-	}
-	return openBinary(path, nil, options)
+	return openBinary(name, input, &options)
 }
 
 // Saved reports whether the input is a saved report, and so has no code and no [Range.Storage].
@@ -159,7 +175,8 @@ func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) e
 
 const maxJobs, jobsInFlight = 256, 8
 
-// outlinesInFlight is more, since an outline is small, and lets the workers get past a huge unit.
+// outlinesInFlight is the least number of results that may wait in an [Outline]. They are small, so many
+// can wait, which keeps the other workers busy while one reads a huge unit.
 const outlinesInFlight = 64
 
 type job[T any] struct {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,32 +12,33 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/internal/saved"
 )
 
 // savedSource reads the variables back from what [Report.Write] wrote.
 type savedSource struct {
 	path    string
-	input   *savedInput
-	syntax  syntax
+	input   *saved.Input
 	options *Options
 	head    Header   // with the options that apply now
-	saved   Settings // as in the file
+	written Settings // the options that the file records
 }
 
-func openSaved(path string, input *savedInput, form syntax, options *Options) (*savedSource, error) {
-	s := &savedSource{path: path, input: input, syntax: form, options: options}
+func openSaved(path string, input *saved.Input, options *Options) (*Report, error) {
+	s := &savedSource{path: path, input: input, options: options}
 	err := s.readHeader()
 	if err != nil && s.isForeign(err) {
 		err = foreignError{err}
 	} else if err == nil {
-		s.saved, s.head.Binary.Producers = s.head.Options, append([]string{}, s.head.Binary.Producers...)
-		s.head.Options, err = s.saved.narrowed(options.settings())
+		s.written = s.head.Options
+		s.head.Binary.Producers = append([]string{}, s.head.Binary.Producers...) // never nil, which JSON would write as null
+		s.head.Options, err = s.written.narrowed(options)
 	}
 	if err != nil {
-		_ = input.close() // the other error says more
+		_ = input.Close() // the other error says more
 		return nil, s.named(err)
 	}
-	return s, nil
+	return &Report{source: s, options: options}, nil
 }
 
 // foreignError says that a document is no report at all, rather than a damaged one. Like the error
@@ -44,36 +46,30 @@ func openSaved(path string, input *savedInput, form syntax, options *Options) (*
 type foreignError struct{ error }
 
 func (foreignError) Is(target error) bool { return target == elfdw.ErrNotELF }
+func (e foreignError) Unwrap() error      { return e.error }
 
 func (s *savedSource) isForeign(err error) bool {
 	if s.head.Schema != "" {
 		return !strings.HasPrefix(s.head.Schema, "dwloc.report/")
 	}
-	return s.head.Binary.Path == "" && !errors.Is(s.named(err), errCutOff)
+	return s.head.Binary.Path == "" && !errors.Is(s.named(err), saved.ErrCutOff)
 }
 
 func (s *savedSource) header() Header { return s.head }
-func (s *savedSource) close() error   { return s.input.close() }
+func (s *savedSource) close() error   { return s.input.Close() }
 
 func (s *savedSource) named(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		err = errCutOff
+		err = saved.ErrCutOff
 	}
 	return fmt.Errorf("%s: %w", s.path, err)
 }
 
-// split passes over the whole document.
-func (s *savedSource) split(emit func(part) error) error {
-	raw, err := s.input.rewind()
-	if err != nil {
-		return err
-	}
-	plain, release, err := plainText(raw)
-	if err != nil {
-		return err
-	}
-	defer release()
-	if err := s.syntax.split(plain, emit); !errors.Is(err, errEnough) {
+// errEnough ends a split early.
+var errEnough = errors.New("no more parts are wanted")
+
+func (s *savedSource) split(emit func(saved.Part) error) error {
+	if err := s.input.Split(emit); !errors.Is(err, errEnough) {
 		return err
 	}
 	return nil
@@ -81,16 +77,16 @@ func (s *savedSource) split(emit func(part) error) error {
 
 // readHeader stops at the variables if the header is before them, as it is when keys are sorted too.
 func (s *savedSource) readHeader() error {
-	var misfit error // which means nothing until the schema is known
-	err := s.split(func(p part) error {
-		if p.role == recordsPart || p.role == listPart && s.head.Schema != "" && s.head.Binary.Arch != "" {
+	var decodeErr error // held back, since a foreign or newer schema explains it better
+	err := s.split(func(p saved.Part) error {
+		if p.Role == saved.RecordsPart || p.Role == saved.ListPart && s.head.Schema != "" && s.head.Binary.Arch != "" {
 			return errEnough
-		} else if p.role == listPart {
+		}
+		if p.Role == saved.ListPart {
 			return nil
 		}
-		if err := s.syntax.decodeKeys(p, &s.head); misfit == nil {
-			misfit = err
-		}
+		err := saved.Decode(p, &s.head)
+		decodeErr = cmp.Or(decodeErr, err)
 		if s.head.Schema != "" {
 			return checkSchema(s.head.Schema)
 		}
@@ -99,10 +95,10 @@ func (s *savedSource) readHeader() error {
 	switch {
 	case err != nil:
 		return err
-	case s.head.Schema == "" && s.head.Binary.Path == "" && misfit != nil && !errors.Is(misfit, errCutOff):
-		return fmt.Errorf("neither an ELF file nor a dwloc report: %w", misfit)
-	case misfit != nil:
-		return misfit
+	case s.head.Schema == "" && s.head.Binary.Path == "" && decodeErr != nil && !errors.Is(decodeErr, saved.ErrCutOff):
+		return fmt.Errorf("neither an ELF file nor a dwloc report: %w", decodeErr)
+	case decodeErr != nil:
+		return decodeErr
 	case s.head.Schema == "":
 		return fmt.Errorf(`neither an ELF file nor a whole dwloc report: it has no "schema: %s"`, Schema)
 	}
@@ -119,22 +115,23 @@ func checkSchema(schema string) error {
 	case ours && command == "report" && number > 1:
 		return fmt.Errorf("the schema %s is newer than %s, which this release reads; upgrade dwloc", schema, Schema)
 	case ours && command != "report":
-		return fmt.Errorf("this is the output of 'dwloc %s' (%s), not a report; save one with 'dwloc report --lines'", command, schema)
+		return fmt.Errorf("this is the output of 'dwloc %s' (%s), %w", command, schema, ErrNotReport)
 	}
 	return fmt.Errorf("not a dwloc report: its schema is %q, not %s", text.Truncate(schema, 60), Schema)
 }
 
 func (s *savedSource) tasks() iter.Seq[task] {
 	return func(yield func(task) bool) {
-		err := s.split(func(p part) error {
-			progress := s.input.progress()
-			if !yield(func(_ *worker, b *batch) error {
+		err := s.split(func(p saved.Part) error {
+			progress := s.input.Progress()
+			read := func(_ *worker, b *batch) error {
 				b.progress = progress
 				if err := s.read(p, b); err != nil {
 					return s.named(err)
 				}
 				return nil
-			}) {
+			}
+			if !yield(read) {
 				return errEnough
 			}
 			return nil
@@ -147,7 +144,7 @@ func (s *savedSource) tasks() iter.Seq[task] {
 
 var errJoined = errors.New("it holds more than one report; give one at a time")
 
-func (s *savedSource) read(p part, b *batch) error {
+func (s *savedSource) read(p saved.Part, b *batch) error {
 	records, err := s.decode(p)
 	if err != nil {
 		return err
@@ -160,10 +157,11 @@ func (s *savedSource) read(p part, b *batch) error {
 		case r.Summary != nil:
 			seen.add(savedCounts{summaries: 1, summary: r.Summary})
 		default:
-			if err := checkSaved(&r.Variable); err != nil {
-				return fmt.Errorf("variable %q, at or after line %d: %w", text.Truncate(r.Name, 60), p.line, err)
+			if err := checkSaved(&r.Variable, s.options); err != nil {
+				return fmt.Errorf("variable %q, at or after line %d: %w", text.Truncate(r.Name, 60), p.Line, err)
 			}
-			if seen.add(savedCounts{variables: 1}); s.options.keeps(&r.Variable) {
+			seen.add(savedCounts{variables: 1})
+			if s.options.keeps(&r.Variable) {
 				b.variables = append(b.variables, r.Variable)
 				b.account.count(&r.Variable)
 			}
@@ -172,25 +170,52 @@ func (s *savedSource) read(p part, b *batch) error {
 	return nil
 }
 
-func (s *savedSource) decode(p part) ([]record, error) {
-	if p.role != keysPart {
-		return s.syntax.decodeRecords(p)
+func (s *savedSource) decode(p saved.Part) ([]record, error) {
+	if p.Role != saved.KeysPart {
+		return saved.DecodeRecords[record](p)
 	}
 	var keys struct {
 		Options   *Settings     `json:"options" yaml:"options"`
 		Variables []record      `json:"variables" yaml:"variables"` // if they could not be split
 		Summary   *savedSummary `json:"summary" yaml:"summary"`
 	}
-	if err := s.syntax.decodeKeys(p, &keys); err != nil {
+	if err := saved.Decode(p, &keys); err != nil {
 		return nil, err
 	}
-	if keys.Options != nil && *keys.Options != s.saved {
+	if keys.Options != nil && *keys.Options != s.written {
 		return nil, errors.New(`"options" must come before "variables"`)
 	}
 	if keys.Summary != nil {
 		keys.Variables = append(keys.Variables, record{Summary: keys.Summary})
 	}
 	return keys.Variables, nil
+}
+
+// record is an item of "variables", or a line of JSON Lines after the first.
+type record struct {
+	Variable `yaml:",inline"`
+	Summary  *savedSummary `json:"summary" yaml:"summary"`
+	Schema   string        `json:"schema" yaml:"schema"` // only where reports were joined
+}
+
+// savedSummary is what of a summary cannot be worked out from the variables. A nil number shows
+// that the text ended early, which YAML's syntax does not.
+type savedSummary struct {
+	Complete        bool           `json:"complete" yaml:"complete"`
+	Variables       *uint64        `json:"variables" yaml:"variables"`
+	UnknownMappings uint64         `json:"unknown_mappings" yaml:"unknown_mappings"`
+	BareFunctions   []BareFunction `json:"bare_functions" yaml:"bare_functions"`
+	LeftOut         struct {
+		Discarded       uint64  `json:"discarded" yaml:"discarded"`
+		NoScope         uint64  `json:"no_scope" yaml:"no_scope"`
+		UnreadableUnits *uint64 `json:"unreadable_units" yaml:"unreadable_units"`
+	} `json:"left_out" yaml:"left_out"`
+	Problems     []Problem `json:"problems" yaml:"problems"`
+	MoreProblems uint64    `json:"more_problems" yaml:"more_problems"`
+}
+
+func (s *savedSummary) whole() bool {
+	return s.Variables != nil && s.LeftOut.UnreadableUnits != nil && (s.Complete || len(s.Problems) > 0 || s.UnknownMappings > 0)
 }
 
 // savedCounts is what a pass has met in a saved report, before any filter.
@@ -203,7 +228,8 @@ type savedCounts struct {
 func (c *savedCounts) add(later savedCounts) {
 	c.afterSummary = c.afterSummary || later.afterSummary || c.summary != nil && later.variables > 0
 	c.variables += later.variables
-	if c.summaries += later.summaries; later.summary != nil {
+	c.summaries += later.summaries
+	if later.summary != nil {
 		c.summary = later.summary
 	}
 }
@@ -224,7 +250,8 @@ func (s *savedSource) finish(a *account) error {
 			text.Valid(s.path), text.Count(seen.variables, "variable"), text.Thousands(*summary.Variables))})
 	}
 	if s.options.Opcodes != nil && summary.UnknownMappings > 0 {
-		a.note(Problem{Message: text.Valid(s.path) + ": --opcodes cannot change a saved report; give the binary"})
+		a.note(Problem{Message: fmt.Sprintf("%s: %s cannot change a saved report; give the binary",
+			text.Valid(s.path), s.options.nameOf("Options.Opcodes"))})
 	}
 	left := summary.LeftOut
 	a.merge(&account{Summary: Summary{

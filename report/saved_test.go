@@ -192,10 +192,10 @@ func TestSavedReportFaults(t *testing.T) {
 		{text: strings.Replace(asYAML, "scope: [[0x1060", "scope: [[0x1000", 1), want: "rounds 64-bit numbers"},
 		{text: strings.Replace(asLines, "argc", "arg\xe9", 1), want: "neither UTF-8 nor UTF-16"},
 		{text: strings.Replace(asYAML, "kind: register", "kind: Register", 1), want: `"Register" is not a kind of place`},
-		{text: asYAML, options: report.Options{PC: "main"}, want: "--pc main needs the binary"},
-		{text: asYAML, options: report.Options{NoEntryValues: true}, want: "--no-entry-values needs the binary"},
-		{text: asYAML, options: report.Options{CFA: true}, want: "--cfa needs the binary"},
-		{text: asYAML, options: report.Options{Overlap: loclist.OverlapFirst}, want: "--overlap first needs the binary"},
+		{text: asYAML, options: report.Options{PC: "main"}, want: "Options.PC main needs the binary"},
+		{text: asYAML, options: report.Options{NoEntryValues: true}, want: "Options.NoEntryValues needs the binary"},
+		{text: asYAML, options: report.Options{CFA: true}, want: "Options.CFA needs the binary"},
+		{text: asYAML, options: report.Options{Overlap: loclist.OverlapFirst}, want: "Options.Overlap first needs the binary"},
 		{text: strings.Replace(asYAML, "lines: true", "kind: local", 1), options: report.Options{Kinds: []report.Kind{report.Global}}, want: "no globals"},
 	} {
 		path := saveAs(t, []byte(test.text))

@@ -1,5 +1,7 @@
 package report
 
+import "github.com/dwloc/dwloc/report/internal/saved"
+
 // maxProblems is the number of problems that a summary lists.
 const maxProblems = 1000
 
@@ -29,7 +31,7 @@ type BareFunction struct {
 }
 
 // maxBareBytes keeps the list of bare functions, and so the summary, small enough to be read back.
-const maxBareBytes = maxPartSize / 4
+const maxBareBytes = saved.MaxPartSize / 4
 
 // LeftOut counts what is not in the totals.
 type LeftOut struct {
@@ -63,7 +65,7 @@ type Problem struct {
 	DIE  Address `json:"die,omitempty" yaml:"die,omitempty"`
 }
 
-// account is a summary in the making.
+// account accumulates a [Summary].
 type account struct {
 	Summary
 	tally     Tally
@@ -73,7 +75,8 @@ type account struct {
 
 func (a *account) count(v *Variable) {
 	a.Variables++
-	switch a.tally.Add(v); v.Kind {
+	a.tally.Add(v)
+	switch v.Kind {
 	case Static:
 		a.LeftOut.Statics++
 	case Global:
@@ -98,8 +101,9 @@ func (a *account) merge(other *account) {
 	a.tally.Merge(&other.tally)
 	a.saved.add(other.saved)
 	for _, f := range other.BareFunctions {
-		const keys = 100
-		if a.bareBytes += keys + len(f.Function) + len(f.LinkageName) + len(f.Decl.File) + len(f.Unit); a.bareBytes <= maxBareBytes {
+		const keys = 100 // bytes of syntax around the names
+		a.bareBytes += keys + len(f.Function) + len(f.LinkageName) + len(f.Decl.File) + len(f.Unit)
+		if a.bareBytes <= maxBareBytes {
 			a.BareFunctions = append(a.BareFunctions, f)
 		}
 	}

@@ -41,7 +41,7 @@ type transcript struct {
 	gaps    []twinGap
 }
 
-// twinGap is where a variable's twin goes, which only the whole unit shows.
+// twinGap is where in the text a variable's "twin" key goes, once the whole unit has been read and its value is known.
 type twinGap struct {
 	offset             int
 	chunk, declaration int32
@@ -70,7 +70,7 @@ func (t *transcript) Add(v *Variable, declaration int, _ bool) {
 	t.gaps = append(t.gaps, twinGap{t.encoder.twinAt, int32(len(t.chunks) - 1), int32(declaration)})
 }
 
-// SetTwins copies the chunks that lack a twin, and puts it in.
+// SetTwins inserts the "twin" keys that are not 0, into copies of their chunks.
 func (t *transcript) SetTwins(twin func(declaration int) int) {
 	e, gaps := &t.encoder, t.gaps // after an item, the encoder is as it is between that item's keys
 	for i, chunk := range t.chunks {
@@ -80,7 +80,8 @@ func (t *transcript) SetTwins(twin func(declaration int) int) {
 				if copied == 0 {
 					e.out = t.newChunk()
 				}
-				e.out, copied = append(e.out, chunk[copied:gaps[0].offset]...), gaps[0].offset
+				e.out = append(e.out, chunk[copied:gaps[0].offset]...)
+				copied = gaps[0].offset
 				e.twin(n)
 			}
 		}

@@ -9,7 +9,8 @@ type unitMap[K comparable, V any] struct {
 
 func (m *unitMap[K, V]) empty() {
 	const small, sparse = 1 << 10, 4
-	if m.most = max(m.most, len(m.of)); m.of == nil || m.most > max(small, sparse*len(m.of)) {
+	m.most = max(m.most, len(m.of))
+	if m.of == nil || m.most > max(small, sparse*len(m.of)) {
 		m.of, m.most = make(map[K]V, small/2), 0
 	} else {
 		clear(m.of)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -25,6 +27,14 @@ var (
 	variableKinds = []string{string(report.Parameter), string(report.Local), string(report.Static), string(report.Global)}
 	overlapRules  = []string{"all", "first", "error", "incremental"} // in the order of loclist.Overlap
 )
+
+// flagNames gives the flag for each option that the library's messages mention.
+var flagNames = map[string]string{
+	"Options.PC": "--pc", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
+	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes", "Format": "--format",
+}
+
+func flagName(goName string) string { return cmp.Or(flagNames[goName], goName) }
 
 func (in *inputFlags) register(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &in.options
@@ -53,7 +63,8 @@ func (p pattern) String() string {
 }
 
 func (p pattern) Set(value string) (err error) {
-	if *p.re, err = regexp.Compile(value); err != nil {
+	*p.re, err = regexp.Compile(value)
+	if err != nil {
 		return fmt.Errorf("%w; to match the text itself, write '%s'", err, regexp.QuoteMeta(value))
 	}
 	return nil
@@ -82,21 +93,27 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 	if options.Jobs < 0 {
 		return nil, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
 	}
+	options.OptionName = flagName
 	options.Overlap = loclist.Overlap(slices.Index(overlapRules, in.overlap.value))
 	if options.Progress == nil {
 		options.Progress = func(share float64) { a.progress.Update(path, share) }
 	}
 	if in.opcodes != "" {
 		var err error
-		if options.Opcodes, err = eval.LoadOpcodes(in.opcodes); err != nil {
+		options.Opcodes, err = eval.LoadOpcodes(in.opcodes)
+		if err != nil {
 			return nil, err
 		}
 	}
 	r, err := report.Open(path, options)
+	if errors.Is(err, report.ErrNotReport) {
+		return nil, fmt.Errorf("%w; save one with 'dwloc report --lines'", err)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if a.inputs = append(a.inputs, path); r.Saved() {
+	a.inputs = append(a.inputs, path)
+	if r.Saved() {
 		a.warnOfSavedOptions(path, r.Header().Options, &options)
 	}
 	return r, nil

@@ -1,4 +1,4 @@
-package report
+package saved
 
 import (
 	"bufio"
@@ -13,20 +13,9 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-// yamlSyntax cuts block-style YAML by its indentation. Any other style is parsed in one piece.
-type yamlSyntax struct{}
-
-func (yamlSyntax) decodeKeys(p part, into any) error {
-	return yamlError(yaml.Unmarshal(p.text, into), p)
-}
-
-func (y yamlSyntax) decodeRecords(p part) (records []record, err error) {
-	if p.role == listPart {
-		err = y.decodeKeys(p, &records)
-		return records, err
-	}
+func decodeYAMLDocuments[T any](p Part) (records []T, err error) {
 	for documents := yaml.NewDecoder(bytes.NewReader(p.text)); ; {
-		var next *record
+		var next *T
 		if err := documents.Decode(&next); errors.Is(err, io.EOF) {
 			return records, nil
 		} else if err != nil {
@@ -40,36 +29,37 @@ func (y yamlSyntax) decodeRecords(p part) (records []record, err error) {
 var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 // yamlError gives the first fault, with its line in the whole document.
-func yamlError(err error, p part) error {
+func yamlError(err error, p Part) error {
 	if err == nil {
 		return nil
 	}
 	if p.ragged {
 		p.ragged = false
-		return fmt.Errorf("%w (%w)", errCutOff, yamlError(err, p))
+		return fmt.Errorf("%w (%w)", ErrCutOff, yamlError(err, p))
 	}
 	message := err.Error()
 	if wrong, ok := errors.AsType[*yaml.TypeError](err); ok {
 		message = wrong.Errors[0]
 	}
 	match := yamlMessage.FindStringSubmatch(message)
-	if message = match[2]; strings.HasPrefix(message, "cannot unmarshal !!") {
+	message = match[2]
+	if strings.HasPrefix(message, "cannot unmarshal !!") {
 		found, _, _ := strings.Cut(strings.TrimPrefix(message, "cannot unmarshal !!"), " into ")
 		message = "unexpected " + found
 	}
 	if line, err := strconv.Atoi(match[1]); err == nil {
-		return fmt.Errorf("line %d: %s", p.line+line-1, message)
+		return fmt.Errorf("line %d: %s", p.Line+line-1, message)
 	}
-	return fmt.Errorf("at or after line %d: %s", p.line, message)
+	return fmt.Errorf("at or after line %d: %s", p.Line, message)
 }
 
 type yamlSplitter struct {
-	emit       func(part) error
-	part       part
-	hasContent bool // the first document does
-	flow       bool // it is in braces
+	emit       func(Part) error
+	part       Part
+	hasContent bool // the first document has more than comments and directives
+	flow       bool // the first document is in flow style
 	hasSummary bool
-	itemIndent int // in a listPart; -1 before the first item
+	itemIndent int // in a ListPart; -1 before the first item
 }
 
 var (
@@ -77,12 +67,14 @@ var (
 	summaryKey   = regexp.MustCompile(`^["']?summary["']?:`)
 )
 
-func (y yamlSyntax) split(text *bufio.Reader, emit func(part) error) error {
-	s := &yamlSplitter{emit: emit, part: part{line: 1}}
+// splitYAML cuts block-style YAML by its indentation. Any other style stays in one part.
+func splitYAML(text *bufio.Reader, emit func(Part) error) error {
+	s := &yamlSplitter{emit: emit, part: Part{Line: 1, syntax: YAML}}
 	var line []byte
 	for number := 1; ; number++ {
 		var err error
-		if line, err = readLine(text, line[:0]); err != nil && !errors.Is(err, io.EOF) {
+		line, err = readLine(text, line[:0])
+		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
 		if err := s.add(line, number); err != nil {
@@ -95,9 +87,10 @@ func (y yamlSyntax) split(text *bufio.Reader, emit func(part) error) error {
 }
 
 func readLine(text *bufio.Reader, line []byte) ([]byte, error) {
-	for len(line) <= maxPartSize {
+	for len(line) <= MaxPartSize {
 		more, err := text.ReadSlice('\n')
-		if line = append(line, more...); !errors.Is(err, bufio.ErrBufferFull) {
+		line = append(line, more...)
+		if !errors.Is(err, bufio.ErrBufferFull) {
 			return line, err
 		}
 	}
@@ -107,8 +100,8 @@ func readLine(text *bufio.Reader, line []byte) ([]byte, error) {
 // end emits the last part, unless it is plain that more should follow. The last line is what
 // follows the last line break.
 func (s *yamlSplitter) end(lastLine []byte) error {
-	if s.part.role == listPart && !s.hasSummary {
-		return errCutOff
+	if s.part.Role == ListPart && !s.hasSummary {
+		return ErrCutOff
 	}
 	s.part.ragged = len(lastLine) > 0
 	return s.emit(s.part)
@@ -121,13 +114,14 @@ func (s *yamlSplitter) add(line []byte, number int) error {
 	switch {
 	case len(bytes.TrimSpace(content)) == 0 || content[0] == '#':
 	case indent == 0 && startsWithToken(content, "---"):
-		if s.hasContent && (s.part.role != recordsPart || len(s.part.text) >= partSize) {
-			err = s.start(recordsPart, number)
+		if s.hasContent && (s.part.Role != RecordsPart || len(s.part.text) >= partSize) {
+			err = s.start(RecordsPart, number)
 		}
-	case s.part.role == recordsPart:
-	case s.part.role == listPart && startsWithToken(content, "-") && (s.itemIndent < 0 || indent == s.itemIndent):
-		if s.itemIndent = indent; len(s.part.text) >= partSize {
-			err = s.start(listPart, number)
+	case s.part.Role == RecordsPart:
+	case s.part.Role == ListPart && startsWithToken(content, "-") && (s.itemIndent < 0 || indent == s.itemIndent):
+		s.itemIndent = indent
+		if len(s.part.text) >= partSize {
+			err = s.start(ListPart, number)
 		}
 	case !s.hasContent:
 		s.hasContent, s.flow = content[0] != '%', content[0] == '{'
@@ -135,13 +129,15 @@ func (s *yamlSplitter) add(line []byte, number int) error {
 	case indent == 0:
 		if !s.flow && variablesKey.Match(line) {
 			s.itemIndent = -1
-			return s.start(listPart, number+1)
+			return s.start(ListPart, number+1)
 		}
-		if s.hasSummary = s.hasSummary || summaryKey.Match(line); s.part.role == listPart {
-			err = s.start(keysPart, number)
+		s.hasSummary = s.hasSummary || summaryKey.Match(line)
+		if s.part.Role == ListPart {
+			err = s.start(KeysPart, number)
 		}
 	}
-	if s.part.text = append(s.part.text, line...); len(s.part.text) > maxPartSize {
+	s.part.text = append(s.part.text, line...)
+	if len(s.part.text) > MaxPartSize {
 		return fmt.Errorf("line %d: %w", number, errTooLarge)
 	}
 	return err
@@ -151,9 +147,9 @@ func startsWithToken(content []byte, token string) bool {
 	return bytes.HasPrefix(content, []byte(token)) && (len(content) == len(token) || content[len(token)] <= ' ')
 }
 
-// start emits the part in the making, and begins the next.
-func (s *yamlSplitter) start(as role, line int) error {
+// start emits the current part, and begins the next.
+func (s *yamlSplitter) start(as Role, line int) error {
 	done := s.part
-	s.part = part{role: as, text: make([]byte, 0, partSize+partSize/8), line: line}
+	s.part = Part{Role: as, Line: line, syntax: YAML, text: make([]byte, 0, partSize+partSize/8)}
 	return s.emit(done)
 }

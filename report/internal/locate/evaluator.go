@@ -1,4 +1,4 @@
-package report
+package locate
 
 import (
 	"bytes"
@@ -8,54 +8,61 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dwloc/dwloc/arch/machines"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/loclist"
 )
 
-// outcome is the result of evaluating a location. It does not depend on the type, other than on its size.
-type outcome struct {
-	storage eval.Map
-	err     error
-	invalid bool // err is about an expression, and does not say where that is
-	located bool // some bits are somewhere
-	whole   bool // one certain mapping holds every bit
-	static  bool // all that is located is at fixed or thread-local addresses
+// Outcome is the result of evaluating a location. It depends on the size of the type and on nothing
+// else of it, so variables share it.
+type Outcome struct {
+	Storage eval.Map
+	Err     error
+	// Whole tells that one mapping holds every bit, under no run-time condition.
+	Whole bool
+	// Static tells that every bit with a location is at a fixed or thread-local address.
+	Static bool
+	// Abridged spells the start of a constant that is too long to keep, for which Storage has a zero.
+	Abridged string
+	// Slot is from 1 to MaxSlot if the outcome is cached and so may come again, and otherwise 0.
+	// Callers may index a cache of their own by it, but a later outcome may take the same slot.
+	Slot int
 
-	abridged  string    // the start of a constant that is too long to keep, for which storage has a zero
-	frameBase []byte    // that it was evaluated with, if it needed one
-	mappings  []Mapping // once built, if they are the same for every type
+	invalid   bool   // Err is about an expression, and does not name the entry that has it
+	located   bool   // some bit has a location
+	frameBase []byte // the expression that it was evaluated with, if it needed one
 }
 
 var (
-	nowhere     = &outcome{}
+	nowhere     = &Outcome{}
 	dereference = [][]byte{{0x06}}   // DW_OP_deref
 	zero        = []byte{0x30, 0x9f} // DW_OP_lit0, DW_OP_stack_value
 )
 
-func newOutcome(storage eval.Map, err error) *outcome {
+func newOutcome(storage eval.Map, err error) *Outcome {
 	if errors.Is(err, errNoFrameBaseHere) {
 		return nowhere
 	}
-	o := &outcome{storage: storage, err: err, invalid: err != nil, static: true}
+	o := &Outcome{Storage: storage, Err: err, invalid: err != nil, Static: true}
 	for i := range storage {
 		if m := &storage[i]; m.Kind != eval.KindUndefined {
 			_, absolute := m.Address()
-			o.located, o.static = true, o.static && (absolute || m.ThreadLocal())
+			o.located, o.Static = true, o.Static && (absolute || m.ThreadLocal())
 		}
 	}
-	o.static = o.static && o.located
-	o.whole = o.located && len(storage) == 1 && storage[0].Certain()
+	o.Static = o.Static && o.located
+	o.Whole = o.located && len(storage) == 1 && storage[0].Certain()
 	return o
 }
 
-func (o *outcome) constant() bool {
-	return o.located && !slices.ContainsFunc(o.storage, func(m eval.Mapping) bool {
+func (o *Outcome) constant() bool {
+	return o.located && !slices.ContainsFunc(o.Storage, func(m eval.Mapping) bool {
 		return m.Kind != eval.KindConstant && m.Kind != eval.KindUndefined
 	})
 }
 
-// evaluator evaluates expressions, most of which it has met before.
+// evaluator evaluates expressions and caches their outcomes, since most occur many times.
 type evaluator struct {
 	options  *Options
 	context  eval.Context
@@ -63,14 +70,15 @@ type evaluator struct {
 	frame    frame
 	file     *elfdw.File
 
-	cache map[string]*outcome // by size and expression
+	cache map[string]*Outcome // by size and expression
 	key   []byte
 }
 
-const maxCachedOutcomes = 1 << 13
+// MaxSlot is the number of outcomes that are cached.
+const MaxSlot = 1 << 13
 
 func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
-	e.options, e.cache = options, map[string]*outcome{}
+	e.options, e.cache = options, map[string]*Outcome{}
 	e.frame.reader, e.resolver.frame, e.context.Resolver = reader, &e.frame, &e.resolver
 }
 
@@ -86,7 +94,7 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 	}
 	if f := u.File(); f != e.file || encoding != e.context.Encoding {
 		if e.file == nil || f.Machine != e.file.Machine || f.AddressSize != e.file.AddressSize || f.BigEndian != e.file.BigEndian {
-			e.context.Arch = machineOf(f)
+			e.context.Arch = machines.ByELF(f.Machine, f.AddressSize, f.BigEndian)
 		}
 		image := f.ThreadLocalImage()
 		e.file, e.context.Encoding, e.context.ThreadLocalImage = f, encoding, [2]uint64{image.Start, image.End}
@@ -97,8 +105,8 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 }
 
 // evaluate returns the outcome of the expressions that hold at pc, each followed by those in then,
-// and the PC up to which the frame base and the like let it hold.
-func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *outcome, until uint64) {
+// and the first PC at which it may change because a list that they refer to, such as the frame base, does.
+func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *Outcome, until uint64) {
 	e.frame.pc, e.frame.until = pc, math.MaxUint64
 	switch {
 	case len(then) > 0 && len(expressions) == 0:
@@ -115,23 +123,24 @@ func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *outcome,
 	return o, e.frame.until
 }
 
-func (e *evaluator) union(expressions, then [][]byte) *outcome {
+func (e *evaluator) union(expressions, then [][]byte) *Outcome {
 	maps := make([]eval.Map, len(expressions))
 	for i, expression := range expressions {
-		var o *outcome
+		var o *Outcome
 		if len(then) == 0 {
 			o = e.single(expression)
 		} else {
 			o = newOutcome(eval.EvaluateSequence(append([][]byte{expression}, then...), &e.context))
 		}
-		if maps[i] = o.storage; o.err != nil {
+		maps[i] = o.Storage
+		if o.Err != nil {
 			return o
 		}
 	}
 	return newOutcome(eval.Union(maps...), nil)
 }
 
-func (e *evaluator) single(expression []byte) *outcome {
+func (e *evaluator) single(expression []byte) *Outcome {
 	if len(expression) == 0 {
 		return nowhere
 	}
@@ -141,7 +150,7 @@ func (e *evaluator) single(expression []byte) *outcome {
 	}
 	e.frame.usedBase, e.frame.usedUnit = nil, false
 	o := newOutcome(eval.Evaluate(expression, &e.context))
-	if o.located && !o.static && !e.frame.usedUnit {
+	if o.located && !o.Static && !e.frame.usedUnit {
 		o.frameBase = e.frame.usedBase
 		e.remember(o)
 	}
@@ -153,11 +162,11 @@ func (e *evaluator) hasFrameBase(expression []byte) bool {
 	return err == nil && bytes.Equal(current, expression)
 }
 
-func (e *evaluator) constant(image []byte) *outcome {
+func (e *evaluator) constant(image []byte) *Outcome {
 	const maxConstantBytes, bytesShown = 1 << 20, 32
 	if len(image) > maxConstantBytes {
 		o := newOutcome(eval.Evaluate(zero, &e.context))
-		o.abridged = fmt.Sprintf("{% x … %d bytes}", image[:bytesShown], len(image))
+		o.Abridged = fmt.Sprintf("{% x … %d bytes}", image[:bytesShown], len(image))
 		return o
 	}
 	// No expression starts with a zero, so the keys do not clash.
@@ -170,9 +179,10 @@ func (e *evaluator) constant(image []byte) *outcome {
 	return o
 }
 
-func (e *evaluator) remember(o *outcome) {
-	if len(e.cache) >= maxCachedOutcomes {
+func (e *evaluator) remember(o *Outcome) {
+	if len(e.cache) >= MaxSlot {
 		clear(e.cache)
 	}
+	o.Slot = len(e.cache) + 1
 	e.cache[string(e.key)] = o
 }

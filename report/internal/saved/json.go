@@ -1,4 +1,4 @@
-package report
+package saved
 
 import (
 	"bufio"
@@ -11,12 +11,9 @@ import (
 	"unicode/utf8"
 )
 
-// jsonSyntax reads one document or JSON Lines, with any spacing, and the list that "jq -s" makes of either.
-type jsonSyntax struct{}
-
-func (jsonSyntax) decodeKeys(p part, into any) error {
+func decodeJSON[T any](p Part, into *T) error {
 	if !utf8.Valid(p.text) { // encoding/json would replace the bytes without a word
-		return fmt.Errorf("at or after line %d: the text is neither UTF-8 nor UTF-16", p.line)
+		return fmt.Errorf("at or after line %d: the text is neither UTF-8 nor UTF-16", p.Line)
 	}
 	err := json.Unmarshal(p.text, into)
 	var offset int64
@@ -26,19 +23,15 @@ func (jsonSyntax) decodeKeys(p part, into any) error {
 	} else if broken, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = broken.Offset
 	} else if err != nil {
-		return fmt.Errorf("after line %d: %w", p.line, err)
+		return fmt.Errorf("after line %d: %w", p.Line, err)
 	} else {
 		return nil
 	}
-	return fmt.Errorf("line %d: %w", p.line+bytes.Count(p.text[:min(offset, int64(len(p.text)))], []byte("\n")), err)
+	return fmt.Errorf("line %d: %w", p.Line+bytes.Count(p.text[:min(offset, int64(len(p.text)))], []byte("\n")), err)
 }
 
-func (j jsonSyntax) decodeRecords(p part) (records []record, err error) {
-	err = j.decodeKeys(p, &records)
-	return records, err
-}
-
-func (jsonSyntax) split(text *bufio.Reader, emit func(part) error) error {
+// splitJSON takes one document or JSON Lines, with any spacing, and the list that "jq -s" makes of either.
+func splitJSON(text *bufio.Reader, emit func(Part) error) error {
 	s := &jsonSplitter{in: text, emit: emit, line: 1}
 	first, err := s.peek()
 	if err != nil {
@@ -50,7 +43,7 @@ func (jsonSyntax) split(text *bufio.Reader, emit func(part) error) error {
 	if err := s.keys(); err != nil {
 		return err
 	}
-	if err := s.records(recordsPart, first == '['); err != nil {
+	if err := s.records(RecordsPart, first == '['); err != nil {
 		return err
 	}
 	if next, err := s.peek(); err == nil {
@@ -63,9 +56,9 @@ func (jsonSyntax) split(text *bufio.Reader, emit func(part) error) error {
 
 type jsonSplitter struct {
 	in   *bufio.Reader
-	emit func(part) error
+	emit func(Part) error
 	line int
-	text []byte // of the part in the making
+	text []byte // of the current part
 }
 
 // peek passes over white space and commas, and returns the next byte. Line breaks are kept, for messages.
@@ -76,7 +69,8 @@ func (s *jsonSplitter) peek() (byte, error) {
 		case err != nil:
 			return 0, err
 		case b == '\n':
-			if s.line++; len(s.text) < 2*partSize {
+			s.line++
+			if len(s.text) < 2*partSize {
 				s.text = append(s.text, b)
 			}
 		case b != ' ' && b != '\t' && b != '\r' && b != ',':
@@ -106,10 +100,12 @@ func (s *jsonSplitter) keys() error {
 	err := s.expect('{')
 	for err == nil {
 		var next byte
-		if next, err = s.peek(); next == '}' {
+		next, err = s.peek()
+		if next == '}' {
 			s.skip()
 			break
-		} else if err == nil {
+		}
+		if err == nil {
 			err = s.member()
 		}
 	}
@@ -131,32 +127,34 @@ func (s *jsonSplitter) member() error {
 		return err
 	} else if isVariables && next == '[' {
 		s.skip()
-		return s.records(listPart, true)
+		return s.records(ListPart, true)
 	}
 	if err := s.value(); err != nil {
 		return err
 	}
-	return s.finish(keysPart, '}', line)
+	return s.finish(KeysPart, '}', line)
 }
 
-// finish emits the text, which is then no longer the splitter's.
-func (s *jsonSplitter) finish(as role, bracket byte, line int) error {
-	done := part{role: as, text: append(s.text, bracket), line: line}
+// finish closes the current part with a bracket and emits it. The receiver owns its text.
+func (s *jsonSplitter) finish(as Role, bracket byte, line int) error {
+	done := Part{Role: as, Line: line, syntax: JSON, text: append(s.text, bracket)}
 	s.text = nil
 	return s.emit(done)
 }
 
 // records emits values in lists of about partSize, up to a closing bracket or the end of the text.
-func (s *jsonSplitter) records(as role, bracketed bool) error {
+func (s *jsonSplitter) records(as Role, bracketed bool) error {
 	for done := false; !done; {
 		line, count := s.line, 0
 		s.text = append(make([]byte, 0, partSize+partSize/8), '[')
 		for ; count == 0 || len(s.text) < partSize; count++ {
 			next, err := s.peek()
-			if done = bracketed && next == ']' || !bracketed && errors.Is(err, io.EOF); done {
+			done = bracketed && next == ']' || !bracketed && errors.Is(err, io.EOF)
+			if done {
 				s.skip()
 				break
-			} else if err != nil {
+			}
+			if err != nil {
 				return err
 			}
 			if count > 0 {
@@ -184,14 +182,15 @@ func (s *jsonSplitter) value() error {
 		}
 		window, _ := s.in.Peek(s.in.Buffered())
 		n, ended := scan.advance(window)
-		if s.text = append(s.text, window[:n]...); len(s.text) == start {
+		s.text = append(s.text, window[:n]...)
+		if len(s.text) == start {
 			return s.unexpected(window[0])
 		}
 		s.line += bytes.Count(window[:n], []byte("\n"))
 		if _, err := s.in.Discard(n); err != nil || ended {
 			return err
 		}
-		if len(s.text) > maxPartSize {
+		if len(s.text) > MaxPartSize {
 			return fmt.Errorf("line %d: %w", s.line, errTooLarge)
 		}
 	}
@@ -210,7 +209,8 @@ func (s *jsonScan) advance(window []byte) (n int, ended bool) {
 		case s.escaped:
 			s.escaped = false
 		case b == '"':
-			if s.quoted = !s.quoted; !s.quoted && s.depth == 0 {
+			s.quoted = !s.quoted
+			if !s.quoted && s.depth == 0 {
 				return i + 1, true
 			}
 		case s.quoted:
@@ -220,7 +220,8 @@ func (s *jsonScan) advance(window []byte) (n int, ended bool) {
 		case s.depth == 0 && (b == '}' || b == ']' || b == ',' || b <= ' '):
 			return i, true
 		case b == '}' || b == ']':
-			if s.depth--; s.depth == 0 {
+			s.depth--
+			if s.depth == 0 {
 				return i + 1, true
 			}
 		}

@@ -1,4 +1,4 @@
-package report
+package saved
 
 import (
 	"bufio"
@@ -17,26 +17,61 @@ import (
 // sniffSize holds the first block of a zstd stream.
 const sniffSize = 256 << 10
 
-// savedInput is a file or a pipe that can be read from its start many times.
-type savedInput struct {
-	file *os.File
-	// pipe is nil for a regular file. What has been taken from it is in spool, still compressed.
-	pipe  *bufio.Reader
-	spool *os.File
+// Input is a file or a pipe that can be read from its start many times, by one goroutine at a time.
+type Input struct {
+	// Syntax is what the first bytes show.
+	Syntax Syntax
+
+	file    *os.File          // nil if the caller owns the source
+	content *io.SectionReader // nil for a pipe
+	pipe    *bufio.Reader
+	spool   *os.File // what has been taken from the pipe, still compressed
 }
 
-// openInput opens a path, and tells from its first bytes whether it may be a saved report.
-func openInput(path string) (*savedInput, syntax, error) {
+// Open opens a file or a pipe.
+func Open(path string) (*Input, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	in, buffered := &savedInput{file: file}, bufio.NewReaderSize(file, sniffSize)
-	if info, err := file.Stat(); err != nil || !info.Mode().IsRegular() {
-		in.pipe = buffered
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		in := New(file, info.Size())
+		in.file = file
+		return in, nil
 	}
-	start, _ := buffered.Peek(sniffSize) // whoever reads on meets the error again
-	return in, sniff(start), nil
+	pipe := bufio.NewReaderSize(file, sniffSize)
+	return &Input{Syntax: sniff(pipe), file: file, pipe: pipe}, nil
+}
+
+// New reads the first size bytes of r.
+func New(r io.ReaderAt, size int64) *Input {
+	content := io.NewSectionReader(r, 0, size)
+	return &Input{Syntax: sniff(bufio.NewReaderSize(content, sniffSize)), content: content}
+}
+
+// Pipe returns the unread input if it is a pipe, which cannot be opened again, and otherwise nil.
+func (in *Input) Pipe() io.Reader {
+	if in.pipe == nil {
+		return nil
+	}
+	return in.pipe
+}
+
+// Split passes over the whole document. It calls emit for each part, and returns the first error.
+func (in *Input) Split(emit func(Part) error) error {
+	raw, err := in.rewind()
+	if err != nil {
+		return err
+	}
+	text, release, err := plainText(raw)
+	if err != nil {
+		return err
+	}
+	defer release()
+	if in.Syntax == JSON {
+		return splitJSON(text, emit)
+	}
+	return splitYAML(text, emit)
 }
 
 var (
@@ -44,31 +79,33 @@ var (
 	yamlStart = regexp.MustCompile(`^(\s*#([^!].*)?\n)*\s*(---|%YAML|(\{\s*)?["']?\w+["']?:\s)`)
 )
 
-// sniff returns the syntax of a document that starts with the given bytes, or nil if it is none.
-func sniff(start []byte) syntax {
+// sniff tells the syntax of a document from its first bytes, which it leaves unread.
+func sniff(raw *bufio.Reader) Syntax {
+	start, _ := raw.Peek(sniffSize) // whoever reads on meets the error again
 	text, release, err := plainText(bytes.NewReader(start))
 	if err != nil {
-		return nil
+		return None
 	}
 	defer release()
 	switch plain, _ := text.Peek(4096); {
 	case jsonStart.Match(plain):
-		return jsonSyntax{}
+		return JSON
 	case yamlStart.Match(plain), len(plain) < len("schema: ") && len(start) > len("schema: "):
-		return yamlSyntax{} // or cut off too early to tell, which reading it will say
+		return YAML // or cut off too early to tell, which reading it will say
 	}
-	return nil
+	return None
 }
 
 // rewind returns the bytes from the start.
-func (in *savedInput) rewind() (io.Reader, error) {
+func (in *Input) rewind() (io.Reader, error) {
 	if in.pipe == nil {
-		_, err := in.file.Seek(0, io.SeekStart)
-		return in.file, err
+		_, err := in.content.Seek(0, io.SeekStart)
+		return in.content, err
 	}
 	if in.spool == nil {
 		var err error
-		if in.spool, err = os.CreateTemp("", "dwloc-"); err != nil {
+		in.spool, err = os.CreateTemp("", "dwloc-")
+		if err != nil {
 			return nil, fmt.Errorf("a report from a pipe needs a temporary file: %w", err)
 		}
 		_ = os.Remove(in.spool.Name()) // so that a kill leaves nothing; Windows refuses until it is closed
@@ -77,7 +114,11 @@ func (in *savedInput) rewind() (io.Reader, error) {
 	return io.MultiReader(in.spool, io.TeeReader(in.pipe, in.spool)), err
 }
 
-func (in *savedInput) close() error {
+// Close closes what [Open] opened. It may be called again.
+func (in *Input) Close() error {
+	if in.file == nil {
+		return nil
+	}
 	if in.spool != nil {
 		_ = in.spool.Close()
 		_ = os.Remove(in.spool.Name())
@@ -88,14 +129,13 @@ func (in *savedInput) close() error {
 	return nil
 }
 
-// progress returns the share of a regular file that has been read.
-func (in *savedInput) progress() float64 {
-	info, err := in.file.Stat()
-	if err != nil || in.pipe != nil {
+// Progress returns the share of the input that has been read, or 0 for a pipe.
+func (in *Input) Progress() float64 {
+	if in.pipe != nil {
 		return 0
 	}
-	at, _ := in.file.Seek(0, io.SeekCurrent)
-	return min(1, float64(at)/float64(max(1, info.Size())))
+	at, _ := in.content.Seek(0, io.SeekCurrent) // which cannot fail
+	return min(1, float64(at)/float64(max(1, in.content.Size())))
 }
 
 // plainText undoes compression and UTF-16, and drops a byte-order mark.

@@ -1,4 +1,4 @@
-package report
+package locate
 
 import (
 	"errors"
@@ -12,11 +12,12 @@ import (
 	"github.com/dwloc/dwloc/report/internal/cfi"
 )
 
-// frameTables has each file's call frame information, which is indexed on first use.
-type frameTables map[*elfdw.File]func() (*cfi.Table, error)
+// FrameTables has each file's call frame information, which is indexed on first use.
+type FrameTables map[*elfdw.File]func() (*cfi.Table, error)
 
-func newFrameTables(input *elfdw.Input) (frameTables, error) {
-	tables, found := frameTables{}, false
+// NewFrameTables fails if no file has call frame information.
+func NewFrameTables(input *elfdw.Input) (FrameTables, error) {
+	tables, found := FrameTables{}, false
 	for _, f := range input.Files {
 		var sections []cfi.Section
 		for _, name := range []string{".eh_frame", ".debug_frame"} {
@@ -56,35 +57,37 @@ func (c *cfaResolver) enter(body *elfdw.Instance, load func() (*cfi.Table, error
 	c.err = err
 }
 
-// resolveCFA returns the steps, divided where the CFA moves and with a register in its place. Where
+// ResolveCFA returns the steps, divided where the CFA moves and with a register in its place. Where
 // the CFA is not a register plus an offset, a step stays as it is.
-func (b *builder) resolveCFA(v *elfdw.Variable, steps []step) []step {
-	if v.Instance == nil || !slices.ContainsFunc(steps, step.needsCFA) {
+func (l *Locator) ResolveCFA(tables FrameTables) []Step {
+	v, steps := l.Variable, l.Steps
+	if v.Instance == nil || !slices.ContainsFunc(steps, Step.needsCFA) {
 		return steps
 	}
-	if b.cfa.enter(v.Instance.Body, b.source.frames[b.unit.File()]); b.cfa.err != nil && b.locator.fault == nil {
-		b.locator.fault = b.cfa.err
+	l.cfa.enter(v.Instance.Body, tables[l.Unit.File()])
+	if l.cfa.err != nil && l.fault == nil {
+		l.fault = l.cfa.err
 	}
-	var resolved []step
-	add := func(s step, r loclist.Range, o *outcome) {
+	var resolved []Step
+	add := func(s Step, r loclist.Range, o *Outcome) {
 		if !r.Empty() {
-			resolved = append(resolved, step{r, o, s.score})
+			resolved = append(resolved, Step{r, o, s.Score})
 		}
 	}
 	for _, s := range steps {
-		for _, row := range b.cfa.rowsFor(s) {
+		for _, row := range l.cfa.rowsFor(s) {
 			if r := s.Intersect(loclist.Range{Start: row.Start, End: row.End}); !r.Empty() && row.Expression == nil {
-				add(s, loclist.Range{Start: s.Start, End: r.Start}, s.outcome)
-				add(s, r, newOutcome(s.outcome.storage.WithCFA(row.Register, row.Offset), nil))
+				add(s, loclist.Range{Start: s.Start, End: r.Start}, s.Outcome)
+				add(s, r, newOutcome(s.Outcome.Storage.WithCFA(row.Register, row.Offset), nil))
 				s.Start = r.End
 			}
 		}
-		add(s, s.Range, s.outcome)
+		add(s, s.Range, s.Outcome)
 	}
 	return resolved
 }
 
-func (c *cfaResolver) rowsFor(s step) []cfi.Row {
+func (c *cfaResolver) rowsFor(s Step) []cfi.Row {
 	if !s.needsCFA() {
 		return nil
 	}
@@ -93,6 +96,6 @@ func (c *cfaResolver) rowsFor(s step) []cfi.Row {
 	return rows[:sort.Search(len(rows), func(i int) bool { return rows[i].Start >= s.End })]
 }
 
-func (s step) needsCFA() bool {
-	return slices.ContainsFunc(s.outcome.storage, func(m eval.Mapping) bool { return m.Inputs().CFA })
+func (s Step) needsCFA() bool {
+	return slices.ContainsFunc(s.Outcome.Storage, func(m eval.Mapping) bool { return m.Inputs().CFA })
 }

@@ -1,4 +1,4 @@
-package report
+package locate
 
 import (
 	"debug/dwarf"
@@ -17,15 +17,15 @@ type frame struct {
 	reader   *elfdw.Reader
 	instance *elfdw.Instance
 	pc       uint64
-	until    uint64 // lowered to where an answer about the PC would change
+	until    uint64 // the first PC after pc at which a list that was consulted changes
 
-	base     timeline
-	baseOf   *elfdw.Instance
-	usedBase []byte
-	usedUnit bool // the result depends on more than the expression and the frame base
+	base     Timeline
+	baseOf   *elfdw.Instance // the function whose DW_AT_frame_base is in base
+	usedBase []byte          // the frame base that the evaluation asked for, if any
+	usedUnit bool            // the result depends on more than the expression and the frame base
 }
 
-// resolver answers for the expressions of one entry.
+// resolver implements [eval.Resolver] for the expressions of one entry.
 type resolver struct {
 	*frame
 	holder elfdw.Entry
@@ -69,7 +69,7 @@ func (r *resolver) Location(ref eval.Ref) ([]byte, eval.Resolver, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	var called timeline
+	var called Timeline
 	called.load(e.LocationAttribute(dwarf.AttrLocation), loclist.OverlapFirst, r.reader)
 	return r.current(&called), &resolver{r.frame, e}, called.err
 }
@@ -82,10 +82,11 @@ func (r *resolver) FrameBase() ([]byte, error) {
 		r.baseOf = body
 		r.base.load(body.Entry.LocationAttribute(dwarf.AttrFrameBase), loclist.OverlapFirst, r.reader)
 	}
-	switch r.usedBase = r.current(&r.base); {
+	r.usedBase = r.current(&r.base)
+	switch {
 	case r.base.err != nil:
 		return nil, r.base.err
-	case r.base.location.Kind == elfdw.NoLocation:
+	case r.base.Attribute.Kind == elfdw.NoLocation:
 		return nil, errors.New("the function has no frame base")
 	case len(r.usedBase) == 0:
 		return nil, errNoFrameBaseHere
@@ -93,9 +94,10 @@ func (r *resolver) FrameBase() ([]byte, error) {
 	return r.usedBase, nil
 }
 
-func (f *frame) current(t *timeline) []byte {
+func (f *frame) current(t *Timeline) []byte {
 	expressions, until := t.at(f.pc)
-	if f.until = min(f.until, until); len(expressions) == 0 {
+	f.until = min(f.until, until)
+	if len(expressions) == 0 {
 		return nil
 	}
 	return expressions[0]
