@@ -22,17 +22,19 @@ type binarySource struct {
 	frames  locate.FrameTables // nil without Options.CFA
 	// binary needs every unit's root, so a pass that wants no file names never waits for it.
 	binary func() *Binary
+	units  func() *unitIndex // built on the first lookup
 }
 
 // openBinary takes over the input, and closes it if it fails.
 func openBinary(path string, input *elfdw.Input, options *Options) (*Report, error) {
 	s := &binarySource{path: path, input: input, options: options}
 	s.binary = sync.OnceValue(func() *Binary { return new(survey(path, input)) })
+	s.units = sync.OnceValue(func() *unitIndex { return newUnitIndex(s) })
 	if err := s.prepare(); err != nil {
 		_ = input.Close() // the other error says more
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &Report{source: s, options: options}, nil
+	return newReport(path, s, options), nil
 }
 
 func (s *binarySource) prepare() error {
@@ -72,7 +74,11 @@ func (s *binarySource) header() Header {
 
 func (s *binarySource) finish(*account) error { return nil }
 
-func (s *binarySource) close() error { return s.input.Close() }
+func (s *binarySource) close() error {
+	s.binary() // The header may be asked for later.
+	s.units = nil
+	return s.input.Close()
+}
 
 func (s *binarySource) tasks() iter.Seq[task] {
 	return func(yield func(task) bool) {

@@ -95,6 +95,9 @@ func (b *builder) wantsUnit() bool {
 // wants applies the filters that need no evaluation.
 func (b *builder) wants(v *elfdw.Variable) bool {
 	o := b.options
+	if b.batch.lookup != nil && len(v.Scope) == 0 {
+		return false
+	}
 	if b.source.pc != nil && !holdsAny(v.Scope, b.pcs) || o.Function != nil && !b.function(v.Function()).wanted {
 		return false
 	}
@@ -128,7 +131,12 @@ func (b *builder) add(v *elfdw.Variable) {
 	default:
 		out := b.next(declared)
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.Located()}
-		b.fill(out, v, declared)
+		problem := b.fill(out, v, declared)
+		if b.batch.lookup != nil {
+			b.batch.lookup.add(v.Scope, declared, problem)
+		} else if problem != nil {
+			b.batch.account.note(*problem)
+		}
 		b.batch.account.count(out)
 		if b.stream.newCollector != nil {
 			b.send(declared)
@@ -175,7 +183,8 @@ func (b *builder) countIfWanted(v *elfdw.Variable) uint64 {
 	return 1
 }
 
-func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) {
+// fill completes a variable, and returns its problem if it has one.
+func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) (problem *Problem) {
 	l := b.locator
 	l.Trace(v.Scope)
 	out.Coverage = coverageOf(l)
@@ -196,15 +205,15 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 		fault = err
 	}
 	if fault != nil {
-		p := b.problem(fault)
-		p.Name, p.DIE = b.name(v), out.DIE
-		b.batch.account.note(p)
+		problem = new(b.problem(fault))
+		problem.Name, problem.DIE = b.name(v), out.DIE
 		_ = b.reader.Err() // reading the name may meet the same damage again
 	}
 	if b.options.Evidence {
 		out.evidence = b.evidence()
 		_ = b.reader.Err() // a fault in an entry outside the scope is in its Claim, and is no problem of the report
 	}
+	return problem
 }
 
 func (b *builder) detail(out *Variable, v *elfdw.Variable) {

@@ -10,7 +10,8 @@ import (
 )
 
 // Evidence is what a variable's ranges were worked out from. Its values from package elfdw decode
-// lazily, so it is valid only inside the work function of [Each].
+// lazily, and share a decoder with the rest of their batch, so while a pass runs they may be used only
+// inside the work function of [Each]. After [Report.Close], what they have not yet decoded is zero.
 type Evidence struct {
 	Variable elfdw.Variable
 	Type     *elfdw.Type

@@ -30,3 +30,33 @@ func Example() {
 	// norm p x register rdi
 	// norm p y register rsi
 }
+
+// Where is a variable at each PC that a profiler has sampled?
+func ExampleReport_At() {
+	r, err := report.Open("../testdata/demo/demo", report.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, pc := range []uint64{0x1259, 0x1200} {
+		variables, err := r.At(pc)
+		if err != nil {
+			log.Fatal(err)
+		}
+		for _, v := range variables {
+			if v.Name != "total" || len(v.Ranges) == 0 {
+				continue
+			}
+			for _, m := range v.Ranges[0].Map {
+				if m.Field == "weight" {
+					fmt.Printf("%#x: total.weight is %s %s\n", pc, m.Kind, m.At)
+				}
+			}
+		}
+	}
+	if err := r.Close(); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// 0x1259: total.weight is memory cfa-40
+	// 0x1200: total.weight is constant 1.5
+}

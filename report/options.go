@@ -3,6 +3,7 @@ package report
 import (
 	"regexp"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -34,7 +35,7 @@ type Options struct {
 	Function, Variable, Unit, File *regexp.Regexp
 	Kinds                          []Kind
 	// PC is an address in hexadecimal, SYMBOL+OFFSET, SECTION+OFFSET or FILE:LINE. It keeps the
-	// variables in scope there, and of their ranges those that hold there.
+	// variables in scope there, and of their ranges those that hold there. For many addresses, use [Report.At].
 	PC string
 
 	// Overlap says what overlapping entries of a location list mean.
@@ -62,6 +63,10 @@ func (o *Options) nameOf(goName string) string {
 		return goName
 	}
 	return o.OptionName(goName)
+}
+
+func (o *Options) search() elfdw.Options {
+	return elfdw.Options{DebugDirs: o.DebugDirs}
 }
 
 // picksVariables reports whether a filter may keep only some of a function's variables.

@@ -17,12 +17,18 @@ import (
 // ErrNotReport is in the error for opening a document that another command of dwloc wrote.
 var ErrNotReport = errors.New("not a report")
 
-// Report is a stream of variables. It is not for concurrent use.
+// Report is a stream of variables. It serves one pass at a time. [Report.At], [Report.Header] and
+// [Report.Close] may be called from any goroutine.
 type Report struct {
 	outlet
 	source  source
 	options *Options
 	account account
+	users   users
+}
+
+func newReport(name string, from source, options *Options) *Report {
+	return &Report{source: from, options: options, users: users{name: name, release: from.close}}
 }
 
 // source is where the variables of a report come from.
@@ -49,7 +55,8 @@ type batch struct {
 	variables []Variable
 	account   account
 	progress  float64
-	collector Collector // takes the variables instead, if there is a stream
+	collector Collector      // takes the variables instead, if there is a stream
+	lookup    *unitVariables // set if the batch is for [Report.At]
 }
 
 // Open starts the report of a binary: an executable, a shared object, a debug file, an object file
@@ -59,7 +66,7 @@ type batch struct {
 // then narrow what was saved, and options that need the binary are refused. Lines and Raw are there
 // only if they were saved, which [Header.Options] tells.
 func Open(path string, options Options) (*Report, error) {
-	search := elfdw.Options{DebugDirs: options.DebugDirs}
+	search := options.search()
 	// If the path cannot be opened, elfdw.Open says why.
 	if input, err := saved.Open(path); err == nil {
 		if input.Syntax != saved.None {
@@ -85,7 +92,7 @@ func OpenReaderAt(r io.ReaderAt, size int64, name string, options Options) (*Rep
 	if input := saved.New(r, size); input.Syntax != saved.None {
 		return openSaved(name, input, &options)
 	}
-	input, err := elfdw.OpenReaderAt(r, size, name, elfdw.Options{DebugDirs: options.DebugDirs})
+	input, err := elfdw.OpenReaderAt(r, size, name, options.search())
 	if err != nil {
 		return nil, err
 	}
@@ -98,8 +105,10 @@ func (r *Report) Saved() bool {
 	return saved
 }
 
-// Close releases the input. What the report has yielded stays valid. It may be called again.
-func (r *Report) Close() error { return r.source.close() }
+// Close releases the input. It may be called again. The header, the summary and the variables that
+// the report has yielded stay valid, but for the lazy parts of their [Evidence]. A pass that is under
+// way, and every later pass or lookup, ends with an error that is [io/fs.ErrClosed].
+func (r *Report) Close() error { return r.users.close() }
 
 // Header describes the input.
 func (r *Report) Header() Header { return r.source.header() }
@@ -137,6 +146,10 @@ func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 }
 
 func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) error {
+	if err := r.users.enter(); err != nil {
+		return err
+	}
+	defer r.users.leave()
 	jobs := r.options.Jobs
 	if jobs <= 0 {
 		jobs = runtime.GOMAXPROCS(0)
@@ -159,6 +172,9 @@ func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) e
 	r.account = account{}
 	for j := range inOrder {
 		<-j.done
+		if err := r.users.checkOpen(); err != nil {
+			return err
+		}
 		if j.err != nil {
 			return j.err
 		}

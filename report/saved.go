@@ -38,7 +38,7 @@ func openSaved(path string, input *saved.Input, options *Options) (*Report, erro
 		_ = input.Close() // the other error says more
 		return nil, s.named(err)
 	}
-	return &Report{source: s, options: options}, nil
+	return newReport(path, s, options), nil
 }
 
 // foreignError says that a document is no report at all, rather than a damaged one. Like the error

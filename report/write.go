@@ -28,6 +28,9 @@ func (r *Report) Write(w io.Writer, format Format) error {
 	if format != YAML && format != JSON && format != JSONLines {
 		return fmt.Errorf("unknown format %q", format)
 	}
+	if err := r.users.checkOpen(); err != nil {
+		return err
+	}
 	head, err := marshal(r.Header(), format)
 	if err != nil {
 		return err

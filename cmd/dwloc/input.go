@@ -31,7 +31,8 @@ var (
 // flagNames gives the flag for each option that the library's messages mention.
 var flagNames = map[string]string{
 	"Options.PC": "--pc", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
-	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes", "Format": "--format",
+	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes",
+	"Options.DebugDirs": "--debug-dir", "Format": "--format",
 }
 
 func flagName(goName string) string { return cmp.Or(flagNames[goName], goName) }
