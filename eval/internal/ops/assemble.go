@@ -52,7 +52,8 @@ func (p *parser) expression(depth int) ([]byte, error) {
 	s := section{out: []byte{}, labels: map[string]int{}}
 	for open := 0; ; {
 		var err error
-		switch t := p.next(); {
+		t := p.next()
+		switch {
 		case t.text == "" && depth > 0:
 			err = errors.New("a closing parenthesis is missing")
 		case t.text == "", t.text == ")" && open == 0 && depth > 0:
@@ -83,6 +84,7 @@ func (p *parser) expression(depth int) ([]byte, error) {
 	}
 }
 
+// link fills in the operands of branches to labels, and returns the finished expression.
 func (p *parser) link(s *section) ([]byte, error) {
 	for _, b := range s.branches {
 		target, ok := s.labels[b.label.text]
@@ -112,7 +114,8 @@ func (p *parser) operation(word string, s *section, depth int) error {
 		if !p.accept("(") {
 			return fmt.Errorf("%v: needs an expression in parentheses", code)
 		}
-		if op.Block, err = p.expression(depth + 1); err != nil {
+		op.Block, err = p.expression(depth + 1)
+		if err != nil {
 			return err
 		}
 		op.Operands[0] = uint64(len(op.Block))

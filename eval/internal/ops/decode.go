@@ -7,7 +7,7 @@ import (
 	"github.com/dwloc/dwloc/internal/wire"
 )
 
-// Encoding is what the form of operands depends on.
+// Encoding holds what is needed, besides an expression's bytes, to decode it.
 type Encoding struct {
 	AddressSize, ReferenceSize int
 	BigEndian                  bool
@@ -35,12 +35,14 @@ func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
 	op := Op{Offset: offset}
 	n := number{first: expr[offset]}
 	if enc.Numbering.isPrefix(n.first) {
-		n.prefixed, n.second = true, c.ULEB()
+		n.prefixed = true
+		n.second = c.ULEB()
 	}
 	if c.Err != nil {
 		return op, reworded(c.Err)
 	}
-	if op.Code = enc.Numbering.code(n); op.Code == 0 {
+	op.Code = enc.Numbering.code(n)
+	if op.Code == 0 {
 		return op, fmt.Errorf("%w %v", ErrUnknown, n)
 	}
 	for i, f := range table[op.Code].operands {
@@ -49,7 +51,8 @@ func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
 		}
 		op.Operands[i] = f.read(&c, &op, enc)
 	}
-	if op.Next = int(c.Pos); c.Err != nil {
+	op.Next = int(c.Pos)
+	if c.Err != nil {
 		return op, reworded(c.Err)
 	}
 	return op, nil
@@ -89,11 +92,18 @@ func (f form) isSigned() bool { return f >= s8 && f <= s64 || f == sleb }
 
 func (f form) isBlock() bool { return f == block || f == shortBlock || f == expression }
 
-// pointerForm returns the form that the low half of a DW_EH_PE byte names.
+// pointerForms gives the operand form that stands for each DW_EH_PE format.
+var pointerForms = map[wire.PointerFormat]form{
+	wire.AbsPtr:  address,
+	wire.ULEB128: uleb, wire.UData2: u16, wire.UData4: u32, wire.UData8: u64,
+	wire.SLEB128: sleb, wire.SData2: s16, wire.SData4: s32, wire.SData8: s64,
+}
+
+// pointerForm returns the form of the pointer that follows a DW_EH_PE byte.
 func pointerForm(encoding uint64) (form, error) {
-	f := [16]form{address, uleb, u16, u32, u64, 9: sleb, s16, s32, s64}[encoding&0xf]
-	if f == none {
-		return f, fmt.Errorf("%#x is no pointer encoding", encoding)
+	f, known := pointerForms[wire.PointerEncoding(encoding).Format()]
+	if !known {
+		return none, fmt.Errorf("%#x is no pointer encoding", encoding)
 	}
 	return f, nil
 }
@@ -101,10 +111,10 @@ func pointerForm(encoding uint64) (form, error) {
 // read returns an operand of op, and gives op its block if the form has one.
 func (f form) read(c *wire.Cursor, op *Op, enc *Encoding) uint64 {
 	if f == encoded {
-		var err error
-		if f, err = pointerForm(op.Operands[0]); err != nil {
+		if _, err := pointerForm(op.Operands[0]); err != nil {
 			c.Fail(err)
 		}
+		return c.Pointer(wire.PointerEncoding(op.Operands[0]), enc.AddressSize)
 	}
 	var value uint64
 	switch size := f.size(enc); {

@@ -18,11 +18,13 @@ func appendOp(out []byte, op Op, enc *Encoding) ([]byte, error) {
 	for i, f := range table[op.Code].operands {
 		var err error
 		if f == encoded {
-			if f, err = pointerForm(op.Operands[0]); err != nil {
+			f, err = pointerForm(op.Operands[0])
+			if err != nil {
 				return nil, err
 			}
 		}
-		if out, err = appendOperand(out, f, op.Operands[i], enc); err != nil {
+		out, err = appendOperand(out, f, op.Operands[i], enc)
+		if err != nil {
 			return nil, err
 		}
 		if f.isBlock() {

@@ -88,7 +88,8 @@ func (f formatter) appendOp(out []byte, op Op) []byte {
 		case none, implied:
 		case register, impliedReg:
 			name := f.registerName(value)
-			if afterName = name != ""; afterName {
+			afterName = name != ""
+			if afterName {
 				out = append(append(out, ' '), name...)
 			} else if operand == register {
 				out = strconv.AppendUint(append(out, ' '), value, 10)

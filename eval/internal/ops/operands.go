@@ -11,7 +11,7 @@ import (
 type operandReader struct {
 	*parser
 	op   *Op
-	open int
+	open int // parentheses that are not yet closed
 	// readelf follows the name with a colon, and then writes addresses in hexadecimal with no 0x.
 	afterColon bool
 }
@@ -23,14 +23,17 @@ func (p *parser) operands(op *Op, afterColon bool) error {
 			break
 		}
 		var err error
-		if op.Operands[i], err = r.operand(f, i); err != nil {
+		op.Operands[i], err = r.operand(f, i)
+		if err != nil {
 			return err
 		}
 	}
-	if r.close(); r.open > 0 {
+	r.close()
+	if r.open > 0 {
 		return fmt.Errorf("found %s where a closing parenthesis should be", describe(p.peek()))
 	}
-	if p.accept("(", ")"); p.peek().isNumber() {
+	p.accept("(", ")")
+	if p.peek().isNumber() {
 		return fmt.Errorf("%s is one operand too many", p.peek().text)
 	}
 	return nil
@@ -43,6 +46,7 @@ func describe(t token) string {
 	return strconv.Quote(t.text)
 }
 
+// close consumes closing parentheses, but no more than the operands have opened.
 func (r *operandReader) close() {
 	for r.open > 0 && r.accept(")") {
 		r.open--
@@ -56,7 +60,8 @@ func (r *operandReader) operand(f form, index int) (uint64, error) {
 	case impliedReg:
 		return 0, r.annotation(r.op.Code.impliedOperand())
 	}
-	if r.close(); index > 0 {
+	r.close()
+	if index > 0 {
 		r.accept(",")
 	}
 	if r.accept("(") {
@@ -141,7 +146,8 @@ func (r *operandReader) looksLikeRegister(name string) bool {
 
 func (r *operandReader) typeRef() (uint64, error) {
 	offset, err := r.number(false, false)
-	if r.close(); err == nil && len(r.peek().text) > 1 && r.peek().text[0] == '"' {
+	r.close()
+	if err == nil && len(r.peek().text) > 1 && r.peek().text[0] == '"' {
 		r.typeNames[offset] = strings.Trim(r.next().text, `"`)
 	}
 	return offset, err
@@ -152,7 +158,8 @@ func (r *operandReader) block() (uint64, error) {
 	length, err := r.number(false, false)
 	bareHex := r.accept("byte", "block", ":")
 	for err == nil && uint64(len(r.op.Block)) < length {
-		if r.accept(","); !r.peek().isNumber() && (!bareHex || !r.peek().isWord()) {
+		r.accept(",")
+		if !r.peek().isNumber() && (!bareHex || !r.peek().isWord()) {
 			return 0, fmt.Errorf("its length is %d, but %d bytes follow", length, len(r.op.Block))
 		}
 		r.op.Block, err = r.byte(r.op.Block, bareHex)

@@ -39,7 +39,8 @@ type scanner struct {
 }
 
 func scan(text string) scanner {
-	line, text := 1, strings.Map(plain, strings.ReplaceAll(text, "\r\n", "\n"))
+	line := 1
+	text = strings.Map(plain, strings.ReplaceAll(text, "\r\n", "\n"))
 	text = undecoded.ReplaceAllString(text, "<decoding error>$1")
 	if m := preamble.FindStringSubmatchIndex(text); m != nil {
 		line += strings.Count(text[:m[2]], "\n")
@@ -58,7 +59,7 @@ func scan(text string) scanner {
 	return scanner{tokens, 1}
 }
 
-// plain undoes what web pages, PDF files and editors do to text.
+// plain maps the typographic spaces, dashes and quotes of pasted text to ASCII, and drops invisible characters.
 func plain(r rune) rune {
 	switch {
 	case r == '\r' || r == '\n':
@@ -84,7 +85,8 @@ func (s *scanner) peek() token {
 
 func (s *scanner) next() token {
 	t := s.peek()
-	if s.line = t.line; t.text != "" {
+	s.line = t.line
+	if t.text != "" {
 		s.tokens = s.tokens[1:]
 	}
 	return t

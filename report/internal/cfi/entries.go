@@ -11,21 +11,21 @@ import (
 
 // The layouts are in DWARF 5, 6.4.1 and, for .eh_frame, in the Linux Standard Base, "Exception Frames".
 
-// common is a common information entry (CIE).
-type common struct {
+// commonInfo is a common information entry (CIE).
+type commonInfo struct {
 	section         *Section
 	addressSize     int
 	segmentSize     uint64
 	codeAlignment   uint64
 	dataAlignment   int64
-	pointerEncoding byte
+	pointerEncoding wire.PointerEncoding
 	augmented       bool // its frame descriptions have augmentation data
 	initial         state
 }
 
 // frame is a frame description entry (FDE).
 type frame struct {
-	*common
+	*commonInfo
 	start, end   uint64
 	offset       uint64
 	instructions wire.Cursor
@@ -45,7 +45,8 @@ func (s *Section) readEntry(offset uint64) entry {
 	c := wire.Cursor{Data: s.Data, Pos: offset, BigEndian: s.BigEndian}
 	length, idSize := c.InitialLength()
 	idAt := c.Pos
-	if c.Bytes(length); c.Err != nil || length == 0 {
+	c.Bytes(length)
+	if c.Err != nil || length == 0 {
 		return entry{body: wire.Cursor{Data: s.Data[:min(idAt, uint64(len(s.Data)))], Err: c.Err}, isEmpty: true}
 	}
 	c.Data, c.Pos = s.Data[:c.Pos], idAt
@@ -59,7 +60,7 @@ func (s *Section) readEntry(offset uint64) entry {
 
 func readFrames(s *Section) ([]frame, error) {
 	var frames []frame
-	commons := map[uint64]*common{}
+	commons := map[uint64]*commonInfo{}
 	for offset := uint64(0); offset < uint64(len(s.Data)); {
 		e := s.readEntry(offset)
 		if e.body.Err == nil && !e.isEmpty && !e.isCommon {
@@ -70,8 +71,9 @@ func readFrames(s *Section) ([]frame, error) {
 				}
 				commons[e.commonAt] = cie
 			}
-			// A range that wraps round is a linker's mark on discarded code.
-			if f := commons[e.commonAt].readFrame(&e.body, offset); f.start < f.end {
+			f := commons[e.commonAt].readFrame(&e.body, offset)
+			// Linkers mark discarded code with the highest address, so its range wraps round.
+			if f.start < f.end {
 				frames = append(frames, f)
 			}
 		}
@@ -83,7 +85,7 @@ func readFrames(s *Section) ([]frame, error) {
 	return frames, nil
 }
 
-func (s *Section) readCommon(offset uint64) (*common, error) {
+func (s *Section) readCommon(offset uint64) (*commonInfo, error) {
 	if offset >= uint64(len(s.Data)) {
 		return nil, wire.ErrTruncated
 	}
@@ -92,18 +94,21 @@ func (s *Section) readCommon(offset uint64) (*common, error) {
 	if !e.isCommon {
 		c.Fail(errors.New("it is some other entry"))
 	}
-	cie := &common{section: s, addressSize: s.AddressSize}
-	version, augmentation := c.Byte(), string(c.CString())
+	cie := &commonInfo{section: s, addressSize: s.AddressSize}
+	version := c.Byte()
+	augmentation := string(c.CString())
 	if version != 1 && version != 3 && version != 4 {
 		c.Fail(fmt.Errorf("unknown version %d", version))
 	}
 	if version == 4 {
-		cie.addressSize, cie.segmentSize = int(c.Byte()), uint64(c.Byte())
+		cie.addressSize = int(c.Byte())
+		cie.segmentSize = uint64(c.Byte())
 	}
 	if cie.addressSize < 1 || cie.addressSize > 8 {
 		c.Fail(fmt.Errorf("address size %d", cie.addressSize))
 	}
-	cie.codeAlignment, cie.dataAlignment = c.ULEB(), c.SLEB()
+	cie.codeAlignment = c.ULEB()
+	cie.dataAlignment = c.SLEB()
 	if version == 1 { // the return address column
 		c.Byte()
 	} else {
@@ -113,13 +118,13 @@ func (s *Section) readCommon(offset uint64) (*common, error) {
 	if c.Err != nil {
 		return nil, c.Err
 	}
-	initial := interpreter{common: cie}
+	initial := interpreter{commonInfo: cie}
 	initial.run(c)
 	cie.initial = initial.state
 	return cie, c.Err
 }
 
-func (cie *common) readAugmentation(c *wire.Cursor, augmentation string) {
+func (cie *commonInfo) readAugmentation(c *wire.Cursor, augmentation string) {
 	letters, augmented := strings.CutPrefix(augmentation, "z")
 	cie.augmented = augmented
 	var data wire.Cursor
@@ -129,11 +134,12 @@ func (cie *common) readAugmentation(c *wire.Cursor, augmentation string) {
 	for _, letter := range letters {
 		switch letter {
 		case 'R':
-			cie.pointerEncoding = data.Byte()
+			cie.pointerEncoding = wire.PointerEncoding(data.Byte())
 		case 'L': // the encoding of exception tables
 			data.Byte()
 		case 'P': // the personality routine
-			cie.readNumber(&data, data.Byte())
+			encoding := wire.PointerEncoding(data.Byte())
+			data.Pointer(encoding, cie.addressSize)
 		case 'S', 'B', 'G': // a signal frame; arm64's second signing key and tagged stack
 		default:
 			data.Fail(fmt.Errorf("unknown augmentation %q", augmentation))
@@ -144,62 +150,31 @@ func (cie *common) readAugmentation(c *wire.Cursor, augmentation string) {
 	}
 }
 
-func (cie *common) readFrame(c *wire.Cursor, offset uint64) frame {
+func (cie *commonInfo) readFrame(c *wire.Cursor, offset uint64) frame {
 	c.Bytes(cie.segmentSize)
 	start := cie.readAddress(c)
-	end := cie.wrap(start + cie.readNumber(c, cie.pointerEncoding))
+	size := c.Pointer(cie.pointerEncoding, cie.addressSize)
+	end := cie.wrap(start + size)
 	if cie.augmented {
 		c.Bytes(c.ULEB())
 	}
-	return frame{common: cie, start: start, end: end, offset: offset, instructions: *c}
+	return frame{commonInfo: cie, start: start, end: end, offset: offset, instructions: *c}
 }
 
-// The parts of a DW_EH_PE pointer encoding.
-const (
-	formatMask    = 0x0f
-	formatAddress = 0x00
-	formatULEB    = 0x01
-	formatUint16  = 0x02
-	formatUint32  = 0x03
-	formatUint64  = 0x04
-	formatSLEB    = 0x09
-	formatInt16   = 0x0a
-	formatInt32   = 0x0b
-	formatInt64   = 0x0c
-	baseNone      = 0x00
-	basePlace     = 0x10
-)
-
-func (cie *common) readNumber(c *wire.Cursor, encoding byte) uint64 {
-	switch format := encoding & formatMask; format {
-	case formatAddress:
-		return c.Uint(cie.addressSize)
-	case formatULEB:
-		return c.ULEB()
-	case formatSLEB:
-		return uint64(c.SLEB())
-	case formatUint16, formatUint32, formatUint64:
-		return c.Uint(2 << (format - formatUint16))
-	case formatInt16, formatInt32, formatInt64:
-		return uint64(c.Int(2 << (format - formatInt16)))
-	}
-	c.Fail(fmt.Errorf("unknown pointer encoding %#x", encoding))
-	return 0
-}
-
-func (cie *common) readAddress(c *wire.Cursor) uint64 {
+func (cie *commonInfo) readAddress(c *wire.Cursor) uint64 {
+	encoding := cie.pointerEncoding
 	place := cie.section.Address + c.Pos
-	address := cie.readNumber(c, cie.pointerEncoding)
-	switch cie.pointerEncoding &^ formatMask {
-	case baseNone:
-	case basePlace:
+	address := c.Pointer(encoding, cie.addressSize)
+	switch {
+	case encoding.Indirect(), encoding.Base() > wire.PCRel:
+		c.Fail(fmt.Errorf("unsupported pointer encoding %#x", encoding))
+	case encoding.Base() == wire.PCRel:
 		address += place
-	default:
-		c.Fail(fmt.Errorf("unsupported pointer encoding %#x", cie.pointerEncoding))
 	}
 	return cie.wrap(address)
 }
 
-func (cie *common) wrap(address uint64) uint64 {
+// wrap cuts an address to the size that addresses have.
+func (cie *commonInfo) wrap(address uint64) uint64 {
 	return address & (math.MaxUint64 >> (64 - 8*cie.addressSize))
 }

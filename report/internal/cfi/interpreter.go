@@ -54,7 +54,7 @@ type state struct {
 }
 
 type interpreter struct {
-	*common
+	*commonInfo
 	state
 	remembered []state
 	pc, end    uint64
@@ -62,9 +62,10 @@ type interpreter struct {
 }
 
 func (f *frame) rows() ([]Row, error) {
-	in := interpreter{common: f.common, state: f.initial, pc: f.start, end: f.end}
+	in := interpreter{commonInfo: f.commonInfo, state: f.initial, pc: f.start, end: f.end}
 	instructions := f.instructions
-	if in.run(&instructions); instructions.Err != nil {
+	in.run(&instructions)
+	if instructions.Err != nil {
 		return nil, wire.Errorf(f.section.Name, f.offset, "%w", instructions.Err)
 	}
 	in.advanceTo(f.end)
@@ -73,7 +74,8 @@ func (f *frame) rows() ([]Row, error) {
 
 func (in *interpreter) run(c *wire.Cursor) {
 	for c.Err == nil && c.Pos < uint64(len(c.Data)) {
-		switch op := c.Byte(); op & 0xc0 {
+		op := c.Byte()
+		switch op & 0xc0 {
 		case opAdvanceLoc:
 			in.advanceBy(uint64(op & 0x3f))
 		case opOffset:
@@ -144,11 +146,13 @@ func (in *interpreter) advanceBy(delta uint64) { in.advanceTo(in.pc + delta*in.c
 
 // advanceTo ends the current row, and joins it to the one before if the CFA has not changed.
 func (in *interpreter) advanceTo(pc uint64) {
-	if pc = min(pc, in.end); pc <= in.pc {
+	pc = min(pc, in.end)
+	if pc <= in.pc {
 		return
 	}
 	row := Row{Start: in.pc, End: pc, Expression: in.expression}
-	if in.pc = pc; !in.defined {
+	in.pc = pc
+	if !in.defined {
 		return
 	}
 	if row.Expression == nil {
