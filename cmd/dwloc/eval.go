@@ -1,18 +1,23 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/dwloc/dwloc/arch/machines"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/evaluation"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/console"
-	"github.com/dwloc/dwloc/report"
 )
 
+// evalFlags are the flags of dwloc eval.
 type evalFlags struct {
 	output                      outputFlags
 	arch, opcodes               string
@@ -59,27 +64,6 @@ pasted as it is. With no EXPR, or "-", the expression is read from standard inpu
 	return cmd
 }
 
-func (f *evalFlags) context() (*eval.Context, error) {
-	machine, err := machines.ByName(f.arch)
-	if err != nil {
-		return nil, err
-	}
-	ctx := &eval.Context{
-		Arch: machine, SizeBits: f.sizeBits,
-		Encoding: eval.Encoding{AddressSize: machine.AddressSize, BigEndian: machine.BigEndian},
-	}
-	if f.dwarf64 {
-		ctx.Encoding.OffsetSize = 8
-	}
-	if f.opcodes != "" {
-		if ctx.Encoding.Opcodes, err = eval.LoadOpcodes(f.opcodes); err != nil {
-			return nil, err
-		}
-	}
-	ctx.Values, err = parseBindings(f.registers, machine)
-	return ctx, err
-}
-
 func (a *app) eval(f *evalFlags, args []string) error {
 	ctx, err := f.context()
 	if err != nil {
@@ -89,44 +73,72 @@ func (a *app) eval(f *evalFlags, args []string) error {
 	if err != nil {
 		return err
 	}
-	var assembly eval.Assembly
-	if f.hex {
-		assembly.Bytes, err = parseHex(source)
-	} else {
-		assembly, err = eval.Assemble(source, ctx.Encoding, ctx.Arch)
-	}
+	expression, err := f.assemble(source, ctx)
 	if err != nil {
 		return err
 	}
-	ctx.BaseTypes = assembly.BaseTypes
-	result := evaluation{
-		Expression: eval.Format(assembly.Bytes, ctx.Encoding, ctx.Arch),
-		Bytes:      fmt.Sprintf("% x", assembly.Bytes),
+	result, err := evaluation.Run(expression, *ctx, evaluation.Options{EncodeOnly: f.encode, Trace: f.trace})
+	if err != nil {
+		return err
 	}
-	if !f.encode {
-		if err := result.run(assembly.Bytes, ctx, f.trace); err != nil {
-			return err
-		}
-	}
-	if defect := result.result.Defect(); defect != "" {
+	if defect := result.Defect(); defect != "" {
 		a.warn("warning: %s; the map shows what GCC means by that", defect)
 	}
 	return a.write(f.output, func(w io.Writer, style console.Style) error {
-		return result.write(w, f.output.format.value, style)
+		return result.Write(w, f.output.format.value, style)
 	})
 }
 
-// run evaluates the expression. A failure carries the trace, which shows how it came about.
-func (e *evaluation) run(expr []byte, ctx *eval.Context, trace bool) error {
-	if trace {
-		ctx.Trace = func(step eval.Step) { e.Trace = append(e.Trace, tracedStep(step)) }
-	}
-	result, err := eval.Evaluate(expr, ctx)
+func (f *evalFlags) context() (*eval.Context, error) {
+	machine, err := machines.ByName(f.arch)
 	if err != nil {
-		var steps strings.Builder
-		e.writeTrace(&steps)
-		return fmt.Errorf("%w%s", err, strings.TrimRight("\n"+steps.String(), "\n"))
+		return nil, err
 	}
-	e.result, e.Map = result, report.MapOf(result)
-	return nil
+	ctx := &eval.Context{
+		Arch: machine, SizeBits: f.sizeBits, Values: map[string]uint64{},
+		Encoding: eval.Encoding{AddressSize: machine.AddressSize, BigEndian: machine.BigEndian},
+	}
+	if f.dwarf64 {
+		ctx.Encoding.OffsetSize = 8
+	}
+	if f.opcodes != "" {
+		ctx.Encoding.Opcodes, err = eval.LoadOpcodes(f.opcodes)
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, binding := range f.registers {
+		name, value, err := evaluation.ParseBinding(binding, machine)
+		if err != nil {
+			return nil, fmt.Errorf("--reg %s: %w", binding, err)
+		}
+		ctx.Values[name] = value
+	}
+	return ctx, nil
+}
+
+// expressionText returns the arguments, or else standard input.
+func (a *app) expressionText(args []string) (string, error) {
+	if len(args) > 0 && !slices.Equal(args, []string{"-"}) {
+		return strings.Join(args, " "), nil
+	}
+	if file, ok := a.stdin.(*os.File); ok && len(args) == 0 && term.IsTerminal(int(file.Fd())) {
+		return "", errors.New("missing EXPR\nfor example: dwloc eval 'reg5; piece 8; fbreg -24; piece 8'")
+	}
+	source, err := evaluation.ReadText(a.stdin)
+	if errors.Is(err, evaluation.ErrNotText) {
+		return "", fmt.Errorf("%w; to give bytes, write them in hexadecimal and use --hex", err)
+	}
+	return source, err
+}
+
+func (f *evalFlags) assemble(source string, ctx *eval.Context) (eval.Assembly, error) {
+	if !f.hex {
+		return eval.Assemble(source, ctx.Encoding, ctx.Arch)
+	}
+	bytes, err := evaluation.ParseHex(source)
+	if err != nil {
+		return eval.Assembly{}, fmt.Errorf("--hex: %w", err)
+	}
+	return eval.Assembly{Bytes: bytes}, nil
 }
