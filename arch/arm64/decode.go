@@ -77,7 +77,9 @@ func decodeControl(result *arch.Instruction, w word) {
 		goTo(arch.FlowBranch, w.offset(18, 5))
 		result.Reads = w.general(atRd)
 	case w.is(0xfec00000, 0xd6000000): // br, blr, with or without authentication
-		result.Flow, result.Indirect, result.Reads = arch.FlowJump, true, w.general(atRn)
+		result.Flow = arch.FlowJump
+		result.Indirect = true
+		result.Reads = w.general(atRn)
 		if w.field(21, 21) == 1 {
 			result.Flow = arch.FlowCall
 		}
@@ -88,7 +90,8 @@ func decodeControl(result *arch.Instruction, w word) {
 	case w.is(0xffe0001f, 0xd4000001): // svc
 		result.Writes = arch.SetOf(x0)
 	case w.is(0xfff00000, 0xd5300000): // mrs
-		result.Writes, result.ThreadPointer = w.general(atRd), w.is(0xffffffe0, 0xd53bd040)
+		result.Writes = w.general(atRd)
+		result.ThreadPointer = w.is(0xffffffe0, 0xd53bd040)
 	case w.is(0xfe000000, 0xd4000000): // hints, barriers and other system instructions
 		result.Padding = w == 0xd503201f
 	default:

@@ -40,7 +40,8 @@ func decodeRegister(result *arch.Instruction, w word) {
 	case w.is(0x5fe00000, 0x5ac00000): // one source
 		result.Writes = w.general(atRd)
 	default:
-		result.Reads, result.Writes = result.Reads.Union(w.general(atRm)), w.general(atRd)
+		result.Reads = result.Reads.Union(w.general(atRm))
+		result.Writes = w.general(atRd)
 	}
 }
 
@@ -52,13 +53,16 @@ func decodeVector(result *arch.Instruction, w word) {
 		result.Reads = w.vector(atRn)
 	case convertsInteger && (operation == 2 || operation == 3 || operation == 7), // scvtf, ucvtf, fmov
 		w.is(0xbfe0ec00, 0x0e000c00): // dup, ins
-		result.Reads, result.Writes = w.general(atRn), w.vector(atRd)
+		result.Reads = w.general(atRn)
+		result.Writes = w.vector(atRd)
 	case convertsInteger, w.is(0xbfe0ec00, 0x0e002c00): // smov, umov
-		result.Reads, result.Writes = w.vector(atRn), w.general(atRd)
+		result.Reads = w.vector(atRn)
+		result.Writes = w.general(atRd)
 	case w.is(0x9ff80400, 0x0f000400), w.is(0x5f201c00, 0x1e201000): // movi, fmov of an immediate
 		result.Writes = w.vector(atRd)
 	default:
-		result.Reads, result.Writes = w.vector(atRn), w.vector(atRd)
+		result.Reads = w.vector(atRn)
+		result.Writes = w.vector(atRd)
 	}
 }
 
@@ -69,7 +73,9 @@ func decodeMemory(result *arch.Instruction, w word) {
 	if isVector {
 		operand = w.vector
 	}
-	data, isLoad, updatesBase := operand(atRd), w.field(22, 22) == 1, false
+	data := operand(atRd)
+	isLoad := w.field(22, 22) == 1
+	updatesBase := false
 	switch {
 	case w.is(0x3b000000, 0x18000000): // literal
 		if isVector || w.field(31, 30) != 3 {
@@ -77,11 +83,13 @@ func decodeMemory(result *arch.Instruction, w word) {
 		}
 		return
 	case w.is(0x3a000000, 0x28000000): // pair
-		data, updatesBase = data.Union(operand(atRt2)), w.field(23, 23) == 1
+		data = data.Union(operand(atRt2))
+		updatesBase = w.field(23, 23) == 1
 	case w.is(0x3fa00000, 0x08800000): // ldar, stlr
 	case w.is(0x3b000000, 0x39000000), w.is(0x3b200000, 0x38000000), w.is(0x3b200c00, 0x38200800): // one register
 		if !isVector && w.field(23, 23) == 1 { // sign-extending, or a prefetch
-			if isLoad = true; w.field(31, 30) == 3 {
+			isLoad = true
+			if w.field(31, 30) == 3 {
 				data = arch.RegisterSet{}
 			}
 		}

@@ -19,7 +19,7 @@ type variant struct {
 	bigEndian   bool
 }
 
-// variants lists a machine's usual form first: its name serves for the forms that are not listed.
+// variants lists each machine's usual variant first. An address size or byte order that is not listed gets its name.
 func variants() []variant {
 	return []variant{
 		{[]string{"amd64", "x86_64", "x86-64"}, elf.EM_X86_64, 8, false},
@@ -54,7 +54,9 @@ func ByELF(machine elf.Machine, addressSize int, bigEndian bool) *arch.Arch {
 	case elf.EM_AARCH64:
 		a = arm64.Arch()
 	}
-	a.Name, a.AddressSize, a.BigEndian = nameOf(machine, addressSize, bigEndian), addressSize, bigEndian
+	a.Name = nameOf(machine, addressSize, bigEndian)
+	a.AddressSize = addressSize
+	a.BigEndian = bigEndian
 	return a
 }
 

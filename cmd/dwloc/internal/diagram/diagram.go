@@ -45,7 +45,8 @@ func Draw(boxes []Box, width int) string {
 			}
 			b = wider
 		}
-		bands, edges = append(bands, b.draw()), edges[len(b.edges)-1:]
+		bands = append(bands, b.draw())
+		edges = edges[len(b.edges)-1:]
 	}
 	return strings.Join(bands, "\n")
 }
@@ -99,7 +100,8 @@ func newBand(boxes []Box, edges []uint64, unit uint64) *band {
 func (b *band) stack(box Box) {
 	free := slices.IndexFunc(b.layers, func(layer []Box) bool { return layer[len(layer)-1].End <= box.Start })
 	if free < 0 {
-		free, b.layers = len(b.layers), append(b.layers, nil)
+		free = len(b.layers)
+		b.layers = append(b.layers, nil)
 	}
 	b.layers[free] = append(b.layers[free], box)
 }
@@ -122,7 +124,8 @@ func (b *band) draw() string {
 	var lines []string
 	var above []Box
 	for _, layer := range slices.Backward(b.layers) {
-		lines, above = append(lines, b.border(slices.Concat(above, layer)), b.labels(layer)), layer
+		lines = append(lines, b.border(slices.Concat(above, layer)), b.labels(layer))
+		above = layer
 	}
 	return strings.Join(append(lines, b.border(above), b.ruler(), ""), "\n")
 }
