@@ -6,13 +6,13 @@ import (
 	"io"
 	"math"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/page"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -66,13 +66,12 @@ func (a *app) html(path string, f *htmlFlags) error {
 	}
 	options := page.Options{MaxDetail: f.maxDetail.bytes()}
 	if f.sourceDir != "" {
-		root, err := os.OpenRoot(f.sourceDir)
+		tree, err := sourcefile.OpenTree(f.sourceDir)
 		if err != nil {
 			return fmt.Errorf("--source-dir: %w", err)
 		}
-		defer func() { _ = root.Close() }()      // it was only read
-		absolute, _ := filepath.Abs(f.sourceDir) // without it, relative names are still found
-		options.Sources = &page.SourceTree{Path: filepath.ToSlash(absolute), Files: root.FS()}
+		defer tree.Close()
+		options.Sources = tree
 	}
 	f.in.options.Lines = true
 	r, err := a.openWithEvidence(path, &f.in)
@@ -81,7 +80,8 @@ func (a *app) html(path string, f *htmlFlags) error {
 	}
 	defer r.Close()
 	if f.baseline != "" {
-		if options.Baseline, err = a.openBaseline(path, f); err != nil {
+		options.Baseline, err = a.openBaseline(path, f)
+		if err != nil {
 			return err
 		}
 		defer options.Baseline.Report.Close()

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -101,6 +102,9 @@ func (a *app) findFunction(path, function string, f *showFlags) (*listing.Select
 	selection, err := listing.Find(r, function, f.top)
 	if summary := r.Summary(); err != nil && summary.LeftOut.UnreadableUnits > 0 {
 		a.conclude(path, &search, summary) // the function may be in what could not be read
+	}
+	if unknown, ok := errors.AsType[*listing.UnknownNameError](err); ok && len(unknown.Similar) == 0 {
+		return nil, fmt.Errorf("%w; list them with: dwloc stats %s --by function --top 0", err, unknown.Binary)
 	}
 	return selection, err
 }

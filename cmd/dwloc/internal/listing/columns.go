@@ -40,7 +40,8 @@ const (
 func (c *column) at(pc uint64) string {
 	if i, ok := spanAt(c.spans, pc); ok {
 		return c.places[i]
-	} else if _, ok := spanAt(c.scope, pc); ok {
+	}
+	if _, ok := spanAt(c.scope, pc); ok {
 		return missing
 	}
 	return outOfScope
@@ -128,7 +129,9 @@ func (l *Listing) arrange() {
 	for _, r := range l.rows {
 		for i, _ := slices.BinarySearch(cuts, r.PC.Start+1); r.Text == "" && i < len(cuts) && cuts[i] < r.PC.End; i++ {
 			first := r
-			first.PC.End, r.PC.Start, r.shown = cuts[i], cuts[i], r.shown+cuts[i]-r.PC.Start
+			first.PC.End = cuts[i]
+			r.shown += cuts[i] - r.PC.Start
+			r.PC.Start = cuts[i]
 			rows = append(rows, first)
 		}
 		rows = append(rows, r)
@@ -149,7 +152,8 @@ func (v *variable) split(t *elfdw.Type) {
 	}
 	slices.Sort(cuts)
 	const mostColumns = 64
-	if cuts = slices.Compact(cuts); len(cuts) <= 2 || len(cuts) > mostColumns+1 {
+	cuts = slices.Compact(cuts)
+	if len(cuts) <= 2 || len(cuts) > mostColumns+1 {
 		v.addColumn(t, "", 0, size)
 		return
 	}
@@ -172,12 +176,13 @@ func (v *variable) split(t *elfdw.Type) {
 func (v *variable) addColumn(t *elfdw.Type, suffix string, start, end uint64) {
 	c := &column{name: v.label() + suffix, origin: v.origin, scope: v.Scope}
 	for i := range v.Ranges {
-		c.spans, c.places = append(c.spans, v.Ranges[i].PC), append(c.places, placeOf(&v.Ranges[i], t, start, end))
+		c.spans = append(c.spans, v.Ranges[i].PC)
+		c.places = append(c.places, placeOf(&v.Ranges[i], t, start, end))
 	}
 	v.columns = append(v.columns, c)
 }
 
-// placeOf spells where some bits are. An end of 0 is the end of the variable.
+// placeOf returns the text of a cell: where the bits [start, end) of a variable are. An end of 0 is the end of the variable.
 func placeOf(r *report.Range, t *elfdw.Type, start, end uint64) string {
 	var places []string
 	for i, m := range r.Map {
@@ -198,6 +203,7 @@ func placeOf(r *report.Range, t *elfdw.Type, start, end uint64) string {
 	return cmp.Or(text.Safe(strings.Join(places, " & ")), missing)
 }
 
+// narrowed returns the part of a mapping that holds the bits [start, end).
 func narrowed(whole eval.Mapping, t *elfdw.Type, start, end uint64) report.Mapping {
 	parts := eval.Map{whole}.Read(start, end)
 	i := max(slices.IndexFunc(parts, func(m eval.Mapping) bool { return m.Kind != eval.KindUndefined }), 0)
@@ -208,6 +214,7 @@ func narrowed(whole eval.Mapping, t *elfdw.Type, start, end uint64) report.Mappi
 	return m
 }
 
+// spell writes a location in the notation of the listing's key.
 func spell(m report.Mapping) string {
 	place := m.At
 	switch {

@@ -27,7 +27,7 @@ type Selection struct {
 	binary report.Binary
 }
 
-// How well a copy answers to a name. Only the best that a binary has are shown.
+// fit ranks how well a copy of a function matches the query. Only the copies of the highest rank are shown.
 type fit int
 
 const (
@@ -38,12 +38,12 @@ const (
 	outOfLineExact
 )
 
-// matches is the copies that fit best so far.
+// matches holds the copies that fit best so far.
 type matches struct {
 	Selection
 	fit   fit
-	names map[string]bool
-	files []*elfdw.File
+	names map[string]bool // of every function seen, for suggestions
+	files []*elfdw.File   // of every variable seen, for a search of their symbols
 }
 
 // query is what the user asked for.
@@ -72,7 +72,7 @@ func Find(r *report.Report, name string, limit int) (*Selection, error) {
 		all.merge(q.searchSymbols(all.files), limit)
 	}
 	if all.fit == noFit {
-		return nil, q.unknown(r.Header().Binary.Path, all.names)
+		return nil, q.notFound(r.Header().Binary.Path, all.names)
 	}
 	all.binary = r.Header().Binary
 	return &all.Selection, nil
@@ -85,8 +85,10 @@ func (m *matches) merge(other matches, limit int) {
 		m.fit, m.Selection = other.fit, Selection{}
 	}
 	if other.fit == m.fit {
-		m.Listings, m.Faults = append(m.Listings, other.Listings...), append(m.Faults, other.Faults...)
-		if m.Copies += other.Copies; limit > 0 {
+		m.Listings = append(m.Listings, other.Listings...)
+		m.Faults = append(m.Faults, other.Faults...)
+		m.Copies += other.Copies
+		if limit > 0 {
 			m.Listings = m.Listings[:min(limit, len(m.Listings))]
 		}
 	}
@@ -102,7 +104,8 @@ func (q query) search(variables []report.Variable) matches {
 			m.files = []*elfdw.File{v.Unit().File()}
 		}
 		for in := v.Instance; in != nil && !seen[in]; in = in.Caller {
-			seen[in], m.names[in.Function().Name] = true, true
+			seen[in] = true
+			m.names[in.Function().Name] = true
 			if fit := q.fitOf(in); fit > m.fit {
 				m.fit, best = fit, []*elfdw.Instance{in}
 			} else if fit == m.fit && fit != noFit {
@@ -110,12 +113,14 @@ func (q query) search(variables []report.Variable) matches {
 			}
 		}
 	}
-	if m.Copies = len(best); q.limit > 0 {
+	m.Copies = len(best)
+	if q.limit > 0 {
 		best = best[:min(q.limit, len(best))]
 	}
 	for _, in := range best {
 		listing, err := newListing(in)
-		if m.Listings = append(m.Listings, listing); err != nil {
+		m.Listings = append(m.Listings, listing)
+		if err != nil {
 			m.Faults = append(m.Faults, err)
 		}
 	}
@@ -147,14 +152,16 @@ func (q query) isShortFor(name string) bool {
 		return false
 	}
 	for _, candidate := range []string{name, names.WithoutArguments(name)} {
-		if before, found := strings.CutSuffix(candidate, q.name); found && (before == "" || strings.ContainsAny(before[len(before)-1:], ":./")) {
+		before, found := strings.CutSuffix(candidate, q.name)
+		if found && (before == "" || strings.ContainsAny(before[len(before)-1:], ":./")) {
 			return true
 		}
 	}
 	return false
 }
 
-// isSymbolOf also knows aliases, as "read" is for "__libc_read".
+// isSymbolOf reports whether the name is that of a symbol in the function's code. This finds aliases,
+// such as "read" for "__libc_read".
 func (q query) isSymbolOf(body *elfdw.Instance) bool {
 	return slices.ContainsFunc(body.Entry.Unit().File().LookupSymbol(q.name), func(s elfdw.Symbol) bool {
 		return body.Ranges.Contains(s.Address)
@@ -171,28 +178,43 @@ func (q query) searchSymbols(files []*elfdw.File) matches {
 			symbols = []elfdw.Symbol{symbol}
 		}
 		for _, symbol := range symbols {
-			if code := (loclist.Range{Start: symbol.Address, End: symbol.Address + symbol.Size}); symbol.Function && !code.Empty() {
+			code := loclist.Range{Start: symbol.Address, End: symbol.Address + symbol.Size}
+			if symbol.Function && !code.Empty() {
 				l := &Listing{key: key{member: f.Member}, name: symbol.Name}
 				l.readCode(f, loclist.Ranges{code}, nil)
-				m.fit, m.Listings, m.Copies = outOfLineExact, append(m.Listings, l), m.Copies+1
+				m.fit = outOfLineExact
+				m.Listings = append(m.Listings, l)
+				m.Copies++
 			}
 		}
 	}
 	return m
 }
 
-func (q query) unknown(binary string, names map[string]bool) error {
+// UnknownNameError says that no function has a name.
+type UnknownNameError struct {
+	Binary, Name string
+	// Similar has the names that the user may have meant.
+	Similar []string
+}
+
+func (e *UnknownNameError) Error() string {
+	message := fmt.Sprintf("%s: no function is named %q", e.Binary, e.Name)
+	if len(e.Similar) > 0 {
+		message += "; did you mean:\n  " + strings.Join(e.Similar, "\n  ")
+	}
+	return message
+}
+
+func (q query) notFound(binary string, functions map[string]bool) error {
 	if q.address != nil {
 		return fmt.Errorf("%s: no function has code at %#x", binary, *q.address)
 	}
 	const suggestions = 5
-	if near := nearest(q.name, names, suggestions); len(near) > 0 {
-		return fmt.Errorf("%s: no function is named %q; did you mean:\n  %s", binary, q.name, strings.Join(near, "\n  "))
-	}
-	return fmt.Errorf("%s: no function is named %q; list them with: dwloc stats %s --by function --top 0", binary, q.name, binary)
+	return &UnknownNameError{Binary: binary, Name: q.name, Similar: nearest(q.name, functions, suggestions)}
 }
 
-// nearest compares a name with the whole of each function's, and with its last part.
+// nearest returns the functions whose names, with or without qualifiers, are most like a misspelt one.
 func nearest(name string, functions map[string]bool, limit int) []string {
 	spelled := map[string][]string{}
 	for function := range functions {
@@ -210,12 +232,13 @@ func nearest(name string, functions map[string]bool, limit int) []string {
 	return near
 }
 
+// lastPart returns a function's name without its qualifiers and template arguments.
 func lastPart(function string) string {
 	name := names.WithoutArguments(function)
 	return name[strings.LastIndexAny(name, ":./")+1:]
 }
 
-// Units matches the units of the selected copies, and perhaps a few more.
+// Units returns a pattern for the units of the selected copies. It also matches others with the same base name.
 func (s *Selection) Units() *regexp.Regexp {
 	names := make([]string, len(s.Listings))
 	for i, l := range s.Listings {

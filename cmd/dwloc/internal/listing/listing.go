@@ -33,7 +33,7 @@ type row struct {
 	shown uint64 // the address, as objdump has it
 }
 
-// key finds an instance again in another pass.
+// key identifies an instance across two readings of a binary.
 type key struct {
 	member     string
 	die, start uint64
@@ -56,8 +56,9 @@ func newListing(in *elfdw.Instance) (*Listing, error) {
 	// An inlined copy may start inside an instruction, so it is the whole function that is decoded.
 	l.rows = slices.DeleteFunc(l.rows, func(r row) bool { return !in.Ranges.Contains(r.PC.Start) })
 	l.size = in.Ranges.Size()
-	// The part that is entered comes first, though the linker puts a cold part lower.
-	if entry := slices.IndexFunc(l.rows, func(r row) bool { return r.PC.Start == in.Body.EntryPC() }); in.Caller == nil && entry > 0 {
+	// Start at the entry point, even if the linker has put a cold part at a lower address.
+	entry := slices.IndexFunc(l.rows, func(r row) bool { return r.PC.Start == in.Body.EntryPC() })
+	if in.Caller == nil && entry > 0 {
 		l.rows = slices.Concat(l.rows[entry:], l.rows[:entry])
 	}
 	return l, err

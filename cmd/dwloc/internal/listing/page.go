@@ -35,7 +35,7 @@ type page struct {
 	footnotes                      []string
 }
 
-// remark is a finding, under the row at which it first shows.
+// remark is the text of a finding, which is printed under the row that has its PC.
 type remark struct {
 	paint    console.Paint
 	sentence string
@@ -54,9 +54,13 @@ func (p *printer) page(l *Listing, rows []row) {
 	}
 	strips := pg.strips(l.columns)
 	if len(strips) > 0 {
-		pg.instructionWidth = min(pg.instructionWidth, widestInstruction, max(p.width*2/5-pg.addressWidth, 8, p.width-pg.addressWidth-len(gap)-widthOf(strips)))
+		// Instructions get what the columns leave, but at least two fifths of the line with their addresses.
+		const narrowestInstruction = 8
+		leftOver := p.width - pg.addressWidth - len(gap) - widthOf(strips)
+		guaranteed := max(p.width*2/5-pg.addressWidth, narrowestInstruction)
+		pg.instructionWidth = min(pg.instructionWidth, widestInstruction, max(guaranteed, leftOver))
 	}
-	// A column with nothing to show is the first to give way.
+	// If the columns do not fit, those with no location on this page are only named, below it.
 	var absent []string
 	if widthOf(strips) > pg.room() {
 		strips = slices.DeleteFunc(strips, func(s strip) bool {
@@ -102,6 +106,7 @@ func remarksOn(l *Listing, rows []row) map[int][]remark {
 	return remarks
 }
 
+// strips returns the cells of each column that is in scope somewhere on the page.
 func (pg *page) strips(columns []*column) []strip {
 	var strips []strip
 	lowest, highest := uint64(math.MaxUint64), uint64(0)
@@ -118,7 +123,8 @@ func (pg *page) strips(columns []*column) []strip {
 			if cell != outOfScope && slices.ContainsFunc(pg.remarks[i], func(r remark) bool { return slices.Contains(r.columns, c) }) {
 				cell = "!" + cell
 			}
-			s.cells, s.width = append(s.cells, cell), min(max(s.width, text.Width(cell)), widestCell)
+			s.cells = append(s.cells, cell)
+			s.width = min(max(s.width, text.Width(cell)), widestCell)
 		}
 		if slices.ContainsFunc(s.cells, func(cell string) bool { return cell != outOfScope }) {
 			strips = append(strips, s)
@@ -187,7 +193,7 @@ func (pg *page) panel(strips []strip, first bool) {
 	pg.footnotes = nil
 }
 
-// shortOrigin keeps the line of an inlined call, which tells it from others, and cuts the name.
+// shortOrigin fits "function:line" to a column. It cuts only the name, since the line tells two calls of one function apart.
 func shortOrigin(s strip) string {
 	colon := max(strings.LastIndexByte(s.origin, ':'), 0)
 	return text.Truncate(s.origin[:colon], max(s.width-len(s.origin[colon:]), 1)) + s.origin[colon:]
@@ -195,7 +201,8 @@ func shortOrigin(s strip) string {
 
 func (pg *page) sourceLine(s elfdw.Statement) {
 	place := fmt.Sprintf("%s:%d", s.Path[strings.LastIndexAny(s.Path, `/\`)+1:], s.Line)
-	pg.line(console.Blue, text.Safe(place+gap+pg.sources.line(s.Path, s.Line)))
+	line, _ := pg.sources.Line(s.Path, s.Line)
+	pg.line(console.Blue, text.Safe(place+gap+line))
 }
 
 // across writes a line that has a cell for each strip.
@@ -209,7 +216,8 @@ func (pg *page) across(strips []strip, left string, cell func(strip) (console.Pa
 	for _, s := range strips {
 		paint, content := cell(s)
 		content = text.Truncate(content, s.width)
-		if line.WriteString(gap); content != "" {
+		line.WriteString(gap)
+		if content != "" {
 			line.WriteString(pg.paint(paint, content))
 		}
 		line.WriteString(strings.Repeat(" ", s.width-text.Width(content)))

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 )
@@ -24,7 +25,7 @@ type printer struct {
 	w       io.Writer
 	style   console.Style
 	width   int
-	sources sources
+	sources *sourcefile.Finder
 }
 
 // narrowest is the least width in which an address, an instruction and a column can be told apart.
@@ -36,7 +37,7 @@ func (s *Selection) Write(w io.Writer, layout Layout) {
 	if layout.Style.Width > 0 {
 		p.width = max(layout.Style.Width, narrowest)
 	}
-	p.sources = sources{layout.Binary, layout.SourceDirs, map[string][]string{}}
+	p.sources = sourcefile.Anywhere(layout.Binary, layout.SourceDirs)
 	for i, l := range s.Listings {
 		if i > 0 {
 			fmt.Fprintln(w)
@@ -82,9 +83,11 @@ func breakLine(s string, width int) (first, rest string) {
 		if r == ' ' {
 			space = i
 		}
-		if used += text.Width(string(r)); used > width && space > 0 {
+		used += text.Width(string(r))
+		if used > width && space > 0 {
 			return s[:space], s[space+1:]
-		} else if used > width && i > 0 {
+		}
+		if used > width && i > 0 {
 			return s[:i], s[i:]
 		}
 	}
@@ -126,7 +129,8 @@ func (p *printer) variables(l *Listing) {
 	names, width := make([]string, len(listed)), 0
 	for i := range listed {
 		v := &listed[i]
-		if names[i] = v.label(); v.origin != "" {
+		names[i] = v.label()
+		if v.origin != "" {
 			names[i] += " (" + v.origin + ")"
 		}
 		width = min(max(width, text.Width(names[i])), p.width/2, widestInstruction)
@@ -134,9 +138,11 @@ func (p *printer) variables(l *Listing) {
 	fmt.Fprintln(p.w)
 	for i := range listed {
 		v := &listed[i]
-		coverage, typ := fmt.Sprintf("%3.0f%%", math.Floor(v.Coverage.BitPercent)), text.Safe(v.Type)
+		coverage := fmt.Sprintf("%3.0f%%", math.Floor(v.Coverage.BitPercent))
+		typ := text.Safe(v.Type)
 		if !v.Counts() {
-			if coverage = "    "; len(v.Ranges) > 0 {
+			coverage = "    "
+			if len(v.Ranges) > 0 {
 				typ += "  " + text.Safe(spell(v.Ranges[0].Map[0]))
 			}
 		}
@@ -156,7 +162,8 @@ func pages(rows []row) [][]row {
 		for end < most-8 && rows[end].Source.Line == rows[end-1].Source.Line {
 			end++
 		}
-		all, rows = append(all, rows[:end]), rows[end:]
+		all = append(all, rows[:end])
+		rows = rows[end:]
 	}
 	if len(rows) > 0 {
 		all = append(all, rows)

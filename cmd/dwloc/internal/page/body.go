@@ -46,8 +46,8 @@ type callKey struct {
 	calledAt report.Call
 }
 
-// nester sorts variables into bodies and the calls inlined into those.
-type nester struct {
+// bodyBuilder sorts variables into bodies and the calls inlined into those.
+type bodyBuilder struct {
 	source *sources
 	bodies []*body
 	byCode map[*elfdw.Instance]*body
@@ -56,18 +56,19 @@ type nester struct {
 
 // bodiesOf leaves out variables that have no scope, and so no place on a timeline.
 func bodiesOf(variables []report.Variable, source *sources) []*body {
-	n := nester{source: source, byCode: map[*elfdw.Instance]*body{}, calls: map[callKey]*instance{}}
+	n := bodyBuilder{source: source, byCode: map[*elfdw.Instance]*body{}, calls: map[callKey]*instance{}}
 	for i := range variables {
 		if v := &variables[i]; len(v.Scope) > 0 {
 			b := n.bodyOf(v)
 			in := n.instanceOf(b, v)
-			b.all, in.variables = append(b.all, v), append(in.variables, v)
+			b.all = append(b.all, v)
+			in.variables = append(in.variables, v)
 		}
 	}
 	return n.bodies
 }
 
-func (n *nester) bodyOf(v *report.Variable) *body {
+func (n *bodyBuilder) bodyOf(v *report.Variable) *body {
 	code := codeOf(v)
 	if code == nil {
 		return n.savedBodyOf(v)
@@ -81,13 +82,15 @@ func (n *nester) bodyOf(v *report.Variable) *body {
 			decl:     report.Position{File: n.source.binary.Shorten(decl.Path), Line: decl.Line},
 			suffix:   cloneSuffix(code.Body),
 		}
-		n.byCode[code.Body], n.bodies = b, append(n.bodies, b)
+		n.byCode[code.Body] = b
+		n.bodies = append(n.bodies, b)
 	}
 	return b
 }
 
-// savedBodyOf relies on the variables of a body being next to each other.
-func (n *nester) savedBodyOf(v *report.Variable) *body {
+// savedBodyOf finds the body of a variable from a saved report, which does not record bodies. The
+// variables of one body are adjacent there, so it is either the last body or a new one.
+func (n *bodyBuilder) savedBodyOf(v *report.Variable) *body {
 	name, own := outermost(v), len(v.InlinedInto) == 0
 	var b *body
 	if len(n.bodies) > 0 {
@@ -105,10 +108,13 @@ func (n *nester) savedBodyOf(v *report.Variable) *body {
 	return b
 }
 
-func (n *nester) instanceOf(b *body, v *report.Variable) *instance {
+// instanceOf returns the instance that declares v, and adds the inlined calls that lead to it.
+func (n *bodyBuilder) instanceOf(b *body, v *report.Variable) *instance {
 	codes := make([]*elfdw.Instance, len(v.InlinedInto))
-	for i, code := 0, codeOf(v); i < len(codes) && code != nil; i, code = i+1, code.Caller {
+	code := codeOf(v)
+	for i := 0; i < len(codes) && code != nil; i++ {
 		codes[i] = code
+		code = code.Caller
 	}
 	in := &b.instance
 	for i, call := range slices.Backward(v.InlinedInto) {
@@ -119,7 +125,8 @@ func (n *nester) instanceOf(b *body, v *report.Variable) *instance {
 		callee := n.calls[key]
 		if callee == nil || i == 0 && callee.code == nil && callee.repeats(v) {
 			callee = &instance{function: key.function, calledAt: call, code: key.code}
-			n.calls[key], in.calls = callee, append(in.calls, callee)
+			n.calls[key] = callee
+			in.calls = append(in.calls, callee)
 		}
 		in = callee
 	}

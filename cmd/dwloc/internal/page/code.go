@@ -33,7 +33,7 @@ func (c *code) read(b *body, l layout, source *sources) {
 	if b.code == nil {
 		c.addStatements(savedStatements(b), l, &files)
 	} else {
-		rows, _ := b.code.Rows() // scoring the lines has put any fault of the line table in the summary
+		rows, _ := b.code.Rows() // The report's summary already has any fault of the line table.
 		lines := disasm.Lines(b.code.Entry.Unit().File(), l.ranges, rows)
 		c.addInstructions(inOrder(l, lines, func(line disasm.Line) uint64 { return line.PC.Start }), &files)
 		c.addStatements(b.code.Statements(), l, &files)
@@ -60,7 +60,8 @@ func (c *code) addInstructions(lines []disasm.Line, files *nameTable) {
 		if decoded {
 			c.Instructions = append(c.Instructions, instruction{size, line.Text, line.Call})
 		}
-		file, number := uint64(files.number(line.Source.Path)), uint64(line.Source.Line)
+		file := uint64(files.number(line.Source.Path))
+		number := uint64(line.Source.Line)
 		if n := len(c.Lines); n > 0 && c.Lines[n-1][1] == file && c.Lines[n-1][2] == number {
 			c.Lines[n-1][0] += size
 		} else {
@@ -90,8 +91,10 @@ func savedStatements(b *body) []elfdw.Statement {
 				s.Path, s.Line = v.InlinedInto[n-1].File, v.InlinedInto[n-1].Line
 			}
 			for _, pc := range line.PCs {
-				if s.PC = uint64(pc); !seen[s] {
-					seen[s], statements = true, append(statements, s)
+				s.PC = uint64(pc)
+				if !seen[s] {
+					seen[s] = true
+					statements = append(statements, s)
 				}
 			}
 		}

@@ -28,7 +28,8 @@ type piece struct {
 
 func layoutOf(b *body) layout {
 	l := layout{ranges: b.extent()}
-	l.starts, l.first = make([]uint64, len(l.ranges)), entryRange(b, l.ranges)
+	l.starts = make([]uint64, len(l.ranges))
+	l.first = entryRange(b, l.ranges)
 	var position uint64
 	for n := range l.ranges {
 		i := (l.first + n) % len(l.ranges)
@@ -38,7 +39,8 @@ func layoutOf(b *body) layout {
 	return l
 }
 
-// entryRange takes the largest range for a saved report, which does not say.
+// entryRange returns the index of the range that has the entry point. A saved report has no entry
+// points, so there it picks the largest range.
 func entryRange(b *body, ranges loclist.Ranges) int {
 	if b.code != nil {
 		return (len(ranges) - len(ranges.From(b.code.EntryPC()))) % len(ranges)
@@ -62,7 +64,7 @@ func (l layout) position(pc uint64) (uint64, bool) {
 	return l.starts[len(l.ranges)-len(rest)] + pc - rest[0].Start, true
 }
 
-// spans places ranges that are each inside one of the layout's.
+// spans turns address ranges into positions. Each must be inside one range of the layout.
 func (l layout) spans(ranges []loclist.Range) [][2]uint64 {
 	spans := make([][2]uint64, len(ranges))
 	for i, r := range inOrder(l, ranges, startOf) {

@@ -43,7 +43,8 @@ func (t *nameTable) number(name string) int {
 			t.numbers = map[string]int{}
 		}
 		n = len(t.names)
-		t.numbers[name], t.names = n, append(t.names, name)
+		t.numbers[name] = n
+		t.names = append(t.names, name)
 	}
 	return n
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -15,10 +16,10 @@ func TestQuotesOnlyFromTheTree(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(tree, "a.c"), []byte("first\r\n\t x =\t1;\r\n"), 0o600))
 	must(t, os.WriteFile(outside, []byte("first\nprivate\n"), 0o600))
 	must(t, os.Symlink(outside, filepath.Join(tree, "link.c")))
-	root, err := os.OpenRoot(tree)
+	opened, err := sourcefile.OpenTree(tree)
 	must(t, err)
-	t.Cleanup(func() { must(t, root.Close()) })
-	s := newSources(&report.Binary{Directories: []string{"/build"}}, &SourceTree{Path: tree, Files: root.FS()})
+	t.Cleanup(opened.Close)
+	s := newSources(&report.Binary{Directories: []string{"/build"}}, opened)
 	for file, want := range map[string]string{
 		"a.c": "x = 1;", "./a.c": "x = 1;", "../src/a.c": "x = 1;", "/build/a.c": "x = 1;", tree + "/a.c": "x = 1;",
 		"/usr/include/a.c": "", outside: "", "../outside.c": "", tree + "/../outside.c": "", "link.c": "", ".": "", "": "",

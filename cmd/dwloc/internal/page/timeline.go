@@ -18,6 +18,7 @@ type timeline struct {
 	code
 }
 
+// call is a function, out of line or inlined, with its variables and the calls inlined into it.
 type call struct {
 	Function  string      `json:"function"`
 	File      string      `json:"file,omitempty"`
@@ -27,6 +28,7 @@ type call struct {
 	Calls     []call      `json:"calls,omitempty"`
 }
 
+// lane is the row of one variable in a timeline.
 type lane struct {
 	Name        string         `json:"name"`
 	Kind        report.Kind    `json:"kind"`
@@ -59,7 +61,10 @@ type timelineBuilder struct {
 
 func timelineOf(b *body, l layout, source *sources, annotate func(*lane, *report.Variable)) *timeline {
 	t := timelineBuilder{layout: l, annotate: annotate, byFirstMapping: map[report.Mapping][]int{}}
-	t.Decl, t.Totals, t.Pieces, t.Maps = b.decl, b.totals(), t.pieces(b), [][]report.Mapping{}
+	t.Decl = b.decl
+	t.Totals = b.totals()
+	t.Pieces = t.pieces(b)
+	t.Maps = [][]report.Mapping{}
 	t.Root = t.call(&b.instance)
 	t.read(b, l, source)
 	return &t.timeline
@@ -101,6 +106,7 @@ func (t *timelineBuilder) lane(v *report.Variable) lane {
 	return l
 }
 
+// mapIndex returns the index of a map in Maps, and adds it unless a recent one is equal.
 func (t *timelineBuilder) mapIndex(m []report.Mapping) int {
 	const lookBack = 16
 	alike := t.byFirstMapping[m[0]]
@@ -109,6 +115,7 @@ func (t *timelineBuilder) mapIndex(m []report.Mapping) int {
 			return i
 		}
 	}
-	t.byFirstMapping[m[0]], t.Maps = append(alike, len(t.Maps)), append(t.Maps, m)
+	t.byFirstMapping[m[0]] = append(alike, len(t.Maps))
+	t.Maps = append(t.Maps, m)
 	return len(t.Maps) - 1
 }

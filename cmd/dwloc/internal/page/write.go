@@ -48,7 +48,7 @@ func (p *Page) Write(w io.Writer) error {
 func joinAssets(names, extension string) string {
 	var joined strings.Builder
 	for name := range strings.FieldsSeq(names) {
-		content, _ := assets.ReadFile("assets/" + name + extension) // the browser test needs every one
+		content, _ := assets.ReadFile("assets/" + name + extension) // The names are constants, and the browser test fails if one is wrong.
 		joined.Write(content)
 	}
 	// A browser hashes what it has parsed, which has no carriage return even if the checkout has.
