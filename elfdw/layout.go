@@ -47,7 +47,7 @@ func (t *Type) laidOut() *layout {
 		return t.layout
 	}
 	l := &layout{data: solid(t.bits)}
-	if !t.entry.enterType() {
+	if entered := t.entry.enterType(); !entered {
 		return l
 	}
 	defer t.entry.leaveType()

@@ -60,7 +60,7 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 	if !in.discarded {
 		in.correspondence.start(&in.outermost)
 	}
-	if w.reportFault() {
+	if faulted := w.reportFault(); faulted {
 		return e.after()
 	}
 	end := w.children(e, nesting{block: &in.outermost, depth: at.depth})
@@ -77,7 +77,7 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 func (w *walker) block(e Entry, at nesting) uint64 {
 	b := &block{instance: at.block.instance, parent: at.block, ranges: w.innerRanges(e, at.block)}
 	b.instance.correspondence.matchBlock(e, b)
-	if w.reportFault() {
+	if faulted := w.reportFault(); faulted {
 		b.instance.correspondence = correspondence{} // the block's variables are lost, not omitted
 		return e.after()
 	}

@@ -50,7 +50,7 @@ func (e Entry) enterType() bool {
 func (e Entry) leaveType() { e.view.reader.typeDepth-- }
 
 func readType(e Entry) *Type {
-	if !e.enterType() {
+	if entered := e.enterType(); !entered {
 		return nil
 	}
 	defer e.leaveType()

@@ -18,10 +18,10 @@ func (m *machine) implicitValue(image []byte) {
 	case len(image) == 0:
 		m.pushLocation(undefinedLocation())
 	default:
-		if withinLimit := m.spend(len(image) / 16); !withinLimit {
-			return
+		m.spend(len(image) / 16)
+		if m.err == nil {
+			m.pushLocation(m.imageLocation(image))
 		}
-		m.pushLocation(m.imageLocation(image))
 	}
 }
 
@@ -92,7 +92,11 @@ func (m *machine) read(l *location, n uint32) *sym.Expr {
 	}
 	width := sym.WidthFor(n)
 	total := sym.Resize(sym.Word(0), width, false)
-	for s := (span{0, 0}); s.end < int64(n) && m.spend(len(parts)); {
+	for s := (span{0, 0}); s.end < int64(n); {
+		m.spend(len(parts))
+		if m.err != nil {
+			break
+		}
 		s = span{s.end, nextEdge(cuts, s.end, int64(n))}
 		shift := s.start
 		if m.enc.BigEndian {

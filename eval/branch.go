@@ -82,7 +82,11 @@ func (m *machine) follow(expr []byte, a *arm, stop int) {
 // branch that no jump in between goes beyond.
 func (m *machine) meetingPoint(expr []byte, branch *ops.Op) int {
 	end := max(branch.Next, destination(branch))
-	for pc := branch.Next; pc < min(end, len(expr)) && m.spend(1); {
+	for pc := branch.Next; pc < min(end, len(expr)); {
+		m.spend(1)
+		if m.err != nil {
+			break
+		}
 		op, err := ops.Decode(expr, pc, &m.enc)
 		if err != nil {
 			break
@@ -168,7 +172,8 @@ func (m *machine) chooseLocation(condition *sym.Expr, yes, no *location) *locati
 // either returns the parts of yes under a condition and those of no under its opposite. What they
 // have in common needs no condition.
 func (m *machine) either(condition *sym.Expr, yes, no []part) []part {
-	if !m.spend(4 * (len(yes) + len(no))) {
+	m.spend(4 * (len(yes) + len(no)))
+	if m.err != nil {
 		return nil
 	}
 	yes = coalesced(yes)

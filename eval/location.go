@@ -175,7 +175,8 @@ func (m *machine) flatten(top *layer) []part {
 		total += len(l.parts)
 		erasing = erasing || !l.erased.empty()
 	}
-	if !m.spend(count+total) || !m.fits(total) {
+	m.spend(count + total)
+	if m.err != nil || !m.fits(total) {
 		return nil
 	}
 	if !erasing {
@@ -213,13 +214,12 @@ func (m *machine) applyLayers(layers []*layer) ([]part, spans) {
 	return append(parts, upper...), joined(append(erasedBelow, erased...))
 }
 
-// spend charges the work limit for making or copying parts, and reports whether evaluation may go on.
-func (m *machine) spend(parts int) bool {
+// spend charges the work limit for making or copying parts, and fails once that is used up.
+func (m *machine) spend(parts int) {
 	m.work -= parts
 	if m.work < 0 {
 		m.fail(ErrLimit, "it makes far more mappings or terms than an expression of its length needs")
 	}
-	return m.err == nil
 }
 
 // fits checks a number of parts against maxMappings, and reports whether evaluation may go on.

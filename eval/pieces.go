@@ -125,7 +125,11 @@ func (m *machine) repeat(size int64, count uint64, piece func(index int64) []par
 	}
 	composite := emptyComposite()
 	m.fits(int(min(count, maxMappings+1)))
-	for i := int64(0); i < int64(count) && m.spend(8); i++ {
+	for i := range int64(count) {
+		m.spend(8)
+		if m.err != nil {
+			break
+		}
 		m.appendPiece(composite, piece(i), size)
 	}
 	composite.open = false
