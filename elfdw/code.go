@@ -1,15 +1,22 @@
 package elfdw
 
 import (
+	"bytes"
 	"debug/dwarf"
 	"sort"
 
 	"github.com/dwloc/dwloc/loclist"
 )
 
-// Code returns the bytes at some addresses, or nil unless one section holds them all. A debug file
-// on its own has none. In an object file they are not relocated.
-func (f *File) Code(r loclist.Range) []byte { return f.object.Code(r.Start, r.End) }
+// Code returns a copy of the bytes at some addresses, or nil unless one section holds them all.
+// A debug file on its own has none. In an object file they are not relocated.
+func (f *File) Code(r loclist.Range) []byte {
+	code := bytes.Clone(f.object.Code(r.Start, r.End))
+	if f.object.Closed().Load() {
+		return nil
+	}
+	return code
+}
 
 // RelocationIn returns the symbol that a relocation at some addresses names: one in the code of an
 // object file, or one that the dynamic linker applies, as to a slot of the GOT.
@@ -17,11 +24,12 @@ func (f *File) RelocationIn(r loclist.Range) (symbol string, ok bool) {
 	return f.object.RelocationAt(r.Start, r.End)
 }
 
-// SectionData returns a section such as ".eh_frame", decompressed and relocated, and the address
-// at which it is loaded. One that the file lacks is empty.
+// SectionData returns a copy of a section such as ".eh_frame", decompressed and relocated, and the
+// address at which it is loaded. One that the file lacks is empty.
 func (f *File) SectionData(name string) (data []byte, address uint64, err error) {
 	section := f.object.Section(name)
 	data, err = section.Bytes()
+	data = bytes.Clone(data)
 	return data, section.Address(), err
 }
 

@@ -20,6 +20,9 @@ const lost = 1 << 62
 
 // entry decodes the abbreviation code at an offset.
 func (v *view) entry(offset uint64) Entry {
+	if v.failIfClosed() {
+		return Entry{view: v, offset: offset, attrs: lost}
+	}
 	if offset < uint64(len(v.data)) {
 		if code := v.data[offset]; code == 0 {
 			return Entry{v, nil, offset, offset + 1}
@@ -78,6 +81,9 @@ func (e Entry) attr(attr dwarf.Attr) value {
 
 func (e Entry) decode(attr dwarf.Attr) value {
 	v, pos := e.view, e.attrs
+	if v.failIfClosed() {
+		return value{}
+	}
 	for i := range e.abbrev.specs {
 		s := &e.abbrev.specs[i]
 		switch {

@@ -20,6 +20,9 @@ var (
 type Options struct {
 	// DebugDirs are searched for detached, supplementary and split debug files, before the usual places.
 	DebugDirs []string
+	// DebugDirsLabel is what an error about a missing file calls DebugDirs, such as the name of a
+	// setting in your program. The default is "a debug directory".
+	DebugDirsLabel string
 	// Stream, if set, is read in place of the path: a pipe whose first bytes the caller has looked at.
 	Stream io.Reader
 }
@@ -61,7 +64,7 @@ type File struct {
 
 // Open opens a file and finds its debug information.
 func Open(path string, options Options) (*Input, error) {
-	input, err := object.Open(path, object.Options{DebugDirs: options.DebugDirs, Stream: options.Stream})
+	input, err := object.Open(path, object.Options(options))
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +75,7 @@ func Open(path string, options Options) (*Input, error) {
 // An [*os.File] is mapped, and anything else is copied. The name stands for the path, in messages and
 // in the search for detached, supplementary and split debug files. Options.Stream is ignored.
 func OpenReaderAt(r io.ReaderAt, size int64, name string, options Options) (*Input, error) {
-	input, err := object.OpenReaderAt(r, size, name, object.Options{DebugDirs: options.DebugDirs})
+	input, err := object.OpenReaderAt(r, size, name, object.Options(options))
 	if err != nil {
 		return nil, err
 	}
@@ -87,9 +90,6 @@ func newInput(input *object.Input) *Input {
 	}
 	return in
 }
-
-// Close releases the files. Byte slices that came from them are no longer valid; strings are.
-func (in *Input) Close() error { return in.input.Close() }
 
 func newFile(o *object.File, names *demangler) *File {
 	f := &File{

@@ -1,6 +1,7 @@
 package elfdw
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"strings"
@@ -12,16 +13,18 @@ import (
 const (
 	contentPath           = 1
 	contentDirectoryIndex = 2
+	contentTimestamp      = 3
 )
 
-// lineTable is a unit's line number table (DWARF 5, 6.2). It is read here, not by debug/dwarf,
-// which cannot open one without its own copy of the unit, and trusts the counts in the header.
+// lineTable is a unit's line number table (DWARF 5, 6.2). debug/dwarf runs its program, but the lists
+// of directories and files are read here: debug/dwarf allocates whatever their counts claim, cannot
+// follow DW_FORM_strx or dwz's strings, and builds every path although most are never asked for.
 type lineTable struct {
 	directory   string // of the compilation
 	version     int
 	directories []fileEntry
 	files       []fileEntry
-	machine     lineMachine
+	program     lineProgram
 	rows        []row // once the program has run
 	hasRows     bool
 	err         error
@@ -53,7 +56,8 @@ func (t *lineTable) readHeader(v *view) error {
 	}
 	c := wire.Cursor{Data: data, Pos: offset, BigEndian: v.bigEndian}
 	length, offsetSize := c.InitialLength()
-	if c.Bytes(length); c.Err == nil {
+	c.Bytes(length)
+	if c.Err == nil {
 		c.Data, c.Pos = data[:c.Pos], c.Pos-length
 	}
 	// The header's values are read as those of a unit that spans the section.
@@ -61,25 +65,53 @@ func (t *lineTable) readHeader(v *view) error {
 		Version: int(c.Uint(2)), AddressSize: v.AddressSize, OffsetSize: offsetSize,
 		store: s, index: &unitIndex{section: s.line}, data: c.Data, bases: v.bases,
 	}
-	if t.version = u.Version; u.Version < 2 || u.Version > 5 {
+	t.version = u.Version
+	if u.Version < 2 || u.Version > 5 {
 		c.Fail(fmt.Errorf("version %d is not supported", u.Version))
 	}
+	t.program.readParameters(&c, u)
+	header := v.reader.viewWith(u, nil)
 	if u.Version == 5 {
-		c.Bytes(2) // the sizes of an address and of a segment selector
-	}
-	headerLength := c.Uint(offsetSize)
-	t.machine.program = wire.Cursor{Data: c.Data, Pos: c.Pos + headerLength, BigEndian: c.BigEndian}
-	t.machine.readParameters(&c, u.Version)
-	if header := (&view{Unit: u, reader: v.reader}); u.Version == 5 {
-		t.directories, t.files = readDescribedEntries(&c, header), readDescribedEntries(&c, header)
+		t.directories = readDescribedEntries(&c, header)
+		t.files = readDescribedEntries(&c, header)
 	} else {
-		t.directories, t.files = readPlainEntries(&c, header, false), readPlainEntries(&c, header, true)
+		t.directories = readPlainEntries(&c, header, false)
+		t.files = readPlainEntries(&c, header, true)
 	}
+	t.program.directories, t.program.files = len(t.directories), len(t.files)
 	if c.Err != nil {
 		t.files = nil
 		return s.errorAt(&s.line, offset, "line table header: %w", c.Err)
 	}
 	return nil
+}
+
+// readParameters reads the part of the header between the version and the directories.
+func (p *lineProgram) readParameters(c *wire.Cursor, u *Unit) {
+	p.addressSize = byte(u.AddressSize)
+	if u.Version == 5 {
+		p.addressSize = c.Byte()
+		c.Byte() // segment_selector_size
+	}
+	headerLength := c.Uint(u.OffsetSize)
+	end := uint64(len(c.Data))
+	p.offset = min(c.Pos+min(headerLength, end), end)
+	p.code = c.Data[p.offset:]
+	p.instructionLength = c.Byte()
+	if u.Version >= 4 {
+		c.Byte() // maximum_operations_per_instruction
+	}
+	start := c.Pos
+	c.Bytes(2) // default_is_stmt and line_base
+	lineRange := c.Byte()
+	opcodeBase := c.Byte()
+	if lineRange == 0 || opcodeBase == 0 {
+		c.Fail(errors.New("the line range or the opcode base is zero"))
+	}
+	c.Bytes(uint64(opcodeBase) - 1) // standard_opcode_lengths
+	if c.Err == nil {
+		p.opcodeParameters = c.Data[start:c.Pos]
+	}
 }
 
 // readPlainEntries reads a list as it was before DWARF 5, where the first entry has the number 1.
@@ -92,12 +124,15 @@ func readPlainEntries(c *wire.Cursor, header *view, files bool) []fileEntry {
 		}
 		entry := fileEntry{name: value{header, formString, length, start}}
 		if files {
-			entry.directory, _, _ = c.ULEB(), c.ULEB(), c.ULEB()
+			entry.directory = c.ULEB()
+			c.ULEB() // the time of the last change
+			c.ULEB() // the length
 		}
 		entries = append(entries, entry)
 	}
 }
 
+// readDescribedEntries reads a list of DWARF 5, which starts with the format of its entries.
 func readDescribedEntries(c *wire.Cursor, header *view) []fileEntry {
 	type field struct {
 		content uint64
@@ -113,14 +148,16 @@ func readDescribedEntries(c *wire.Cursor, header *view) []fileEntry {
 		var entry fileEntry
 		before := c.Pos
 		for _, f := range fields {
-			switch form, number, start := f.form.read(c, header.Unit); f.content {
+			form, number, start := f.form.read(c, header.Unit)
+			switch f.content {
 			case contentPath:
 				entry.name = value{header, form, number, start}
 			case contentDirectoryIndex:
 				entry.directory = number
 			}
 		}
-		if entries = append(entries, entry); c.Pos == before {
+		entries = append(entries, entry)
+		if c.Pos == before {
 			c.Fail(fmt.Errorf("%d entries have no content", count))
 		}
 	}
@@ -133,7 +170,7 @@ func (t *lineTable) path(number uint64) string {
 		return ""
 	}
 	file := &t.files[number]
-	if file.path == "" {
+	if file.path == "" && !file.name.view.failIfClosed() {
 		directory := t.directory
 		if t.version == 5 && len(t.directories) > 0 && !isAbsolute(directory) {
 			directory = t.directories[0].name.string() // the same, where the unit has it at all

@@ -51,7 +51,7 @@ func (e Entry) LocationAttribute(attr dwarf.Attr) Location {
 	switch a := e.attr(attr); {
 	case !a.ok():
 	case a.isBlock():
-		return Location{Kind: SingleLocation, Bytes: a.block(), Holder: e}
+		return Location{Kind: SingleLocation, Bytes: e.view.copyOut(a.block()), Holder: e}
 	case a.form == formSecOffset || a.form == formLoclistx || a.form == formData4 || a.form == formData8:
 		return Location{Kind: ListLocation, Holder: e, list: a}
 	default:
@@ -65,7 +65,7 @@ func (e Entry) LocationAttribute(attr dwarf.Attr) Location {
 func (e Entry) image(constant value) []byte {
 	const widestNumber, longestString = 4096, 1 << 16
 	if constant.isBlock() {
-		return constant.block()
+		return e.view.copyOut(constant.block())
 	}
 	bits, _ := e.Type().Bits()
 	size := (bits + 7) / 8
@@ -95,11 +95,19 @@ func (l Location) AppendEntries(entries []loclist.Entry) []loclist.Entry {
 		return entries
 	}
 	v := l.list.view
+	if v.failIfClosed() {
+		return entries
+	}
 	table, offset := v.locationTable(), l.list.number
 	if l.list.form == formLoclistx {
 		offset = v.bases.locLists + l.list.indexInto(&v.store.locLists, v.bases.locLists)
 	}
-	return v.decodeList(entries, table, offset)
+	before := len(entries)
+	entries = v.decodeList(entries, table, offset)
+	for i := before; i < len(entries); i++ {
+		entries[i].Expression = v.copyOut(entries[i].Expression)
+	}
+	return entries
 }
 
 // AddViews gives the entries of the list GCC's view numbers, if it has any that can be read.

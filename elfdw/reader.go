@@ -1,6 +1,8 @@
 package elfdw
 
 import (
+	"sync/atomic"
+
 	"github.com/dwloc/dwloc/internal/wire"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -22,6 +24,8 @@ type Reader struct {
 	statements []Statement     // scratch
 	calls      []inlinedRange  // scratch
 	typeDepth  int
+	copyBlock  []byte // what copyOut has yet to fill
+	longCopies map[bytesPlace][]byte
 }
 
 // NewReader returns a Reader, which serves any number of files.
@@ -49,6 +53,7 @@ type view struct {
 	key       viewKey
 	language  Language
 	bigEndian bool
+	closed    *atomic.Bool // of the file
 	abbrevs   *abbrevTable
 
 	types                 map[uint64]*Type
@@ -94,7 +99,12 @@ func (r *Reader) newView(u *Unit) *view {
 		table = newAbbrevTable(u)
 		r.tables[u.abbrevKey()] = table
 	}
-	return &view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}
+	return r.viewWith(u, table)
+}
+
+func (r *Reader) viewWith(u *Unit, abbrevs *abbrevTable) *view {
+	f := u.File()
+	return &view{Unit: u, reader: r, bigEndian: f.BigEndian, closed: f.object.Closed(), abbrevs: abbrevs}
 }
 
 // rootOf returns the root entry of a unit that is being indexed, from which no other entry can be reached.
@@ -107,7 +117,7 @@ func (r *Reader) rootOf(u *Unit) Entry {
 		table, root := newAbbrevTable(u), u.cursor(u.root)
 		// A long table is parsed and kept instead, since many units may share it.
 		if table.skipTo(root.ULEB()); table.cursor.Pos-u.abbrevOffset < longSkip {
-			return (&view{Unit: u, reader: r, bigEndian: u.File().BigEndian, abbrevs: table}).entry(u.root)
+			return r.viewWith(u, table).entry(u.root)
 		}
 	}
 	return r.newView(u).entry(u.root)

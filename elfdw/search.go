@@ -30,7 +30,7 @@ func (v *view) namesFunction(match func(name []byte) bool) bool {
 			pos = e.attrs
 			continue
 		case dwarf.TagSubprogram:
-			if name := e.attr(dwarf.AttrName); name.ok() && match(name.text()) {
+			if name := e.attr(dwarf.AttrName); name.ok() && match(v.copyOut(name.text())) {
 				return true
 			}
 		case dwarf.TagStructType, dwarf.TagUnionType, dwarf.TagEnumerationType, dwarf.TagSubroutineType,

@@ -109,6 +109,9 @@ func (r *Reader) LineAddresses(u *Unit, file string, line int) []uint64 {
 		return nil
 	}
 	v := r.viewOf(u)
+	if v.failIfClosed() {
+		return nil
+	}
 	defer r.forget(v)
 	table, base := v.lineHeader(), file[strings.LastIndexByte(file, '/')+1:]
 	matching := map[uint32]bool{}

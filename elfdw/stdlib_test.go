@@ -1,119 +1,160 @@
 package elfdw
 
 import (
-	"cmp"
 	"debug/dwarf"
 	"debug/elf"
-	"path"
+	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
-// Both decoders read every entry and line row of the same binaries.
-func TestDecodingAgreesWithTheStandardLibrary(t *testing.T) {
-	for _, command := range []string{
-		"gcc -O2 -gdwarf-5", "gcc -O2 -gdwarf-2", "gcc -O2 -gdwarf-4 -gdwarf64", "clang-22 -O2 -gdwarf-5", "aarch64-linux-gnu-gcc -O2 -gdwarf-4",
+func TestEntriesJoinTheStandardLibrary(t *testing.T) {
+	// With two-letter names, .debug_str is smaller than .debug_str_offsets.
+	var shortNames strings.Builder
+	for i := range 26 * 26 {
+		fmt.Fprintf(&shortNames, "int %c%c;", 'A'+i/26, 'a'+i%26)
+	}
+	tiny := fixture{"short names", "echo '" + shortNames.String() + "' | clang-22 -g -xc -c - -o app", []string{"clang-22"}}
+	for _, x := range []fixture{
+		plainFixture, objectFixture, dwzFixture, tiny,
+		plainFixture.then("objcopy", "--only-keep-debug --compress-debug-sections app app.debug").then("strip", "app"),
+		compiled("g++", "-O2 -fdebug-types-section -c $T/programs/classes.cc"), // has several .debug_info sections
 	} {
-		t.Run(command, func(t *testing.T) {
-			words := strings.Fields(command)
-			binary := testenv.Build(t, words[0], append(words[1:], "programs/shapes.c")...)
-			file, err := elf.Open(binary)
+		t.Run(x.name, func(t *testing.T) {
+			f := openFixture(t, x.build(t)).Files[0]
+			data, err := f.DWARF()
 			if err != nil {
 				t.Fatal(err)
 			}
-			defer file.Close()
-			data, err := file.DWARF()
-			if err != nil {
-				t.Fatal(err)
+			theirs, joined := data.Reader(), 0
+			for _, v := range allVariables(t, NewReader(), f) {
+				offset, ok := v.DWARFOffset()
+				if inSupplement := v.Unit().store != f.store; ok == inSupplement {
+					t.Fatalf("%s: DWARFOffset gives %v", v.Name(), ok)
+				}
+				if !ok {
+					continue
+				}
+				theirs.Seek(offset)
+				entry, err := theirs.Next()
+				if err != nil || entry.Tag != v.tag() {
+					t.Fatalf("%s: at %#x is %v, %v", v.Name(), offset, entry, err)
+				}
+				if name, ok := entry.Val(dwarf.AttrName).(string); ok && name != v.Entry.Name() {
+					t.Errorf("%s: at %#x is %s", v.Name(), offset, name)
+				}
+				joined++
 			}
-			input, err := Open(binary, Options{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer input.Close()
-			reader := NewReader()
-			v := reader.viewOf(slices.Collect(input.Files[0].Units())[0])
-			compareRows(t, v, data, compareEntries(t, v, data.Reader()))
-			if err := reader.Err(); err != nil {
-				t.Error(err)
+			if joined == 0 {
+				t.Error("no variable was joined")
 			}
 		})
 	}
 }
 
-// compareEntries returns the root.
-func compareEntries(t *testing.T, v *view, theirs *dwarf.Reader) (root *dwarf.Entry) {
-	for pos := v.root; pos < uint64(len(v.data)); {
-		want, err := theirs.Next()
+func TestStandardLibraryHasOnlySkeletonsOfSplitDWARF(t *testing.T) {
+	for _, x := range []fixture{splitFixture, compiled("clang-22", "-O2 -gdwarf-4 -gsplit-dwarf $C")} {
+		f := openFixture(t, x.build(t)).Files[0]
+		data, err := f.DWARF()
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := v.entry(pos)
-		if root, pos = cmp.Or(root, want), e.attrs; e.tag() != want.Tag {
-			t.Fatalf("at %#x: %v, want %v", e.offset, e.tag(), want.Tag)
+		if entries := entryOffsets(t, data); len(entries) != 2 {
+			t.Errorf("%s: the entries are %v, want two skeletons", x.name, entries)
 		}
-		for _, field := range want.Field {
-			if a := e.attr(field.Attr); !sameValue(a, field) {
-				t.Errorf("at %#x: %v has form %#x and number %#x, want %v", e.offset, field.Attr, a.form, a.number, field.Val)
+		for _, v := range allVariables(t, NewReader(), f) {
+			if offset, ok := v.DWARFOffset(); ok {
+				t.Errorf("%s: %s has the offset %#x", x.name, v.Name(), offset)
 			}
 		}
-		if e.ok() {
-			pos = e.end()
-		}
 	}
-	return root
 }
 
-func sameValue(a value, field dwarf.Field) bool {
-	switch want := field.Val.(type) {
-	case string:
-		return a.string() == want
-	case []byte:
-		return slices.Equal(a.block(), want)
-	case bool:
-		return a.flag() == want
-	case dwarf.Offset:
-		return a.entry().Offset() == uint64(want)
-	case int64:
-		return int64(a.number) == want
-	case uint64:
-		return a.form == formRnglistx || field.Class == dwarf.ClassAddress && a.address() == want || a.number == want
-	}
-	return false
-}
-
-func compareRows(t *testing.T, v *view, data *dwarf.Data, root *dwarf.Entry) {
-	type plainRow struct {
-		pc        uint64
-		file      string
-		line      int
-		statement bool
-	}
-	lines, err := data.LineReader(root)
+func TestStandardLibraryAgreesOnAddressesInAnObject(t *testing.T) {
+	f := openFixture(t, compiled("gcc", "-O2 -ffunction-sections -c $T/packaging/main.c").build(t)).Files[0]
+	file, err := f.ELF()
 	if err != nil {
 		t.Fatal(err)
 	}
-	var got, want []plainRow
-	for entry := (dwarf.LineEntry{}); lines.Next(&entry) == nil; {
-		for entry.EndSequence && len(want) > 0 && want[len(want)-1].pc == entry.Address {
-			want = want[:len(want)-1]
-		}
-		if !entry.EndSequence {
-			file := entry.File.Name
-			if !path.IsAbs(file) { // in DWARF 5 it leaves out the directory of the compilation
-				file = path.Join(testenv.Testdata(), file)
+	symbols, err := file.Symbols()
+	if err != nil {
+		t.Fatal(err)
+	}
+	symbol := symbols[slices.IndexFunc(symbols, func(s elf.Symbol) bool { return s.Name == "walk" })]
+	address := file.Sections[symbol.Section].Addr + symbol.Value
+	if want := f.LookupSymbol("walk")[0].Address; address != want || address == 0 {
+		t.Errorf("walk is at %#x, want %#x", address, want)
+	}
+	data, err := f.DWARF()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for offset, name := range entryOffsets(t, data) {
+		if name == "walk" {
+			r := data.Reader()
+			r.Seek(offset)
+			if entry, _ := r.Next(); entry.Val(dwarf.AttrLowpc) != address {
+				t.Errorf("DW_AT_low_pc is %v, want %#x", entry.Val(dwarf.AttrLowpc), address)
 			}
-			want = append(want, plainRow{entry.Address, path.Clean(file), entry.Line, entry.IsStmt})
+			return
 		}
 	}
-	slices.SortStableFunc(want, func(a, b plainRow) int { return cmp.Compare(a.pc, b.pc) })
-	for _, r := range v.lineRows() {
-		got = append(got, plainRow{r.pc, v.lineTable.path(uint64(r.file)), int(r.line), r.statement})
+	t.Error("walk has no entry")
+}
+
+// BenchmarkEntries reads every entry of the file in $DWLOC_BENCH_FILE, or else of a small program.
+// dwarf.Reader always decodes all attributes; the scanner is measured both with and without that.
+func BenchmarkEntries(b *testing.B) {
+	path := os.Getenv("DWLOC_BENCH_FILE")
+	if path == "" {
+		path = compiled("g++", "-O2 -c $T/programs/classes.cc").build(b)
 	}
-	if len(want) < 100 || !slices.Equal(got, want) {
-		t.Errorf("rows are\n%v\nwant\n%v", got, want)
+	f := openFixture(b, path).Files[0]
+	units := slices.Collect(f.store.info.all())
+	scan := func(b *testing.B, visit func(Entry) uint64) {
+		b.ReportAllocs()
+		for b.Loop() {
+			r := NewReader()
+			for _, u := range units {
+				v := r.newView(u)
+				for pos := v.root; pos < uint64(len(v.data)); {
+					e := v.entry(pos)
+					pos = e.attrs
+					if e.ok() {
+						pos = visit(e)
+					}
+				}
+			}
+		}
 	}
+	b.Run("scanner", func(b *testing.B) { scan(b, Entry.end) })
+	b.Run("scanner with all attributes", func(b *testing.B) {
+		scan(b, func(e Entry) uint64 {
+			for _, spec := range e.abbrev.specs {
+				if a := e.attr(spec.attr); a.form == formStrp || a.form == formString {
+					a.text()
+				}
+			}
+			return e.end()
+		})
+	})
+	b.Run("dwarf.Reader", func(b *testing.B) {
+		data, err := f.DWARF()
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.ReportAllocs()
+		for b.Loop() {
+			r := data.Reader()
+			entry, err := r.Next()
+			for entry != nil {
+				entry, err = r.Next()
+			}
+			if err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
 }

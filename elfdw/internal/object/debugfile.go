@@ -36,8 +36,8 @@ func (f *File) findDebugFile() (*image, error) {
 	s.tryDebugLink(f.location, filepath.Base(f.location)+".debug", func(path ...string) { s.guess(path...) })
 	s.tryDebuginfod(f.BuildID)
 	if s.found == nil {
-		return nil, fmt.Errorf("%s: %w; build it with -g, install its debug package, or point --debug-dir or DEBUGINFOD_URLS at its debug file; tried %s",
-			f.binary.name, ErrNoDebugInfo, s.places())
+		return nil, fmt.Errorf("%s: %w; build it with -g, install its debug package, or point %s or DEBUGINFOD_URLS at its debug file; tried %s",
+			f.binary.name, ErrNoDebugInfo, s.DebugDirsLabel, s.places())
 	}
 	return s.found, nil
 }

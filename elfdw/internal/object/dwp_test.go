@@ -20,7 +20,7 @@ func TestUnitPast4GiBIsFoundByItsWrappedOffset(t *testing.T) {
 	const sectInfo = 1
 	half := uint64(1<<31 + 8)
 	var mem memory
-	defer func() { _ = mem.close() }()
+	defer mem.close()
 	mem.parsed.Add(2 * half)
 	info, err := mem.allocate(2*half + 24) // Only three of its pages are touched.
 	if err != nil {

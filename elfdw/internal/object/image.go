@@ -29,7 +29,7 @@ func (l *loader) parse(name string, src source) (*image, error) {
 	if !isELF(data) {
 		return nil, refuse(name, data)
 	}
-	file, err := readHeaders(data)
+	file, err := readHeaders(bytes.NewReader(data), len(data))
 	if err != nil {
 		return nil, fmt.Errorf("%s: damaged ELF file: %w", name, err)
 	}
@@ -43,25 +43,25 @@ func (l *loader) parse(name string, src source) (*image, error) {
 	return m, nil
 }
 
-func readHeaders(data []byte) (file *elf.File, err error) {
+func readHeaders(r io.ReaderAt, size int) (file *elf.File, err error) {
 	defer func() { // debug/elf does not promise to survive bad input.
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("unreadable headers: %v", fault)
 		}
 	}()
-	file, err = elf.NewFile(anyVersion{bytes.NewReader(data)})
+	file, err = elf.NewFile(anyVersion{r})
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, fmt.Errorf("its headers reach past its end at offset %#x; was it cut short?", len(data))
+		return nil, fmt.Errorf("its headers reach past its end at offset %#x; was it cut short?", size)
 	}
 	return file, err
 }
 
 // anyVersion hides e_version, where CUDA puts its own number and debug/elf insists on 1.
-type anyVersion struct{ *bytes.Reader }
+type anyVersion struct{ io.ReaderAt }
 
 func (r anyVersion) ReadAt(p []byte, offset int64) (int, error) {
 	const versionAt = 20
-	n, err := r.Reader.ReadAt(p, offset)
+	n, err := r.ReaderAt.ReadAt(p, offset)
 	if offset == 0 && n >= versionAt+4 {
 		field{p[versionAt:], 32, elf.Data(p[elf.EI_DATA]) == elf.ELFDATA2MSB}.put(uint64(elf.EV_CURRENT))
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 
 	"github.com/klauspost/compress/zlib"
@@ -88,7 +89,7 @@ func (p *part) inflate(out []byte, m *image, progress func(uint64)) error {
 	released := 0
 	for done := 0; done < len(out); {
 		if m.memory.closed.Load() {
-			return errClosed
+			return fs.ErrClosed
 		}
 		n, err := io.ReadFull(stream, out[done:min(done+inflateStep, len(out))])
 		done += n

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -22,14 +23,15 @@ const (
 	sniffSize = 4096
 )
 
-var errClosed = errors.New("the file has been closed")
+// liveMappings counts the mappings of all inputs, closed ones included until they are collected.
+var liveMappings atomic.Int64
 
 // memory owns an Input's mappings and the goroutines that fill them.
 type memory struct {
 	mu       sync.Mutex
 	mappings [][]byte
 	closed   atomic.Bool
-	workers  sync.WaitGroup
+	workers  sync.WaitGroup // added to under mu
 
 	parsed, allocated atomic.Uint64 // bytes of ELF files, and of buffers
 }
@@ -51,12 +53,16 @@ func (s source) release(part []byte) {
 func (m *memory) track(create func() ([]byte, error)) ([]byte, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if len(m.mappings) >= maxMappings {
+	if m.closed.Load() {
+		return nil, fs.ErrClosed
+	}
+	if liveMappings.Load() >= maxMappings {
 		return nil, errors.ErrUnsupported
 	}
 	data, err := create()
 	if err == nil {
 		m.mappings = append(m.mappings, data)
+		liveMappings.Add(1)
 	}
 	return data, err
 }
@@ -151,15 +157,37 @@ func (m *memory) buffer(size uint64) ([]byte, error) {
 	return data, nil
 }
 
-func (m *memory) close() error {
-	m.closed.Store(true)
-	m.workers.Wait()
+// startWorker runs work in the background and reports true, unless the memory is closed.
+func (m *memory) startWorker(work func()) bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	var err error
-	for _, data := range m.mappings {
-		err = errors.Join(err, unmap(data))
+	if m.closed.Load() {
+		return false
 	}
+	m.workers.Go(work)
+	return true
+}
+
+// close gives the pages back to the system at once. Their addresses stay valid until m is
+// unreachable, so that a goroutine which is still reading does not fault.
+func (m *memory) close() {
+	m.mu.Lock()
+	m.closed.Store(true)
+	mappings := m.mappings
 	m.mappings = nil
-	return err
+	m.mu.Unlock()
+	m.workers.Wait()
+	for _, data := range mappings {
+		dropPages(data, data)
+	}
+	if len(mappings) > 0 {
+		runtime.AddCleanup(m, unmapAll, mappings)
+	}
+}
+
+func unmapAll(mappings [][]byte) {
+	for _, data := range mappings {
+		_ = unmap(data) // It fails only for what is not a mapping.
+	}
+	liveMappings.Add(-int64(len(mappings)))
 }

@@ -4,10 +4,12 @@
 package object
 
 import (
+	"cmp"
 	"debug/elf"
 	"errors"
 	"io"
 	"sync"
+	"sync/atomic"
 )
 
 // Why a file cannot be used. The errors that wrap these name the file and say what to do.
@@ -20,6 +22,8 @@ var (
 type Options struct {
 	// DebugDirs are searched before the system's directories.
 	DebugDirs []string
+	// DebugDirsLabel is what messages call DebugDirs.
+	DebugDirsLabel string
 	// Stream, if set, is read in place of the path.
 	Stream io.Reader
 }
@@ -53,13 +57,15 @@ func Open(path string, o Options) (*Input, error) {
 }
 
 func openInput(path string, o Options, load func(*memory) (source, error)) (*Input, error) {
+	o.DebugDirsLabel = cmp.Or(o.DebugDirsLabel, "--debug-dir")
 	in := &Input{loader: &loader{Options: o, images: map[string]func() (*image, error){}}}
 	src, err := load(&in.loader.memory)
 	if err == nil {
 		err = in.read(path, src)
 	}
 	if err != nil {
-		return nil, errors.Join(err, in.Close())
+		in.Close()
+		return nil, err
 	}
 	return in, nil
 }
@@ -76,8 +82,12 @@ func (in *Input) read(path string, src source) error {
 	return nil
 }
 
-// Close frees the input's memory. No byte slice that came from it may be used afterwards.
-func (in *Input) Close() error { return in.loader.memory.close() }
+// Close frees the input's memory. Byte slices that came from it lose their contents, and may be read
+// only while the Input or one of its files is reachable.
+func (in *Input) Close() { in.loader.memory.close() }
+
+// Closed returns the flag that Close sets, for those who hold byte slices and must check it often.
+func (f *File) Closed() *atomic.Bool { return &f.loader.memory.closed }
 
 // File is one ELF binary with its debug information. Its methods are safe for concurrent use.
 type File struct {

@@ -34,11 +34,7 @@ func open(t *testing.T, path string, debugDirs ...string) *File {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() {
-		if err := in.Close(); err != nil {
-			t.Error(err)
-		}
-	})
+	t.Cleanup(in.Close)
 	return in.Files[0]
 }
 
@@ -226,7 +222,8 @@ func TestArchives(t *testing.T) {
 		if !slices.Equal(got, []string{"short.o", long}) || len(in.Skipped) != 1 {
 			t.Errorf("%s: read %q and skipped %v", name, got, in.Skipped)
 		}
-		wantError(t, errors.Join(append(in.Skipped, in.Close())...), name+"(lto.o): not an ELF file: it is LLVM bitcode")
+		wantError(t, errors.Join(in.Skipped...), name+"(lto.o): not an ELF file: it is LLVM bitcode")
+		in.Close()
 	}
 
 	_, err := Open(write(t, filepath.Join(dir, "cut.a"), []byte(archiveMagic+"short.o/ ")), Options{})

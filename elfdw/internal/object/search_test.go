@@ -47,7 +47,7 @@ func TestDebugFileIsFound(t *testing.T) {
 		app := write(t, filepath.Join(root, "bin", "app"), stripped.Bytes(t))
 		write(t, place, stale)
 		_, err := Open(app, Options{DebugDirs: []string{filepath.Join(root, "dir")}})
-		if wantError(t, err, app, "--debug-dir", place+" (its build ID differs)"); !errors.Is(err, ErrNoDebugInfo) {
+		if wantError(t, err, app, "DEBUGINFOD_URLS", place+" (its build ID differs)"); !errors.Is(err, ErrNoDebugInfo) {
 			t.Errorf("%v is not ErrNoDebugInfo", err)
 		}
 		write(t, place, debug)

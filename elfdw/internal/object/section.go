@@ -2,6 +2,7 @@ package object
 
 import (
 	"fmt"
+	"io/fs"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -61,6 +62,9 @@ func (s *Section) Prefix(n uint64) ([]byte, error) {
 	if s == nil {
 		return nil, nil
 	}
+	if s.image.memory.closed.Load() {
+		return nil, fs.ErrClosed
+	}
 	s.Start()
 	n = min(n, s.size)
 	if ready := s.ready.Load(); ready >= n && ready > 0 {
@@ -111,16 +115,15 @@ func (s *Section) begin() {
 		return
 	}
 	var err error
-	if s.image.memory.closed.Load() {
-		err = errClosed
-	} else {
-		s.data, err = s.image.memory.allocate(s.size)
-	}
+	s.data, err = s.image.memory.allocate(s.size)
 	if err != nil {
 		s.finish(fmt.Errorf("section %s: %w", s.name, err))
 		return
 	}
-	s.image.memory.workers.Go(func() { s.finish(s.fill()) })
+	started := s.image.memory.startWorker(func() { s.finish(s.fill()) })
+	if !started {
+		s.finish(fs.ErrClosed)
+	}
 }
 
 func (s *Section) fill() error {

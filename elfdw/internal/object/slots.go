@@ -16,6 +16,9 @@ type namedSlot struct {
 // RelocationAt returns the symbol that a relocation in [start, end) names: one in the code
 // of an object, or one that the dynamic linker applies, as to a slot of the GOT.
 func (f *File) RelocationAt(start, end uint64) (symbol string, ok bool) {
+	if f.Closed().Load() {
+		return "", false
+	}
 	slots := f.relocations()
 	i := sort.Search(len(slots), func(i int) bool { return slots[i].address >= start })
 	if i == len(slots) || slots[i].address >= end {

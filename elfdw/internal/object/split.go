@@ -34,7 +34,7 @@ func (f *File) Split(dwoName, compDir string, id uint64) (*Split, error) {
 	s.verify = func(m *image) error { return m.verifySplit(id) }
 	s.tryDWO(f.location, dwoName, compDir)
 	if s.found == nil {
-		return nil, fmt.Errorf("split DWARF file %s is missing; point --debug-dir at it; tried %s", dwoName, s.places())
+		return nil, fmt.Errorf("split DWARF file %s is missing; point %s at it; tried %s", dwoName, s.DebugDirsLabel, s.places())
 	}
 	return s.found.splitSections()
 }

@@ -56,7 +56,7 @@ func (f *File) findSupplement() (*File, error) {
 	s.tryBuildID(link.id)
 	s.tryDebuginfod(link.id)
 	if s.found == nil {
-		return nil, fmt.Errorf("supplementary file %s is missing; point --debug-dir at it; tried %s", link.name, s.places())
+		return nil, fmt.Errorf("supplementary file %s is missing; point %s at it; tried %s", link.name, s.DebugDirsLabel, s.places())
 	}
 	return f.loader.newFile(s.found), nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"debug/elf"
+	"runtime"
 	"slices"
 	"sort"
 )
@@ -108,6 +109,10 @@ func (x *symbolIndex) symbol(s indexedSymbol) Symbol {
 
 // SymbolAt returns the innermost symbol that covers an address. A bare label counts only where nothing with a size does.
 func (f *File) SymbolAt(address uint64) (Symbol, bool) {
+	if f.Closed().Load() {
+		return Symbol{}, false
+	}
+	defer runtime.KeepAlive(f) // and so its memory
 	x := f.symbols()
 	i := sort.Search(len(x.entries), func(i int) bool { return x.entries[i].address > address }) - 1
 	label := -1
@@ -140,4 +145,9 @@ func (f *File) indexNames() map[string][]Symbol {
 }
 
 // Symbols returns the symbols of each name, in address order. The caller must not change them.
-func (f *File) Symbols() map[string][]Symbol { return f.names() }
+func (f *File) Symbols() map[string][]Symbol {
+	if f.Closed().Load() {
+		return nil
+	}
+	return f.names()
+}
