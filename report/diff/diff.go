@@ -18,8 +18,9 @@ import (
 type Input struct {
 	// Path names the build in the result and in errors.
 	Path string
-	// Report is of a binary, or a saved one. It needs report.Options.Lines for the metric Lines.
-	// Leave the filters that [Options] has to that, since matching needs all of a function's variables.
+	// Report is of a binary, or a saved one. Open it with the default Detail, and with Lines for the
+	// metric [Lines]. Filter by variable, file and kind in [Options], not in the report, since matching
+	// needs all of a function's variables.
 	Report *report.Report
 	// Done, if not nil, is called as soon as Report has been read to its end. Closing the report
 	// there frees its memory before the other is read.

@@ -19,6 +19,7 @@ type batch struct {
 	maps       []batchMap // with Options.Maps
 	coverageTable
 	lastScopeLines run
+	nameless       bool // the report gives no names
 
 	// The batch has its own numbers for files, units and callers.
 	strings []string
@@ -117,7 +118,7 @@ func (b *batch) number(text string) intern.Number {
 
 func (b *batch) text(number intern.Number) string { return b.strings[number] }
 
-// addAll takes in the variables of a report that gives no outline.
+// addAll takes in whole variables, as report.Each gives them.
 func (b *batch) addAll(variables []report.Variable) {
 	for i := range variables {
 		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.Statics {
@@ -126,8 +127,12 @@ func (b *batch) addAll(variables []report.Variable) {
 	}
 }
 
-// Add takes in a variable of an outline.
+// Add implements report.Collector.
 func (b *batch) Add(v *report.Variable, declaration int, sameLines bool) {
+	if declaration < 0 {
+		b.nameless = true
+		return
+	}
 	for declaration >= len(b.declared) {
 		b.declared = append(b.declared, [2]uint32{})
 	}
@@ -141,7 +146,7 @@ func (b *batch) Add(v *report.Variable, declaration int, sameLines bool) {
 	b.addInstance(v, *number-1, sameLines)
 }
 
-// SetTwins completes the variables of an outline.
+// SetTwins implements report.Collector.
 func (b *batch) SetTwins(ordinal func(declaration int) int) {
 	for declaration, numbers := range b.declared {
 		for _, number := range numbers {
@@ -151,9 +156,6 @@ func (b *batch) SetTwins(ordinal func(declaration int) int) {
 		}
 	}
 }
-
-// Deliver hands the batch to its store, which then owns it.
-func (b *batch) Deliver() { b.store.take(b) }
 
 func (b *batch) addVariable(v *report.Variable) uint32 {
 	key := keyOf(v)

@@ -2,12 +2,12 @@ package match
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/dwloc/dwloc/internal/intern"
-	"github.com/dwloc/dwloc/internal/outline"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -47,24 +47,7 @@ type Function struct {
 // Read reads a report to its end. Lines can be matched only if it has them.
 func Read(r *report.Report, options Options) (*Build, error) {
 	s := newStore(options)
-	if !options.Maps && !options.Statics {
-		outline.Divert(r, func() outline.Sink[report.Variable] { return s.newBatch() })
-	}
-	fill := func(variables []report.Variable) *batch {
-		if len(variables) == 0 {
-			return nil
-		}
-		b := s.newBatch()
-		b.addAll(variables)
-		return b
-	}
-	err := report.Each(r, fill, func(b *batch) error {
-		if b != nil {
-			b.Deliver()
-		}
-		return nil
-	})
-	if err != nil {
+	if err := s.read(r); err != nil {
 		return nil, err
 	}
 	s.spare.batches = nil
@@ -76,6 +59,28 @@ func Read(r *report.Report, options Options) (*Build, error) {
 	b.indexing.Go(func() { b.code = b.codeLines() })
 	return b, nil
 }
+
+// read takes in a report's variables, by the lighter walk if that gives all that the options need.
+func (s *store) read(r *report.Report) error {
+	use := func(b *batch) error {
+		if b.nameless {
+			return errNoNames
+		}
+		s.take(b)
+		return nil
+	}
+	if !s.options.Maps && !s.options.Statics {
+		return report.Outline(r, s.newBatch, use)
+	}
+	fill := func(variables []report.Variable) *batch {
+		b := s.newBatch()
+		b.addAll(variables)
+		return b
+	}
+	return report.Each(r, fill, use)
+}
+
+var errNoNames = errors.New("the report was opened without names, so its variables cannot be matched")
 
 // index makes a Function and a Variable of each of the store's records, and sorts them.
 func (b *Build) index() {

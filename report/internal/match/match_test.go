@@ -1,6 +1,7 @@
 package match_test
 
 import (
+	"strings"
 	"testing"
 
 	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
@@ -79,5 +80,16 @@ func TestABuildCanBePairedWithSeveral(t *testing.T) {
 	}
 	if len(first.Functions) != 1 || first.Functions[0].Variables()[0].New == nil {
 		t.Errorf("f and f: %+v", first)
+	}
+}
+
+func TestAReportWithoutNamesIsRefused(t *testing.T) {
+	r, err := report.Open(dt.Write(t, outOfLine("f", 1)), report.Options{Detail: report.CoverageOnly})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	if _, err := match.Read(r, match.Options{}); err == nil || !strings.Contains(err.Error(), "without names") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -18,6 +18,7 @@ type merger struct {
 	kept     uint32   // its number in samples, or 0 until one of them is kept
 }
 
+// take merges a batch into the store, and keeps it for reuse.
 func (s *store) take(b *batch) {
 	m := &s.merger
 	*m = merger{store: s, batch: b, strings: m.strings[:0], records: m.records[:0], shapes: append(m.shapes[:0], make([]uint32, len(b.shapes))...)}
