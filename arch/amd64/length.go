@@ -100,7 +100,8 @@ func escapedSize(code *window, e encoding) int {
 
 // modRMSize returns the size of a ModRM byte with the SIB byte and displacement that it calls for.
 func modRMSize(modRM, sib byte) int {
-	mod, base, size := modRM>>6, modRM&7, 1
+	mod, base := modRM>>6, modRM&7
+	size := 1
 	if mod == 3 {
 		return size
 	}

@@ -75,7 +75,7 @@ const (
 	Reinterpret       Code = 0xa9
 )
 
-// GNU operations that have no standard twin.
+// GNU operations that have no standard equivalent.
 const (
 	Uninit        Code = 0xf0
 	EncodedAddr   Code = 0xf1
@@ -119,7 +119,7 @@ const (
 	PushLane
 )
 
-// LLVM operations that have no twin above.
+// LLVM operations that have no equivalent above.
 const (
 	FormAspaceAddress = llvmFamily + 2
 	OffsetUconst      = llvmFamily + 5
