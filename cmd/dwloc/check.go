@@ -1,12 +1,15 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/text"
@@ -46,9 +49,17 @@ func newCheckCommand(a *app) *cobra.Command {
 	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out these `RULES`, or those of a severity")
 	flags.StringVar(&f.baseline, "baseline", "", "leave out the findings in `FILE`, an earlier result in JSON, YAML or SARIF")
 	flags.IntVar(&f.top, "top", 5, "as text, list `N` findings of each rule; 0 lists all")
-	completeWith(cmd, "rule", check.RuleNames())
-	completeWith(cmd, "ignore", check.RuleNames())
+	completeWith(cmd, "rule", ruleNames())
+	completeWith(cmd, "ignore", ruleNames())
 	return cmd
+}
+
+func ruleNames() []string {
+	var names []string
+	for _, rule := range check.Rules() {
+		names = append(names, rule.Name)
+	}
+	return names
 }
 
 func ruleTable() string {
@@ -78,26 +89,39 @@ func (a *app) check(path string, f *checkFlags) error {
 	if err != nil {
 		return err
 	}
-	var baseline *check.Baseline
-	if f.baseline != "" {
-		if baseline, err = check.LoadBaseline(f.baseline); err != nil {
-			return err
-		}
+	baseline, err := f.loadBaseline()
+	if err != nil {
+		return err
 	}
 	r, err := a.openWithEvidence(path, &f.in)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = r.Close() }()
-	result, err := check.Run(r, rules, baseline)
+	result, err := check.Run(r, check.Options{Rules: rules})
 	if err != nil {
 		return err
+	}
+	if baseline != nil {
+		result.Subtract(baseline)
 	}
 	if err := a.write(f.out, func(w io.Writer, style console.Style) error { return f.write(w, style, result) }); err != nil {
 		return err
 	}
 	a.concludeCheck(path, f, result)
 	return nil
+}
+
+// loadBaseline returns nil if there is no --baseline.
+func (f *checkFlags) loadBaseline() (*check.Baseline, error) {
+	if f.baseline == "" {
+		return nil, nil
+	}
+	baseline, err := check.LoadBaseline(f.baseline)
+	if _, unreadable := errors.AsType[*fs.PathError](err); err != nil && !unreadable {
+		return nil, fmt.Errorf("%w; make one with: dwloc check BINARY --format json -o FILE", err)
+	}
+	return baseline, err
 }
 
 func (f *checkFlags) write(w io.Writer, style console.Style, result *check.Result) error {
@@ -107,22 +131,23 @@ func (f *checkFlags) write(w io.Writer, style console.Style, result *check.Resul
 	case "json":
 		return document.JSON(w, result)
 	case "sarif":
-		return result.WriteSARIF(w)
+		return findingview.OfCheck(result).WriteSARIF(w)
 	}
-	result.WriteText(w, style, f.top)
+	findingview.OfCheck(result).WriteText(w, style, f.top)
+	findingview.WriteCheckSummary(w, style, result)
 	return nil
 }
 
 func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 	s, format := &result.Summary, f.out.format.value
 	if format != "text" || f.out.path != "" { // otherwise the reader has just seen them
-		for _, notice := range s.NotRunNotices() {
+		for _, notice := range findingview.NotRunNotices(s.NotRun) {
 			a.warn("%s: %s", path, notice)
 		}
 	}
-	if format == "sarif" && len(result.Findings) > check.MaxSARIFResults {
+	if format == "sarif" && len(result.Findings) > findingview.MaxSARIFResults {
 		a.warn("the SARIF has only the %s gravest of %s; use --ignore, or --format json for all",
-			text.Thousands(check.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
+			text.Thousands(findingview.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
 	}
 	a.conclude(path, &f.in, report.Summary{Complete: s.Complete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
 	if f.failOn.value == "never" {

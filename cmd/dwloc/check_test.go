@@ -49,7 +49,7 @@ func TestCheckFormatsAgree(t *testing.T) {
 	if err := yaml.Unmarshal([]byte(dwloc("check", path, "--format", "yaml").expect(t, exitGateFailed, "could not run")), &fromYAML); err != nil {
 		t.Fatal(err)
 	}
-	unexported := cmpopts.IgnoreUnexported(check.Result{}, check.Finding{})
+	unexported := cmpopts.IgnoreUnexported(check.Finding{})
 	if diff := cmp.Diff(fromJSON, fromYAML, unexported); diff != "" {
 		t.Error(diff)
 	}

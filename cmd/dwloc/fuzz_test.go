@@ -44,7 +44,7 @@ func FuzzFile(f *testing.F) {
 		}
 		for _, pass := range []func() error{
 			func() error { return r.Write(io.Discard, report.YAML) },
-			func() error { _, err := check.Run(r, nil, nil); return err },
+			func() error { _, err := check.Run(r, check.Options{}); return err },
 			func() error { _, err := page.Build(r, page.Options{MaxDetail: 1 << 20}); return err },
 		} {
 			// A panic while reading a unit becomes a problem in the summary.

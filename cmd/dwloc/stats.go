@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/statsview"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -22,7 +23,7 @@ type statsFlags struct {
 	out       outputFlags
 	by        choice
 	top       int
-	labels    stats.Labels
+	labels    statsview.Labels
 	failUnder threshold
 }
 
@@ -34,7 +35,8 @@ func (t *threshold) String() string { return strconv.FormatFloat(float64(*t), 'f
 
 func (t *threshold) Set(value string) error {
 	percent, err := strconv.ParseFloat(strings.TrimSuffix(value, "%"), 64)
-	if inRange := percent >= 0 && percent <= 100; err != nil || !inRange {
+	inRange := percent >= 0 && percent <= 100 // false for NaN
+	if err != nil || !inRange {
 		return errors.New("give a number from 0 to 100")
 	}
 	*t = threshold(percent)
@@ -67,19 +69,20 @@ the compiler dropped does.`,
 			return arguments("BINARY")(cmd, args[:min(len(args), 1)])
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			request, err := f.request(cmd.Flags().Changed("top"))
+			options, err := f.options(cmd.Flags().Changed("top"))
 			if err != nil {
 				return err
 			}
-			request.Paths = args
-			return a.stats(request, &f)
+			return a.stats(args, options, &f)
 		},
 	}
 	f.in.register(cmd)
 	f.out.register(cmd, "text", "json", "yaml", "csv", "llvm", "github", "benchfmt", "prometheus")
 	f.by.register(cmd, "by", "list where most is lost, by", "unit", "file", "function", "variable")
 	flags, o := cmd.Flags(), &f.in.options
-	f.by.value, flags.Lookup("by").DefValue = "", ""
+	// Unlike other choices, --by has no default.
+	f.by.value = ""
+	flags.Lookup("by").DefValue = ""
 	flags.IntVar(&f.top, "top", 0, "with --by, list `N` of them; 0 lists all (default: 20 as text, otherwise all)")
 	flags.BoolVar(&o.Lines, "lines", false, "add coverage by source line")
 	flags.BoolVar(&o.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
@@ -88,33 +91,40 @@ the compiler dropped does.`,
 	return cmd
 }
 
-func (f *statsFlags) request(topGiven bool) (stats.Request, error) {
+func (f *statsFlags) options(topGiven bool) (stats.Options, error) {
 	const screenful = 20
-	r, format := stats.Request{By: stats.Grouping(f.by.value), Top: f.top, Labels: f.labels}, f.out.format.value
+	o := stats.Options{Report: f.in.options, By: stats.Grouping(f.by.value), Top: f.top, Labels: f.labels}
+	format := f.out.format.value
 	switch {
 	case f.top < 0:
-		return r, fmt.Errorf("--top is %d, and cannot be negative", f.top)
-	case topGiven && r.By == stats.Ungrouped:
-		return r, errors.New("--top needs --by unit, file, function or variable")
-	case r.By != stats.Ungrouped && !slices.Contains([]string{"text", "json", "yaml", "csv"}, format):
-		return r, fmt.Errorf("--format %s has no place for --by; use text, json, yaml or csv", format)
+		return o, fmt.Errorf("--top is %d, and cannot be negative", f.top)
+	case topGiven && o.By == stats.Ungrouped:
+		return o, errors.New("--top needs --by unit, file, function or variable")
+	case o.By != stats.Ungrouped && !slices.Contains([]string{"text", "json", "yaml", "csv"}, format):
+		return o, fmt.Errorf("--format %s has no place for --by; use text, json, yaml or csv", format)
 	case !topGiven && format == "text":
-		r.Top = screenful
+		o.Top = screenful
 	}
-	return r, nil
+	return o, nil
 }
 
-func (a *app) stats(request stats.Request, f *statsFlags) error {
-	f.in.options.Detail = request.By.Detail()
-	request.Open = func(path string, from, to float64) (*report.Report, error) {
-		f.in.options.Progress = func(share float64) { a.progress.Update(path, from+share*(to-from)) }
-		return a.open(path, &f.in)
+func (a *app) stats(paths []string, options stats.Options, f *statsFlags) error {
+	options.Progress = a.progress.Update
+	options.Open = func(path string, forFile report.Options) (*report.Report, error) {
+		in := f.in
+		in.options = forFile
+		return a.open(path, &in)
 	}
-	result, err := stats.Measure(request)
+	result, err := stats.Measure(paths, options)
+	if mismatch, ok := errors.AsType[*stats.MismatchError](err); ok {
+		return fmt.Errorf("%s and %s cannot be added up: they differ in --no-entry-values or --overlap", mismatch.First, mismatch.Second)
+	}
 	if err != nil {
 		return err
 	}
-	err = a.write(f.out, func(w io.Writer, style console.Style) error { return result.Write(w, f.out.format.value, style) })
+	err = a.write(f.out, func(w io.Writer, style console.Style) error {
+		return statsview.Write(w, result, f.out.format.value, style)
+	})
 	if err != nil {
 		return err
 	}
@@ -125,7 +135,7 @@ func (a *app) stats(request stats.Request, f *statsFlags) error {
 	return nil
 }
 
-// concludeStats warns of whatever makes the total other than it seems.
+// concludeStats warns of what the total leaves out or counts twice, and sets the exit code.
 func (a *app) concludeStats(result *stats.Result, in *inputFlags) {
 	var variables uint64
 	for i := range result.Binaries {
@@ -152,12 +162,12 @@ func (a *app) concludeStats(result *stats.Result, in *inputFlags) {
 	if len(stripped) > 0 {
 		a.warn("skipped %s with no debug information: %s", text.Count(len(stripped), "file"), firstFew(stripped))
 	}
-	var twins []string
-	for _, pair := range result.Twins() {
-		twins = append(twins, pair[0]+" and "+pair[1])
+	var duplicates []string
+	for _, pair := range result.Duplicates() {
+		duplicates = append(duplicates, pair[0]+" and "+pair[1])
 	}
-	if len(twins) > 0 {
-		a.warn("the total counts the same build twice: %s", firstFew(twins))
+	if len(duplicates) > 0 {
+		a.warn("the total counts the same build twice: %s", firstFew(duplicates))
 	}
 }
 

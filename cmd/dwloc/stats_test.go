@@ -216,7 +216,7 @@ func TestStatsAddUpSavedShards(t *testing.T) {
 		t.Errorf("the lines of one input pass for those of all:\n%s", out)
 	}
 	dwloc("report", path, "-o", bare, "--format", "json", "--no-entry-values").expect(t, exitDone)
-	dwloc("stats", a, bare).expect(t, exitCannotRun, "cannot be added up")
+	dwloc("stats", a, bare).expect(t, exitCannotRun, "cannot be added up: they differ in --no-entry-values or --overlap")
 }
 
 func TestStatsOfADirectory(t *testing.T) {

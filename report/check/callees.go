@@ -12,7 +12,7 @@ func hasPrefix(name string, prefixes ...string) bool {
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
 
-// preservesRegisters knows the helpers that compilers and the kernel call outside the usual convention.
+// preservesRegisters recognises the helpers that compilers and the kernel call outside the usual convention.
 func preservesRegisters(name string) bool {
 	return hasPrefix(name, "__fentry__", "mcount", "_mcount", "__morestack", "__rust_probestack", "__chkstk", "__x86.get_pc_thunk.",
 		"__asan_check_", "__hwasan_check_", "__xray_", "__get_user_", "__put_user_", "__sw_hweight", "__SCT__preempt_schedule",
@@ -20,7 +20,7 @@ func preservesRegisters(name string) bool {
 		"runtime.morestack", "runtime.gcWriteBarrier", "gcWriteBarrier")
 }
 
-// neverReturns knows the library functions that compilers call without describing them.
+// neverReturns recognises the library functions that compilers call without describing them.
 func neverReturns(name string) bool {
 	return slices.Contains([]string{
 		"abort", "exit", "_exit", "_Exit", "quick_exit", "pthread_exit", "longjmp", "_longjmp", "siglongjmp", "__longjmp_chk",
@@ -32,14 +32,14 @@ func neverReturns(name string) bool {
 		strings.HasPrefix(name, "__asan_report_") && !strings.HasSuffix(name, "_noabort")
 }
 
-// isIndirectThunk knows the thunks through which hardened code calls a pointer.
+// isIndirectThunk recognises the thunks through which hardened code calls a pointer.
 func isIndirectThunk(name string) bool {
 	return hasPrefix(name, "__x86_indirect_", "__llvm_retpoline_", "__llvm_slsblr_thunk_", "__SCT__")
 }
 
 const returnThunk = "__x86_return_thunk"
 
-// anyRegister asks only whether a function returns.
+// anyRegister stands in for a register to ask only whether a function returns.
 const anyRegister = ^arch.Register(0)
 
 // effectQuestion asks whether the code at an address can return with a register changed.
@@ -48,9 +48,9 @@ type effectQuestion struct {
 	register arch.Register
 }
 
-// changes reports whether a callee may return with a scratch register changed. Code in another
-// file is taken to use all of them. Code in this one must be seen to, since with -fipa-ra GCC
-// keeps values in the registers that it leaves alone.
+// changes reports whether a callee may return with a scratch register changed. A callee in another
+// file is assumed to change all of them. For one in this file, an instruction that does so must be
+// found, because with -fipa-ra GCC keeps values in the registers that a callee leaves alone.
 func (b *binary) changes(target disasm.Target, register arch.Register) bool {
 	question := effectQuestion{target.Address, register}
 	if known, ok := b.effects.Load(question); ok && target.Reach == disasm.Local {
@@ -67,10 +67,10 @@ func (b *binary) changes(target disasm.Target, register arch.Register) bool {
 }
 
 func (b *binary) mayReturn(call *arch.Instruction, target disasm.Target) bool {
-	return !b.saidNotToReturn(call, target) && b.changes(target, anyRegister)
+	return !b.declaredNoReturn(call, target) && b.changes(target, anyRegister)
 }
 
-func (b *binary) saidNotToReturn(call *arch.Instruction, target disasm.Target) bool {
+func (b *binary) declaredNoReturn(call *arch.Instruction, target disasm.Target) bool {
 	callee := b.callSites().callees[call.End()]
 	return callee != nil && callee.NoReturn || neverReturns(target.Name)
 }
@@ -79,11 +79,12 @@ func (b *binary) saidNotToReturn(call *arch.Instruction, target disasm.Target) b
 // it cannot decode, or has no budget for, counts as no such path.
 type effectSearch struct {
 	*binary
-	answers map[effectQuestion]bool // false while a question is open, which ends recursion
+	answers map[effectQuestion]bool // false while a search is under way, which ends recursion
 	budget  int
 }
 
-// pathState is a place on a path.
+// pathState is a PC on a path through a function, and whether the path so far has changed the register
+// or saved its value on entry.
 type pathState struct {
 	pc             uint64
 	changed, saved bool
@@ -108,7 +109,8 @@ func (s *effectSearch) search(start pathState, register arch.Register) bool {
 	seen := map[pathState]bool{}
 	for pending := []pathState{start}; len(pending) > 0 && s.budget > 0; {
 		state := pending[len(pending)-1]
-		if pending = pending[:len(pending)-1]; seen[state] {
+		pending = pending[:len(pending)-1]
+		if seen[state] {
 			continue
 		}
 		seen[state] = true
@@ -126,13 +128,14 @@ func (s *effectSearch) search(start pathState, register arch.Register) bool {
 				return true
 			}
 		case arch.FlowCall:
-			if target := s.TargetOf(&i); s.goesOn(&i, target) {
+			if target := s.TargetOf(&i); s.continuesAfter(&i, target) {
 				state.changed = state.changed || s.changes(target, register)
 				pending = append(pending, state)
 			}
 		case arch.FlowJump, arch.FlowBranch:
 			var returnsChanged bool
-			if pending, returnsChanged = s.jump(&i, state, register, pending); returnsChanged {
+			pending, returnsChanged = s.jump(&i, state, register, pending)
+			if returnsChanged {
 				return true
 			}
 		}
@@ -149,9 +152,9 @@ func (state pathState) after(i *arch.Instruction, register arch.Register) pathSt
 	return state
 }
 
-// goesOn reports whether the instruction after a call is reached from it.
-func (s *effectSearch) goesOn(call *arch.Instruction, target disasm.Target) bool {
-	return !s.saidNotToReturn(call, target) && s.inSameFunction(call)
+// continuesAfter reports whether the instruction after a call is reached from it.
+func (s *effectSearch) continuesAfter(call *arch.Instruction, target disasm.Target) bool {
+	return !s.declaredNoReturn(call, target) && s.inSameFunction(call)
 }
 
 // inSameFunction reports whether the next instruction is not known to be outside the function of this one.

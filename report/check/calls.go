@@ -12,7 +12,7 @@ import (
 )
 
 // checkCalls finds locations that use a scratch register both inside a call and at its return address.
-func (c *checker) checkCalls() {
+func (c *batchChecker) checkCalls() {
 	f := c.function
 	if f == nil || len(f.calls) == 0 || !c.wants(ClobberedByCall) {
 		return
@@ -41,7 +41,7 @@ func registersOf(storage eval.Map) arch.RegisterSet {
 	return registers
 }
 
-func (c *checker) checkCall(index int, claim *report.Claim) {
+func (c *batchChecker) checkCall(index int, claim *report.Claim) {
 	call := &c.function.code[index]
 	for i := range claim.Storage {
 		for register := range registersOf(claim.Storage[i : i+1]).Intersect(c.function.convention.Scratch).All() {
@@ -53,7 +53,7 @@ func (c *checker) checkCall(index int, claim *report.Claim) {
 	}
 }
 
-func (c *checker) reportCall(call *arch.Instruction, m *eval.Mapping, register arch.Register) {
+func (c *batchChecker) reportCall(call *arch.Instruction, m *eval.Mapping, register arch.Register) {
 	target := c.binary.TargetOf(call)
 	where, why := m.At(), "which need not preserve"
 	if m.Kind == eval.KindRegister || m.Kind == eval.KindMemory {
@@ -63,11 +63,11 @@ func (c *checker) reportCall(call *arch.Instruction, m *eval.Mapping, register a
 		why = "whose code can overwrite"
 	}
 	c.add(ClobberedByCall, names.WithoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
-		c.part(m.Start, m.End), where, brief(target.String()), c.binary.Shown(call.Address), why, c.binary.Arch.RegisterName(register))
+		c.part(m.Start, m.End), where, names.Brief(target.String()), c.binary.Shown(call.Address), why, c.binary.Arch.RegisterName(register))
 }
 
 // usedAt reports whether the variable's location at a PC needs a register.
-func (c *checker) usedAt(pc uint64, register arch.Register) bool {
+func (c *batchChecker) usedAt(pc uint64, register arch.Register) bool {
 	for i := range c.Claims {
 		if c.Claims[i].PC.Contains(pc) && registersOf(c.Claims[i].Storage).Has(register) {
 			return true
@@ -77,7 +77,7 @@ func (c *checker) usedAt(pc uint64, register arch.Register) bool {
 }
 
 // destroys reports whether there is good reason to think that a call returns with garbage in a register.
-func (c *checker) destroys(index int, register arch.Register) bool {
+func (c *batchChecker) destroys(index int, register arch.Register) bool {
 	f := c.function
 	call := &f.code[index]
 	read, passedOn := c.nextUse(index, register)
@@ -90,6 +90,7 @@ func (c *checker) destroys(index int, register arch.Register) bool {
 	if !described && f.byGCC() && sites.described[f.body.Entry.Unit()] || c.isTLSCall(call) {
 		return false
 	}
+	// A register that may hold the result of the call is no garbage.
 	const word = 64
 	switch known := callee != nil && callee.ResultKnown; {
 	case !f.convention.Results.Has(register), known && callee.ResultBits == 0:
@@ -106,13 +107,13 @@ func (c *checker) destroys(index int, register arch.Register) bool {
 	return c.binary.changes(target, register)
 }
 
-func (c *checker) isTLSCall(call *arch.Instruction) bool {
+func (c *batchChecker) isTLSCall(call *arch.Instruction) bool {
 	part := c.function.body.Ranges.From(call.Address)[0]
 	return call.Indirect && c.binary.Arch.Instructions.EndsInTLSCall(c.binary.File.Code(loclist.Range{Start: part.Start, End: call.End()}))
 }
 
 // isJumpedTo reports whether a branch goes to an instruction, or to the end of the padding that starts there.
-func (c *checker) isJumpedTo(index int) bool {
+func (c *batchChecker) isJumpedTo(index int) bool {
 	code := c.function.code
 	for index < len(code) && code[index].Padding {
 		index++
@@ -130,7 +131,7 @@ func (c *checker) isJumpedTo(index int) bool {
 
 // nextUse follows the code after a call until the register is written. It tells whether the code
 // may read it first, and whether it reaches another call or a return, which could take it.
-func (c *checker) nextUse(call int, register arch.Register) (read, passedOn bool) {
+func (c *batchChecker) nextUse(call int, register arch.Register) (read, passedOn bool) {
 	const maxInstructions = 256
 	code := c.function.code
 	seen := map[uint64]bool{}

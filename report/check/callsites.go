@@ -8,7 +8,7 @@ import (
 // callSites is what the debug information says about all the calls in a file.
 type callSites struct {
 	callees    map[uint64]*elfdw.Callee    // by return address; nil for a call through a pointer
-	supplied   map[string]arch.RegisterSet // by the callee's symbol; "" for calls through pointers
+	supplied   map[string]arch.RegisterSet // the registers with a DW_AT_call_value, by the callee's symbol; "" for calls through pointers
 	parameters map[uint64]bool             // those whose argument some site supplies, by offset
 	described  map[*elfdw.Unit]bool        // the units that have any call site
 	damaged    bool
@@ -22,7 +22,10 @@ func readCallSites(f *elfdw.File) *callSites {
 	reader := elfdw.NewReader()
 	for u := range f.Units() {
 		sites, err := reader.CallSites(u)
-		index.damaged, index.described[u] = index.damaged || err != nil, len(sites) > 0
+		if err != nil {
+			index.damaged = true
+		}
+		index.described[u] = len(sites) > 0
 		for i := range sites {
 			index.add(&sites[i])
 		}

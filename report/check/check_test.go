@@ -19,7 +19,7 @@ func runCheck(t testing.TB, path string) *check.Result {
 		t.Fatal(err)
 	}
 	defer func() { _ = r.Close() }()
-	result, err := check.Run(r, check.Rules(), nil)
+	result, err := check.Run(r, check.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,5 +188,18 @@ func TestFingerprintSurvivesARebuild(t *testing.T) {
 	}
 	if other := fingerprints(0x1000, 10, "/build/1", "w", "reg3"); first[0] == first[1] || first[0] == other[0] {
 		t.Errorf("different findings share a fingerprint: %v, %v", first, other)
+	}
+}
+
+func TestAReportWithoutEvidenceIsRefused(t *testing.T) {
+	ty, all := newTypes()
+	function := dw.Function("f", 0x1000, 0x1040, dw.Variable("v", ty.char, dw.Location("reg3; piece 4")))
+	r, err := report.Open(dw.Write(t, dw.CompileUnit("a.c", all, function)), report.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = r.Close() }()
+	if result, err := check.Run(r, check.Options{}); err == nil {
+		t.Errorf("a faulty binary passed unchecked: %+v", result)
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // checkEntry looks for a parameter at the first instruction. An inlined call has no such instruction.
-func (c *checker) checkEntry() {
+func (c *batchChecker) checkEntry() {
 	v, in := c.variable, c.Variable.Instance
 	if v.Kind != report.Parameter || in == nil || in.Caller != nil || !c.wants(MissingAtEntry) || c.Variable.Result() {
 		return
@@ -37,32 +37,38 @@ func (c *checker) checkEntry() {
 	}
 }
 
-func (c *checker) checkEntryValues() {
+func (c *batchChecker) checkEntryValues() {
 	if c.function == nil || !c.wants(UnrecoverableEntryValue) {
 		return
 	}
 	for i := range c.variable.Ranges {
 		r := &c.variable.Ranges[i]
 		for _, m := range r.Storage() {
-			if m.EntryValue && c.reportUnsupplied(m.Inputs(), uint64(r.PC[0])) {
+			if !m.EntryValue {
+				continue
+			}
+			reported := c.reportUnsupplied(m.Inputs(), uint64(r.PC[0]))
+			if reported {
 				return
 			}
 		}
 	}
 }
 
-// reportUnsupplied says nothing of a function that no call site names, if one may still reach it:
-// from another binary, or through a pointer.
-func (c *checker) reportUnsupplied(inputs eval.Inputs, pc uint64) bool {
+// reportUnsupplied adds a finding if a location needs an entry value that no call site supplies, and
+// reports whether it did. A function that no call site names may still be called: an external one
+// from another binary, so it gets no finding, and any other by the calls through pointers.
+func (c *batchChecker) reportUnsupplied(inputs eval.Inputs, pc uint64) bool {
 	sites, body := c.binary.callSites(), c.function.body
 	if sites.damaged {
 		return false
 	}
 	supplied, called := sites.supplied[cmp.Or(body.Function().LinkageName, body.Entry.Name())]
 	if !called {
-		if supplied = sites.supplied[""]; body.Entry.External() {
+		if body.Entry.External() {
 			return false
 		}
+		supplied = sites.supplied[""]
 	}
 	for _, register := range inputs.EntryRegisters {
 		if !supplied.Has(register) {

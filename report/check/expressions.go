@@ -9,7 +9,7 @@ import (
 )
 
 // checkExpressions finds what is malformed, or names something that does not exist.
-func (c *checker) checkExpressions() {
+func (c *batchChecker) checkExpressions() {
 	malformed := c.Err != nil
 	if malformed {
 		var pc uint64
@@ -30,8 +30,8 @@ func (c *checker) checkExpressions() {
 			c.checkInputs(claim.Storage[j].Inputs(), claim.PC.Start)
 		}
 	}
-	if malformed && slices.ContainsFunc(c.variable.Ranges, isUnknown) && !slices.ContainsFunc(c.Claims, isBeyondUs) {
-		c.explained = append(c.explained, c.variable.DIE)
+	if malformed && slices.ContainsFunc(c.variable.Ranges, isUnknown) && !slices.ContainsFunc(c.Claims, isUnchecked) {
+		c.tally.malformed = append(c.tally.malformed, c.variable.DIE)
 	}
 }
 
@@ -39,12 +39,12 @@ func isMalformed(err error) bool {
 	return err != nil && !errors.Is(err, eval.ErrUnsupported) && !errors.Is(err, eval.ErrLimit)
 }
 
-// isBeyondUs reports whether a claim may be valid, but could not be checked.
-func isBeyondUs(claim report.Claim) bool { return claim.Err != nil && !isMalformed(claim.Err) }
+// isUnchecked reports whether a claim may be valid, but could not be checked.
+func isUnchecked(claim report.Claim) bool { return claim.Err != nil && !isMalformed(claim.Err) }
 
 func isUnknown(r report.Range) bool { return r.Map[0].Kind == report.Unknown }
 
-func (c *checker) checkInputs(inputs eval.Inputs, pc uint64) {
+func (c *batchChecker) checkInputs(inputs eval.Inputs, pc uint64) {
 	a := c.binary.Arch
 	for _, register := range slices.Concat(inputs.Registers, inputs.EntryRegisters) {
 		if len(a.Registers) > 0 && a.RegisterBits(register) == 0 {

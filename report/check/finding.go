@@ -2,14 +2,8 @@ package check
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
 	"path"
-	"strconv"
-	"strings"
 
-	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -33,63 +27,28 @@ type Finding struct {
 	Member          string `json:"member,omitempty" yaml:"member,omitempty"`
 	Message         string `json:"message" yaml:"message"`
 	// More counts the further places at which the variable has the same fault.
-	More        int    `json:"more,omitempty" yaml:"more,omitempty"`
+	More int `json:"more,omitempty" yaml:"more,omitempty"`
+	// Fingerprint stays the same when the program is rebuilt. A baseline matches findings by it.
 	Fingerprint string `json:"fingerprint" yaml:"fingerprint"`
 
-	// Variable is the index of the variable in the batch that was checked.
+	// Variable is the index of the variable among those given to [Checker.Check]. It has no meaning in a [Result].
 	Variable int `json:"-" yaml:"-"`
 	// cause tells apart findings of one rule about one variable, as the callee does for a call.
 	cause string
 }
 
-// fingerprints names findings by what a rebuild leaves alone: no address, line, register or
-// directory goes in. Findings that are alike in all else are numbered.
-type fingerprints map[[sha256.Size]byte]int
-
-func (seen fingerprints) of(f *Finding, v *report.Variable) string {
-	parts := []string{f.Rule, f.cause, f.Name, f.Function, path.Base(f.File), path.Base(v.Unit)}
+// fingerprintParts identifies a finding by what a rebuild leaves alone: no address, line, register
+// or directory goes in.
+func (f *Finding) fingerprintParts() []string {
+	parts := []string{f.Rule, f.cause, f.Name, f.Function, path.Base(f.File), path.Base(f.Unit)}
 	for _, call := range f.InlinedInto {
 		parts = append(parts, call.Function)
 	}
-	sum := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
-	seen[sum]++
-	return hex.EncodeToString(sum[:8]) + ":" + strconv.Itoa(seen[sum])
+	return parts
 }
 
 func positionOf(v *report.Variable) report.Position {
 	position := cmp.Or(v.Decl, v.FunctionDecl)
 	position.File = cmp.Or(position.File, v.FunctionDecl.File) // some producers give only a line
 	return position
-}
-
-// subject names the variable and its function.
-func (f *Finding) subject() string {
-	name := f.Name
-	if name == "" {
-		name = fmt.Sprintf("<%s>", f.DIE)
-	}
-	if f.Function != "" {
-		name += " in " + brief(f.Function)
-	}
-	if n := len(f.InlinedInto); n > 0 {
-		name += ", inlined into " + brief(f.InlinedInto[n-1].Function)
-	}
-	return name
-}
-
-// brief leaves out template arguments where they would drown a message.
-func brief(name string) string {
-	const longest = 60
-	if len(name) > longest {
-		return names.WithoutArguments(name)
-	}
-	return name
-}
-
-// Evidence returns the message, and how many more places there are.
-func (f *Finding) Evidence() string {
-	if f.More > 0 {
-		return fmt.Sprintf("%s (and %d more like it)", f.Message, f.More)
-	}
-	return f.Message
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // checkOverlaps compares the entries that hold at the same PC (DWARF issue 251017.1).
-func (c *checker) checkOverlaps() {
+func (c *batchChecker) checkOverlaps() {
 	if len(c.Claims) < 2 || !c.wants(OverlapDisagrees) {
 		return
 	}
@@ -37,7 +37,7 @@ func (c *checker) checkOverlaps() {
 }
 
 // conflict describes bits that one map locates and the other contradicts, or returns "".
-func (c *checker) conflict(one, other eval.Map) string {
+func (c *batchChecker) conflict(one, other eval.Map) string {
 	size, _ := c.Type.Bits()
 	for i := range one {
 		m := &one[i]
@@ -63,7 +63,7 @@ func (c *checker) conflict(one, other eval.Map) string {
 }
 
 // constantConflict compares two constants over some bits, other than padding.
-func (c *checker) constantConflict(one, other eval.Map, start, end uint64) string {
+func (c *batchChecker) constantConflict(one, other eval.Map, start, end uint64) string {
 	a, b := one.Read(start, end)[0], other.Read(start, end)[0]
 	if bytes.Equal(a.Bytes(), b.Bytes()) {
 		return ""

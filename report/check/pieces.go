@@ -7,10 +7,11 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
-func (c *checker) checkPieces() {
+func (c *batchChecker) checkPieces() {
 	size, sized := c.Type.Bits()
 	for i := range c.Claims {
 		claim := &c.Claims[i]
@@ -26,14 +27,14 @@ func (c *checker) checkPieces() {
 		switch {
 		case !sized:
 		case total > size:
-			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), brief(c.variable.Type), bits(size))
+			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), names.Brief(c.variable.Type), bits(size))
 		case total < size:
 			c.checkPadding(claim, total, size)
 		}
 	}
 }
 
-func (c *checker) checkRegisterPiece(piece eval.Piece, pc uint64) {
+func (c *batchChecker) checkRegisterPiece(piece eval.Piece, pc uint64) {
 	a := c.binary.Arch
 	has := uint64(a.RegisterBits(piece.Register))
 	if !piece.InRegister || has == 0 || piece.BitOffset+piece.Size <= has {
@@ -52,7 +53,7 @@ func (c *checker) checkRegisterPiece(piece eval.Piece, pc uint64) {
 }
 
 // checkPadding reports pieces that fit the fields once the padding is put back between them.
-func (c *checker) checkPadding(claim *report.Claim, total, size uint64) {
+func (c *batchChecker) checkPadding(claim *report.Claim, total, size uint64) {
 	pieces := claim.Storage.Pieces()
 	meant := c.skipPadding(pieces, size)
 	// Go always gives one piece for each field. Other compilers leave out pieces at the end, and
@@ -79,7 +80,7 @@ func (c *checker) checkPadding(claim *report.Claim, total, size uint64) {
 }
 
 // skipPadding returns where the pieces start if they hold nothing but data, or nil if they cannot.
-func (c *checker) skipPadding(pieces []eval.Piece, size uint64) []uint64 {
+func (c *batchChecker) skipPadding(pieces []eval.Piece, size uint64) []uint64 {
 	starts := make([]uint64, len(pieces))
 	var next, written uint64
 	for i, piece := range pieces {
@@ -93,9 +94,9 @@ func (c *checker) skipPadding(pieces []eval.Piece, size uint64) []uint64 {
 	return starts
 }
 
-// fitsOnlyThere reports whether the pieces hold all the fields, each whole, at the given starts,
-// and the first to move is not as well explained as a piece for the padding.
-func (c *checker) fitsOnlyThere(pieces []eval.Piece, starts []uint64, total, size uint64) bool {
+// fitsOnlyThere reports whether the pieces, put at the given starts, hold all the fields and split
+// none. It is false if the first piece that would move could as well stand for the padding itself.
+func (c *batchChecker) fitsOnlyThere(pieces []eval.Piece, starts []uint64, total, size uint64) bool {
 	moved := false
 	for i, piece := range pieces {
 		if !moved && starts[i] == piece.Start+piece.Size && piece.Size > 0 && !piece.InRegister {
@@ -131,7 +132,7 @@ func placeOf(storage eval.Map, piece eval.Piece) string {
 	return describe(&read[0])
 }
 
-// describe spells a place for a sentence.
+// describe formats a location for a sentence.
 func describe(m *eval.Mapping) string {
 	if m.Kind == eval.KindMemory {
 		return "[" + m.At() + "]"

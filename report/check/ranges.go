@@ -6,7 +6,7 @@ import (
 )
 
 // checkRanges looks at the addresses of list entries.
-func (c *checker) checkRanges() {
+func (c *batchChecker) checkRanges() {
 	if c.function == nil {
 		return
 	}
@@ -15,15 +15,18 @@ func (c *checker) checkRanges() {
 		case !c.Claims[i].Bounded || r.Start == r.End:
 		case r.Start > r.End:
 			c.add(ReversedRange, "", r.Start, "the range %s ends before it starts", c.span(r))
-		case c.checkInside(r):
-			c.checkBoundary(r, r.Start, "starts")
-			c.checkBoundary(r, r.End, "ends")
+		default:
+			inside := c.checkInside(r)
+			if inside {
+				c.checkBoundary(r, r.Start, "starts")
+				c.checkBoundary(r, r.End, "ends")
+			}
 		}
 	}
 }
 
-// checkInside reports whether a range lies in one part of its function.
-func (c *checker) checkInside(r loclist.Range) bool {
+// checkInside reports whether a range lies in one part of its function, and adds a finding if not.
+func (c *batchChecker) checkInside(r loclist.Range) bool {
 	code := c.function.body.Ranges
 	if len(code) == 0 {
 		return false
@@ -43,7 +46,7 @@ func (c *checker) checkInside(r loclist.Range) bool {
 	return false
 }
 
-func (c *checker) checkBoundary(r loclist.Range, pc uint64, verb string) {
+func (c *batchChecker) checkBoundary(r loclist.Range, pc uint64, verb string) {
 	index, decoded := c.function.code.Index(pc)
 	if !decoded || !c.wants(MidInstruction) {
 		return

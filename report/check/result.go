@@ -1,6 +1,7 @@
 package check
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/dwloc/dwloc/report"
@@ -9,15 +10,13 @@ import (
 // Schema names the version of the saved form.
 const Schema = "dwloc.check/1"
 
-// Result is the audit of one binary.
+// Result is the findings in one binary.
 type Result struct {
 	Schema   string          `json:"schema" yaml:"schema"`
 	Binary   report.Binary   `json:"binary" yaml:"binary"`
 	Options  report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
 	Findings []Finding       `json:"findings" yaml:"findings"`
 	Summary  Summary         `json:"summary" yaml:"summary"`
-
-	rules []Rule
 }
 
 // Summary counts the findings, and says what could not be checked.
@@ -29,65 +28,58 @@ type Summary struct {
 	Warnings  int    `json:"warnings" yaml:"warnings"`
 	Notes     int    `json:"notes" yaml:"notes"`
 	// Rules counts the findings of each rule that ran.
-	Rules  map[string]int `json:"rules" yaml:"rules"`
-	NotRun []Skipped      `json:"not_run,omitempty" yaml:"not_run,omitempty"`
-	// CodeBytes is the size of the functions that have variables.
-	CodeBytes      uint64           `json:"code_bytes" yaml:"code_bytes"`
-	UndecodedBytes uint64           `json:"undecoded_bytes" yaml:"undecoded_bytes"`
-	OpaqueBytes    uint64           `json:"opaque_bytes" yaml:"opaque_bytes"`
-	Baseline       *BaselineCounts  `json:"baseline,omitempty" yaml:"baseline,omitempty"`
-	Problems       []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
-	MoreProblems   uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+	Rules        map[string]int `json:"rules" yaml:"rules"`
+	Examined     `yaml:",inline"`
+	Baseline     *BaselineCounts  `json:"baseline,omitempty" yaml:"baseline,omitempty"`
+	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
 }
 
-// BaselineCounts compares the findings with those of a baseline.
-type BaselineCounts struct {
-	// Known findings are in both, and are left out of the result. Gone ones are only in the baseline.
-	Known int `json:"known" yaml:"known"`
-	Gone  int `json:"gone" yaml:"gone"`
-}
-
-// Run audits a report that was opened with [report.Options.Evidence]. The baseline may be nil.
-func Run(r *report.Report, rules []Rule, baseline *Baseline) (*Result, error) {
+// Run checks a binary whose report was opened with [report.Options.Evidence].
+func Run(r *report.Report, options Options) (*Result, error) {
 	header := r.Header()
 	result := &Result{Schema: Schema, Binary: header.Binary, Options: header.Options, Findings: []Finding{}}
-	var all Batch
-	err := report.Each(r, New(Options{Rules: rules}).Check, func(b Batch) error {
-		result.Findings, all.explained = append(result.Findings, b.Findings...), append(all.explained, b.explained...)
-		all.Code.Merge(b.Code)
+	checker := New(options)
+	err := report.Each(r, checker.Check, func(findings []Finding) error {
+		result.Findings = append(result.Findings, findings...)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	s := &result.Summary
-	s.CodeBytes, s.UndecodedBytes, s.OpaqueBytes = all.Code.Bytes, all.Code.Bytes-all.Code.Decoded, all.Code.Opaque
-	s.NotRun = all.Code.NotRun()
-	result.rules = slices.DeleteFunc(slices.Clone(rules), func(rule Rule) bool {
-		return slices.ContainsFunc(s.NotRun, func(skipped Skipped) bool { return skipped.Rule == rule.Name })
-	})
-	if baseline != nil {
-		result.Findings, s.Baseline = baseline.subtract(result.Findings, result.rules)
+	s.takeProblems(r.Summary(), checker.total.malformed)
+	if s.Variables > 0 && !checker.total.hadEvidence {
+		return nil, errors.New("the report has no evidence to check: open a binary, with report.Options.Evidence set")
 	}
-	result.count()
-	s.takeProblems(r.Summary(), all.explained)
+	s.Examined = checker.Examined()
+	s.Rules = map[string]int{}
+	for rule := range checker.severities {
+		s.Rules[rule] = 0
+	}
+	for _, skipped := range s.NotRun {
+		delete(s.Rules, skipped.Rule)
+	}
+	result.countFindings()
 	return result, nil
 }
 
-func (r *Result) count() {
+// countFindings sets the summary's counts by rule and by severity.
+func (r *Result) countFindings() {
 	s := &r.Summary
-	s.Rules = map[string]int{}
-	for _, rule := range r.rules {
-		s.Rules[rule.Name] = 0
+	for rule := range s.Rules {
+		s.Rules[rule] = 0
 	}
-	counts := map[Severity]*int{Error: &s.Errors, Warning: &s.Warnings, Note: &s.Notes}
+	bySeverity := map[Severity]int{}
 	for i := range r.Findings {
 		s.Rules[r.Findings[i].Rule]++
-		*counts[r.Findings[i].Severity]++
+		bySeverity[r.Findings[i].Severity]++
 	}
+	s.Errors, s.Warnings, s.Notes = bySeverity[Error], bySeverity[Warning], bySeverity[Note]
 }
 
-// takeProblems keeps the problems of a report other than the malformed locations of some variables.
+// takeProblems copies the problems of a report, except those of the variables that are explained by
+// a malformed location, which is a finding and not a failure to read.
 func (s *Summary) takeProblems(from report.Summary, explained []report.Address) {
 	slices.Sort(explained)
 	s.Variables = from.Variables
@@ -97,7 +89,8 @@ func (s *Summary) takeProblems(from report.Summary, explained []report.Address) 
 	})
 	// Each variable has one problem at most, which is either listed or counted.
 	left := max(len(from.Problems)+int(from.MoreProblems)-len(explained), len(s.Problems))
-	s.Complete, s.MoreProblems = left == 0, uint64(left-len(s.Problems))
+	s.Complete = left == 0
+	s.MoreProblems = uint64(left - len(s.Problems))
 }
 
 // Count returns the number of findings that are at least as grave as a severity.

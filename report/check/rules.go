@@ -1,4 +1,5 @@
-// Package check finds variable locations that cannot be true.
+// Package check finds variable locations that cannot be true. [Run] checks a whole report.
+// docs/check.md describes the rules.
 package check
 
 import (
@@ -47,7 +48,8 @@ const (
 type Rule struct {
 	Name     string
 	Severity Severity
-	Summary  string
+	// Summary is a sentence, without its full stop, that says what the rule finds.
+	Summary string
 }
 
 // Rules returns every rule, the gravest first.
@@ -69,19 +71,14 @@ func Rules() []Rule {
 	}
 }
 
-// RuleNames returns the names of [Rules].
-func RuleNames() []string {
+// Select returns the rules in only, or all if it is empty, without those in ignore. A severity
+// stands for all of its rules.
+func Select(only, ignore []string) ([]Rule, error) {
 	var names []string
 	for _, rule := range Rules() {
 		names = append(names, rule.Name)
 	}
-	return names
-}
-
-// Select returns the rules in only, or all if it is empty, without those in ignore. A severity
-// stands for all of its rules.
-func Select(only, ignore []string) ([]Rule, error) {
-	names := append(RuleNames(), string(Error), string(Warning), string(Note))
+	names = append(names, string(Error), string(Warning), string(Note))
 	for _, name := range slices.Concat(only, ignore) {
 		if slices.Contains(names, name) {
 			continue

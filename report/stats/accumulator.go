@@ -1,5 +1,3 @@
-// Package stats adds the variables of reports up into coverage figures, and writes those for
-// people and for dashboards.
 package stats
 
 import "github.com/dwloc/dwloc/report"
@@ -13,22 +11,36 @@ type Figures struct {
 	Histogram []Bucket `json:"histogram" yaml:"histogram"`
 }
 
-// Accumulator adds variables up. The zero value is empty. Fill one for each batch of
-// [report.Each] and merge them: the order makes no difference.
-type Accumulator struct {
-	parameters, locals kindSums
-	located            uint64 // variables of any kind that have a location somewhere
+// ByteFigures count covered bytes of code and not bits, as llvm-dwarfdump --statistics does.
+type ByteFigures struct {
+	// Located counts the variables that have a location somewhere, statics and globals among them.
+	Located uint64
+	// OutsideScopeBytes is the code at which parameters and locals have a location but are not in scope.
+	OutsideScopeBytes uint64
+	// The histograms count parameters and locals by the share of their scope bytes that is covered.
+	Histogram, HistogramWithoutEntryValues []Bucket
 }
 
+// Accumulator adds variables up, for a caller that makes its own pass over a report. The zero value
+// is empty. Fill one for each batch of [report.Each] and merge them: the order makes no difference.
+type Accumulator struct {
+	// By says what [Accumulator.Groups] groups by. Set it before adding a variable.
+	By Grouping
+
+	parameters, locals kindSums
+	located            uint64
+	groups             groupTable
+}
+
+// kindSums adds up the variables of one kind.
 type kindSums struct {
-	tally        report.Tally
-	byBits       histogram
-	outsideScope uint64
-	// LLVM's buckets go by bytes.
+	tally                              report.Tally
+	byBits                             histogram
+	outsideScope                       uint64
 	byBytes, byBytesWithoutEntryValues histogram
 }
 
-// Add counts a variable. It needs no more than [report.CoverageOnly].
+// Add counts a variable. It needs [report.CoverageOnly], or [report.NamesAndCoverage] for groups.
 func (a *Accumulator) Add(v *report.Variable) {
 	if v.Located() {
 		a.located++
@@ -39,29 +51,40 @@ func (a *Accumulator) Add(v *report.Variable) {
 	case report.Local:
 		a.locals.add(v)
 	}
+	if a.By != Ungrouped && v.Counts() {
+		a.groups.add(a.By.subject(v), v)
+	}
 }
 
-// Merge counts the variables of another accumulator.
+// Merge counts the variables of another accumulator. To save copying, it takes the groups away from the other.
 func (a *Accumulator) Merge(other *Accumulator) {
 	a.located += other.located
 	a.parameters.merge(&other.parameters)
 	a.locals.merge(&other.locals)
+	a.groups.take(&other.groups)
 }
 
 // Figures returns the figures so far.
 func (a *Accumulator) Figures() Figures {
-	f := Figures{Totals: a.both().tally.Totals(), Parameters: a.parameters.tally.Totals(), Locals: a.locals.tally.Totals()}
-	for i := range bucketCount {
-		parameters, locals := a.parameters.byBits[i], a.locals.byBits[i]
-		f.Histogram = append(f.Histogram, Bucket{bucketName(i), parameters + locals, parameters, locals})
-	}
-	return f
-}
-
-func (a *Accumulator) both() *kindSums {
 	both := a.parameters
 	both.merge(&a.locals)
-	return &both
+	return Figures{
+		Totals: both.tally.Totals(), Parameters: a.parameters.tally.Totals(), Locals: a.locals.tally.Totals(),
+		Histogram: buckets(&a.parameters.byBits, &a.locals.byBits),
+	}
+}
+
+// Groups returns the n groups that lose the most, worst first, or all groups if n is 0.
+func (a *Accumulator) Groups(n int) []Group { return a.groups.top(n) }
+
+func (a *Accumulator) byteFigures() ByteFigures {
+	parameters, locals := &a.parameters, &a.locals
+	return ByteFigures{
+		Located:                     a.located,
+		OutsideScopeBytes:           parameters.outsideScope + locals.outsideScope,
+		Histogram:                   buckets(&parameters.byBytes, &locals.byBytes),
+		HistogramWithoutEntryValues: buckets(&parameters.byBytesWithoutEntryValues, &locals.byBytesWithoutEntryValues),
+	}
 }
 
 func (k *kindSums) add(v *report.Variable) {

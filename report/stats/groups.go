@@ -20,8 +20,8 @@ const (
 	ByVariable Grouping = "variable"
 )
 
-// Detail returns what the grouping needs to know of each variable.
-func (by Grouping) Detail() report.Detail {
+// detail returns what the grouping needs to know of each variable.
+func (by Grouping) detail() report.Detail {
 	if by == Ungrouped {
 		return report.CoverageOnly
 	}
@@ -45,9 +45,8 @@ type Group struct {
 	report.Totals `yaml:",inline"`
 }
 
-// Groups adds variables up by subject. Like [Accumulator], it can be filled for each batch and merged.
-type Groups struct {
-	By   Grouping
+// groupTable adds variables up by subject. The zero value is empty.
+type groupTable struct {
 	sums map[Subject]*groupSums
 }
 
@@ -69,17 +68,13 @@ func (by Grouping) subject(v *report.Variable) Subject {
 	return Subject{Name: v.Name, Function: v.Function, File: at.File, Line: at.Line}
 }
 
-// Add counts a variable, unless it is a static or a global.
-func (g *Groups) Add(v *report.Variable) {
-	if g.By == Ungrouped || !v.Counts() {
-		return
-	}
-	sums := g.of(g.By.subject(v))
+func (g *groupTable) add(subject Subject, v *report.Variable) {
+	sums := g.of(subject)
 	sums.tally.Add(v)
 	sums.lost += float64(math.Round((100-v.Coverage.BitPercent)*1e4) * float64(v.Coverage.ScopeBytes))
 }
 
-func (g *Groups) of(subject Subject) *groupSums {
+func (g *groupTable) of(subject Subject) *groupSums {
 	sums := g.sums[subject]
 	if sums == nil {
 		if g.sums == nil {
@@ -91,8 +86,8 @@ func (g *Groups) of(subject Subject) *groupSums {
 	return sums
 }
 
-// Merge moves the variables of other groups into these.
-func (g *Groups) Merge(other *Groups) {
+// take moves the variables of another table into this one. It adds the smaller table to the larger.
+func (g *groupTable) take(other *groupTable) {
 	if len(g.sums) < len(other.sums) {
 		g.sums, other.sums = other.sums, g.sums
 	}
@@ -107,11 +102,7 @@ func (g *Groups) Merge(other *Groups) {
 	other.sums = nil
 }
 
-// Len returns the number of groups.
-func (g *Groups) Len() int { return len(g.sums) }
-
-// Top returns the n groups that lose the most, worst first, or all groups if n is 0.
-func (g *Groups) Top(n int) []Group {
+func (g *groupTable) top(n int) []Group {
 	type ranked struct {
 		Subject
 		*groupSums

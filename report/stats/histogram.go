@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// There is a bucket for nothing, one for each tenth, and one for everything, as in LLVM's statistics.
+// There is a bucket for 0%, one for each tenth, and one for 100%, as in LLVM's statistics.
 const bucketCount = 12
 
 // Bucket counts the variables whose coverage is in a range.
@@ -23,6 +23,14 @@ func (h *histogram) merge(other *histogram) {
 	for i := range h {
 		h[i] += other[i]
 	}
+}
+
+func buckets(parameters, locals *histogram) []Bucket {
+	all := make([]Bucket, bucketCount)
+	for i := range all {
+		all[i] = Bucket{Range: bucketName(i), Variables: parameters[i] + locals[i], Parameters: parameters[i], Locals: locals[i]}
+	}
+	return all
 }
 
 func bucketOf(percent float64) int {

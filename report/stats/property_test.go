@@ -105,25 +105,18 @@ func (p *program) write(t *testing.T) string {
 	return dw.Write(t, unit)
 }
 
-func measure(t *testing.T, options report.Options, request Request) *Result {
-	t.Helper()
-	request.Open = func(path string, _, _ float64) (*report.Report, error) { return report.Open(path, options) }
-	result, err := Measure(request)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
-}
-
 // scores lists everything that must not rise, with and without entry values.
 func scores(t *testing.T, path string) (all []float64) {
 	t.Helper()
 	for _, noEntryValues := range []bool{false, true} {
-		r := measure(t, report.Options{Lines: true, NoEntryValues: noEntryValues}, Request{Paths: []string{path}})
+		r, err := Measure([]string{path}, Options{Report: report.Options{Lines: true, NoEntryValues: noEntryValues}})
+		if err != nil {
+			t.Fatal(err)
+		}
 		if !r.Complete || r.Totals.Variables != 12 || r.Totals.ScopeBytes != 3*(2*0x40+2*0x20) {
 			t.Fatalf("some variable or scope is missing: %+v", r.Binaries[0])
 		}
-		for _, k := range r.kinds() {
+		for _, k := range []report.Totals{r.Totals, r.Parameters, r.Locals} {
 			all = append(all, k.BitPercent, k.BytePercent, k.MeanPercent, *k.LinePercent, float64(k.CoveredBytes), float64(k.CompleteBytes))
 		}
 	}

@@ -11,10 +11,10 @@ const (
 
 // Result is the figures of one run.
 type Result struct {
-	Schema        string          `json:"schema" yaml:"schema"`
-	MetricVersion int             `json:"metric_version" yaml:"metric_version"`
-	Labels        Labels          `json:"labels,omitempty" yaml:"labels,omitempty"`
-	Options       report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	Schema        string            `json:"schema" yaml:"schema"`
+	MetricVersion int               `json:"metric_version" yaml:"metric_version"`
+	Labels        map[string]string `json:"labels,omitempty" yaml:"labels,omitempty"`
+	Options       report.Settings   `json:"options,omitzero" yaml:"options,omitempty"`
 	// Complete tells that all of every input was read.
 	Complete bool `json:"complete" yaml:"complete"`
 	Figures  `yaml:",inline"`
@@ -27,8 +27,8 @@ type Result struct {
 	Skipped    []Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
 	// OtherFiles counts those in directories that are neither ELF nor a saved report.
 	OtherFiles uint64 `json:"other_files,omitempty" yaml:"other_files,omitempty"`
-
-	sums Accumulator
+	// ByBytes is for comparing with LLVM. It is no part of the saved form.
+	ByBytes ByteFigures `json:"-" yaml:"-"`
 }
 
 // Binary is the figures of one input.
@@ -44,7 +44,7 @@ type Binary struct {
 	LeftOut      report.LeftOut   `json:"left_out" yaml:"left_out"`
 	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
-	// Summary is the report's own, for warnings.
+	// Summary is that of the input's report. It is no part of the saved form.
 	Summary report.Summary `json:"-" yaml:"-"`
 }
 
@@ -52,23 +52,25 @@ type Binary struct {
 type Skipped struct {
 	Path   string `json:"path" yaml:"path"`
 	Reason string `json:"reason" yaml:"reason"`
-	// Unreadable tells that it should have been, so that the result is not complete.
+	// Unreadable tells that it could not be read, which makes the result incomplete. Otherwise it
+	// was found in a directory and has no debug information.
 	Unreadable bool `json:"unreadable,omitempty" yaml:"unreadable,omitempty"`
 }
 
-// dropLines keeps a total from passing for all inputs when only some saved reports have lines.
+// dropLines removes the totals by source line. They would mislead when only some inputs have lines.
 func (r *Result) dropLines() {
 	drop := func(t *report.Totals) { t.ScopeLines, t.LinePercent = 0, nil }
-	for _, k := range r.kinds() {
-		drop(k.Totals)
-	}
+	drop(&r.Totals)
+	drop(&r.Parameters)
+	drop(&r.Locals)
 	for i := range r.Groups {
 		drop(&r.Groups[i].Totals)
 	}
 }
 
-// Twins returns the paths of inputs that cover the same variables of the same build.
-func (r *Result) Twins() (pairs [][2]string) {
+// Duplicates returns the paths of inputs that cover the same variables of the same build, which the
+// total therefore counts twice.
+func (r *Result) Duplicates() (pairs [][2]string) {
 	type coverage struct {
 		buildID string
 		options report.Settings
@@ -76,12 +78,12 @@ func (r *Result) Twins() (pairs [][2]string) {
 	first := map[coverage]string{}
 	for i := range r.Binaries {
 		b := &r.Binaries[i]
-		key := coverage{b.BuildID, shared(b.Options, b.Options)}
+		key := coverage{b.BuildID, commonSettings(b.Options, b.Options)}
 		key.options.Lines = false
-		if twin, found := first[key]; !found {
+		if earlier, found := first[key]; !found {
 			first[key] = b.Path
 		} else if b.BuildID != "" {
-			pairs = append(pairs, [2]string{twin, b.Path})
+			pairs = append(pairs, [2]string{earlier, b.Path})
 		}
 	}
 	return pairs

@@ -103,7 +103,8 @@ func llvmFigures(e *entry) figures {
 		return figures{}
 	}
 	f := figures{scope: scope.ranges().size()}
-	if f.covered = f.scope; !e.has("const_value") && !e.hasSingleLocation() {
+	f.covered = f.scope
+	if !e.has("const_value") && !e.hasSingleLocation() {
 		f.covered = e.listed(anyExpression).within(e.parent.ranges()).size()
 	}
 	return f

@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"
@@ -54,7 +55,7 @@ type finding struct {
 func findingOf(f *check.Finding, l layout) finding {
 	out := finding{
 		subject{Name: f.Name, Function: f.Function, File: f.File, Line: f.Line, DIE: f.DIE},
-		flag{Rule: f.Rule, Severity: f.Severity, Message: f.Evidence()},
+		flag{Rule: f.Rule, Severity: f.Severity, Message: findingview.Message(f)},
 	}
 	if f.PC != nil {
 		if position, ok := l.position(uint64(*f.PC)); ok {
@@ -68,7 +69,6 @@ func findingOf(f *check.Finding, l layout) finding {
 type findingList struct {
 	counts map[string]int
 	kept   map[string][]finding
-	code   check.Examined
 }
 
 func newFindingList() findingList {
@@ -77,25 +77,26 @@ func newFindingList() findingList {
 
 func (l *findingList) add(findings []finding, row *int) {
 	for _, f := range findings {
-		if l.counts[f.Rule]++; l.counts[f.Rule] <= findingsPerRule {
+		l.counts[f.Rule]++
+		if l.counts[f.Rule] <= findingsPerRule {
 			f.Row = row
 			l.kept[f.Rule] = append(l.kept[f.Rule], f)
 		}
 	}
 }
 
-func (l *findingList) check() checkSummary {
-	summary := check.Summary{NotRun: l.code.NotRun()}
-	c := checkSummary{Rules: []ruleCount{}, Findings: []finding{}, Caveats: summary.NotRunNotices()}
+func (l *findingList) summary(examined check.Examined) checkSummary {
+	c := checkSummary{Rules: []ruleCount{}, Findings: []finding{}, Caveats: findingview.NotRunNotices(examined.NotRun)}
 	for _, rule := range check.Rules() {
 		if count := l.counts[rule.Name]; count > 0 {
 			c.Rules = append(c.Rules, ruleCount{rule.Name, rule.Severity, rule.Summary, count})
-			c.Total, c.Findings = c.Total+count, append(c.Findings, l.kept[rule.Name]...)
+			c.Total += count
+			c.Findings = append(c.Findings, l.kept[rule.Name]...)
 		}
 	}
-	if undecoded := l.code.Bytes - l.code.Decoded; undecoded > 0 && l.code.Decoded > 0 {
+	if undecoded := examined.UndecodedBytes; undecoded > 0 && undecoded < examined.CodeBytes {
 		c.Caveats = append(c.Caveats, fmt.Sprintf("%s of %s of code could not be decoded, and gave no findings.",
-			text.Thousands(undecoded), text.Count(l.code.Bytes, "byte")))
+			text.Thousands(undecoded), text.Count(examined.CodeBytes, "byte")))
 	}
 	return c
 }

@@ -63,8 +63,8 @@ func buildOf(r *report.Report, figures *stats.Accumulator) build {
 func Build(r *report.Report, options Options) (*Page, error) {
 	header := r.Header()
 	s := &survey{
-		binary: &header.Binary, tree: options.Sources, auditor: check.New(check.Options{}), shelf: &shelf{limit: options.MaxDetail},
-		files: stats.Groups{By: stats.ByFile}, findings: newFindingList(), functions: []*function{},
+		binary: &header.Binary, tree: options.Sources, checker: check.New(check.Options{}), shelf: &shelf{limit: options.MaxDetail},
+		figures: stats.Accumulator{By: stats.ByFile}, findings: newFindingList(), functions: []*function{},
 	}
 	if options.Baseline != nil {
 		s.comparer = newComparer(options.Baseline)
@@ -75,7 +75,7 @@ func Build(r *report.Report, options Options) (*Page, error) {
 	p := &Page{Quotes: s.quoted, overview: overview{
 		build:   buildOf(r, &s.figures),
 		Version: version.String(), Options: header.Options, MaxDetail: options.MaxDetail,
-		Functions: s.functions, Files: s.files.Top(0), Names: s.names.names, Check: s.findings.check(),
+		Functions: s.functions, Files: s.figures.Groups(0), Names: s.names.names, Check: s.findings.summary(s.checker.Examined()),
 	}}
 	if s.comparer != nil {
 		pairs, old, err := s.addOldTimelines()

@@ -35,13 +35,12 @@ type function struct {
 type survey struct {
 	binary   *report.Binary
 	tree     *SourceTree
-	auditor  *check.Auditor
+	checker  *check.Checker
 	shelf    *shelf
 	packer   packer
 	comparer *comparer // nil without a baseline
 
 	figures   stats.Accumulator
-	files     stats.Groups
 	findings  findingList
 	functions []*function
 	names     nameTable
@@ -51,8 +50,6 @@ type survey struct {
 // surveyed is the result of one batch. It refers to none of its variables.
 type surveyed struct {
 	figures stats.Accumulator
-	files   stats.Groups
-	code    check.Examined
 	bodies  []surveyedBody
 	// unplaced findings are about variables outside any function's code.
 	unplaced []finding
@@ -70,15 +67,14 @@ type surveyedBody struct {
 }
 
 func (s *survey) work(variables []report.Variable) *surveyed {
-	checked := s.auditor.Check(variables)
-	out := &surveyed{files: stats.Groups{By: stats.ByFile}, code: checked.Code}
+	findings := s.checker.Check(variables)
+	out := &surveyed{figures: stats.Accumulator{By: stats.ByFile}}
 	for i := range variables {
 		out.figures.Add(&variables[i])
-		out.files.Add(&variables[i])
 	}
 	faults := map[*report.Variable][]*check.Finding{}
-	for i := range checked.Findings {
-		f := &checked.Findings[i]
+	for i := range findings {
+		f := &findings[i]
 		if v := &variables[f.Variable]; len(v.Scope) > 0 {
 			faults[v] = append(faults[v], f)
 		} else {
@@ -88,7 +84,8 @@ func (s *survey) work(variables []report.Variable) *surveyed {
 	source := newSources(s.binary, s.tree)
 	for _, b := range bodiesOf(variables, source) {
 		result, err := s.workOnBody(b, faults, source)
-		out.bodies, out.err = append(out.bodies, result), errors.Join(out.err, err)
+		out.bodies = append(out.bodies, result)
+		out.err = errors.Join(out.err, err)
 	}
 	out.quoted = source.quoted
 	return out
@@ -100,7 +97,8 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Findin
 	for _, v := range b.all {
 		for _, fault := range faults[v] {
 			f := findingOf(fault, l)
-			out.findings, flags[v] = append(out.findings, f), append(flags[v], f.flag)
+			out.findings = append(out.findings, f)
+			flags[v] = append(flags[v], f.flag)
 			if f.Severity.AtLeast(check.Warning) {
 				out.row.Findings++
 			}
@@ -111,12 +109,14 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Findin
 		out.row.Regressions = out.compared.regressions
 	}
 	// Its row is not known yet, but comes after any that the shelf has seen.
-	if out.rank = (rank{out.compared.drop, out.row.LostBytes, math.MaxInt}); !s.shelf.wants(out.rank) {
+	out.rank = rank{out.compared.drop, out.row.LostBytes, math.MaxInt}
+	if !s.shelf.wants(out.rank) {
 		return out, nil
 	}
 	var err error
 	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) {
-		if lane.Findings = flags[v]; s.comparer != nil {
+		lane.Findings = flags[v]
+		if s.comparer != nil {
 			s.comparer.annotate(lane, s.comparer.Result.NewChange(v))
 		}
 	}))
@@ -147,8 +147,6 @@ func distinct(names []string) []string {
 
 func (s *survey) use(batch *surveyed) error {
 	s.figures.Merge(&batch.figures)
-	s.files.Merge(&batch.files)
-	s.findings.code.Merge(batch.code)
 	s.findings.add(batch.unplaced, nil)
 	s.quoted = s.quoted || batch.quoted
 	for _, b := range batch.bodies {

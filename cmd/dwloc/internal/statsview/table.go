@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"strings"
@@ -15,7 +15,7 @@ type cell struct {
 // table is rows of cells under a heading. Its columns are aligned right, except the one of names.
 type table struct {
 	rows  [][]cell
-	names int
+	names int // the index of the column of names
 }
 
 func newTable(names int, headings ...string) *table {
@@ -30,7 +30,7 @@ func (t *table) add(row ...cell) { t.rows = append(t.rows, row) }
 
 const gutter = "  "
 
-// widths gives each column room for its cells. Names give way on a narrow screen, since a cut number would be wrong.
+// widths gives each column room for its cells. Only names are cut on a narrow screen, since a cut number would be wrong.
 func (t *table) widths(screen int) []int {
 	const shortestName = 16
 	widths := make([]int, len(t.rows[0]))
@@ -59,8 +59,10 @@ func (t *table) lines(style console.Style) []string {
 		for x, c := range row {
 			c.text = shorten(c.text, widths[x])
 			padding := strings.Repeat(" ", max(0, widths[x]-text.Width(c.text)))
-			if cells[x] = padding + style.Paint(c.paint, c.text); x == t.names {
+			if x == t.names {
 				cells[x] = style.Paint(c.paint, c.text) + padding
+			} else {
+				cells[x] = padding + style.Paint(c.paint, c.text)
 			}
 		}
 		lines[y] = strings.TrimRight(strings.Join(cells, gutter), " ")

@@ -1,4 +1,5 @@
-package stats
+// Package inputs expands the paths that a user names into the files to read.
+package inputs
 
 import (
 	"fmt"
@@ -11,43 +12,43 @@ import (
 	"github.com/dwloc/dwloc/internal/text"
 )
 
-// input is a file to take figures from.
-type input struct {
-	path string
-	// name is short and unique, and stays the same when the build moves to another directory.
-	name string
-	// found tells that the file was in a directory, and may be anything.
-	found bool
-	// err is set for a part of a directory that could not be listed.
-	err error
+// File is a file to read.
+type File struct {
+	Path string
+	// Name is short and unique, and stays the same when the build moves to another directory.
+	Name string
+	// InDirectory tells that the file was found in a directory and not named, so it may be of any kind.
+	InDirectory bool
+	// Err is set for a part of a directory that could not be listed.
+	Err error
 }
 
-// findInputs replaces each directory among paths by the files below it, in the order of their
-// names. It passes over hidden directories, and links to directories.
-func findInputs(paths []string) ([]input, error) {
-	var inputs []input
+// Find replaces each directory among paths by the files below it, in the order of their names. It
+// passes over hidden directories, links to directories, and the files of split DWARF.
+func Find(paths []string) ([]File, error) {
+	var files []File
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		switch {
 		case err != nil:
 			return nil, err
 		case info.IsDir():
-			inputs = append(inputs, filesBelow(path)...)
+			files = append(files, filesBelow(path)...)
 		default:
-			inputs = append(inputs, input{path: path, name: filepath.Base(path)})
+			files = append(files, File{Path: path, Name: filepath.Base(path)})
 		}
 	}
-	nameApart(inputs)
-	return inputs, nil
+	makeNamesUnique(files)
+	return files, nil
 }
 
 // filesBelow lists links last, so that a file goes by its real name.
-func filesBelow(root string) []input {
-	var files, links []input
+func filesBelow(root string) []File {
+	var files, links []File
 	// The separator makes a link to a directory count as the directory. No visit returns an error.
 	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		name, _ := filepath.Rel(root, path) // path is below root
-		file := input{path: filepath.Clean(path), name: filepath.ToSlash(name), found: true, err: err}
+		file := File{Path: filepath.Clean(path), Name: filepath.ToSlash(name), InDirectory: true, Err: err}
 		switch {
 		case err != nil:
 			files = append(files, file)
@@ -74,31 +75,31 @@ var (
 	splitExtensions  = []string{".dwo", ".dwp"}                 // read through the binary that they belong to
 )
 
-// nameApart falls back on the path where names clash, and then on a number.
-func nameApart(inputs []input) {
+// makeNamesUnique replaces names that clash by paths, and numbers those that still clash.
+func makeNamesUnique(files []File) {
 	uses, given := map[string]int{}, map[string]bool{}
-	for _, in := range inputs {
-		uses[in.name]++
+	for _, in := range files {
+		uses[in.Name]++
 	}
-	for i := range inputs {
-		name := inputs[i].name
+	for i := range files {
+		name := files[i].Name
 		if uses[name] > 1 {
-			name = inputs[i].path
+			name = files[i].Path
 		}
 		name = text.Valid(name)
-		inputs[i].name = name
-		for n := 2; given[inputs[i].name]; n++ {
-			inputs[i].name = fmt.Sprintf("%s#%d", name, n)
+		files[i].Name = name
+		for n := 2; given[files[i].Name]; n++ {
+			files[i].Name = fmt.Sprintf("%s#%d", name, n)
 		}
-		given[inputs[i].name] = true
+		given[files[i].Name] = true
 	}
 }
 
-// fileSet knows a file again under another name. It is keyed by size.
-type fileSet map[int64][]os.FileInfo
+// Set recognises a file that was seen before, even under another name. It is keyed by size.
+type Set map[int64][]os.FileInfo
 
-// add reports whether the file is new.
-func (s fileSet) add(path string) bool {
+// Add records a file, and reports whether it is new.
+func (s Set) Add(path string) bool {
 	info, err := os.Stat(path)
 	if err != nil {
 		return true // reading it will say what is wrong

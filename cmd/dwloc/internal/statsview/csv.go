@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
 // csvRow is the cells that say what a row is about, and its figures.
@@ -19,9 +20,9 @@ type csvRow struct {
 }
 
 // writeCSV writes a row for each group, or else for each binary and for their total.
-func (r *Result) writeCSV(w io.Writer) error {
+func (r view) writeCSV(w io.Writer) error {
 	heading, rows := r.binaryRows()
-	if r.By != Ungrouped {
+	if r.By != stats.Ungrouped {
 		heading, rows = r.groupRows()
 	}
 	metrics := r.metrics()
@@ -29,8 +30,8 @@ func (r *Result) writeCSV(w io.Writer) error {
 		heading = append(heading, m.key)
 	}
 	heading = append(heading, "complete")
-	for _, key := range r.Labels.keys() {
-		heading = append(heading, r.Labels.rename(key, heading...))
+	for _, key := range r.labels.keys() {
+		heading = append(heading, r.labels.rename(key, heading...))
 	}
 	records := [][]string{heading}
 	for _, row := range rows {
@@ -40,17 +41,17 @@ func (r *Result) writeCSV(w io.Writer) error {
 			record = append(record, value)
 		}
 		record = append(record, strconv.FormatBool(row.complete))
-		for _, key := range r.Labels.keys() {
-			record = append(record, csvText(r.Labels[key]))
+		for _, key := range r.labels.keys() {
+			record = append(record, csvText(r.labels[key]))
 		}
 		records = append(records, record)
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }
 
-func (r *Result) binaryRows() (heading []string, rows []csvRow) {
-	add := func(name string, f *Figures, complete bool) {
-		for _, k := range f.kinds() {
+func (r view) binaryRows() (heading []string, rows []csvRow) {
+	add := func(name string, f *stats.Figures, complete bool) {
+		for _, k := range kindsOf(f) {
 			rows = append(rows, csvRow{[]string{csvText(name), string(cmp.Or(k.kind, "all"))}, k.Totals, complete})
 		}
 	}
@@ -64,21 +65,21 @@ func (r *Result) binaryRows() (heading []string, rows []csvRow) {
 	return []string{"binary", "kind"}, rows
 }
 
-func (r *Result) groupRows() (heading []string, rows []csvRow) {
+func (r view) groupRows() (heading []string, rows []csvRow) {
 	for i := range r.Groups {
 		g := &r.Groups[i]
-		subject := r.By.columns(csvText(g.Name), csvText(g.Function), csvText(g.File), strconv.Itoa(g.Line))
+		subject := subjectColumns(r.By, csvText(g.Name), csvText(g.Function), csvText(g.File), strconv.Itoa(g.Line))
 		rows = append(rows, csvRow{append(subject, number(g.LostBytes)), &g.Totals, r.Complete})
 	}
-	return append(r.By.columns(string(r.By), "function", "file", "line"), "lost_bytes"), rows
+	return append(subjectColumns(r.By, string(r.By), "function", "file", "line"), "lost_bytes"), rows
 }
 
-// columns keeps the parts of a subject that the grouping has.
-func (by Grouping) columns(name, function, file, line string) []string {
+// subjectColumns keeps the parts of a subject that the grouping has.
+func subjectColumns(by stats.Grouping, name, function, file, line string) []string {
 	switch by {
-	case ByVariable:
+	case stats.ByVariable:
 		return []string{name, function, file, line}
-	case ByFunction:
+	case stats.ByFunction:
 		return []string{name, file, line}
 	}
 	return []string{name}

@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"cmp"
@@ -19,10 +19,10 @@ type series struct {
 	kindTotals
 }
 
-// series leaves out what has no variables, which would be drawn as a fall to nothing.
-func (r *Result) series() []series {
+// series leaves out a kind that has no variables, which a dashboard would draw as a fall to 0%.
+func (r view) series() []series {
 	var all []series
-	for _, k := range r.kinds() {
+	for _, k := range kindsOf(&r.Figures) {
 		if k.kind == "" || k.Variables > 0 {
 			all = append(all, series{"", k})
 		}
@@ -43,7 +43,7 @@ type githubPoint struct {
 	Extra string  `json:"extra"`
 }
 
-func (r *Result) writeGitHub(w io.Writer) error {
+func (r view) writeGitHub(w io.Writer) error {
 	var points []githubPoint
 	for _, s := range r.series() {
 		for _, m := range r.percentages() {
@@ -67,10 +67,10 @@ func plainName(name string) string {
 	return strings.NewReplacer("|", "%7C", "`", "%60", "<", "%3C", "[", "%5B", "%", "%25").Replace(text.Safe(name))
 }
 
-func (r *Result) tooltip(t *report.Totals) string {
+func (r view) tooltip(t *report.Totals) string {
 	lines := []string{text.Count(t.Variables, "variable") + ", " + text.Count(t.ScopeBytes, "scope byte")}
-	if len(r.Labels) > 0 {
-		lines = append(lines, r.Labels.String())
+	if len(r.labels) > 0 {
+		lines = append(lines, r.labels.String())
 	}
 	if !r.Complete {
 		lines = append(lines, "incomplete: part of the input could not be read")
@@ -79,9 +79,9 @@ func (r *Result) tooltip(t *report.Totals) string {
 }
 
 // writeBenchfmt writes Go's benchmark format, in which labels are configuration lines.
-func (r *Result) writeBenchfmt(w io.Writer) {
-	for _, key := range r.Labels.keys() {
-		fmt.Fprintf(w, "%s: %s\n", r.Labels.rename(strings.ToLower(key), "complete"), text.Safe(r.Labels[key]))
+func (r view) writeBenchfmt(w io.Writer) {
+	for _, key := range r.labels.keys() {
+		fmt.Fprintf(w, "%s: %s\n", r.labels.rename(strings.ToLower(key), "complete"), text.Safe(r.labels[key]))
 	}
 	if !r.Complete {
 		fmt.Fprintln(w, "complete: false")

@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"cmp"
@@ -11,28 +11,32 @@ import (
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
-const usualWidth, manyBinaries = 80, 10
+const (
+	usualWidth   = 80 // when the output is no terminal
+	manyBinaries = 10 // a longer table of binaries goes above the summary
+)
 
 // screen writes a result for people.
 type screen struct {
-	*Result
+	view
 	console.Style
 }
 
-func (r *Result) writeText(w io.Writer, style console.Style) {
+func (r view) writeText(w io.Writer, style console.Style) {
 	s := screen{r, style}
-	parts := [][]string{append(s.title(), s.kinds().lines(style)...)}
-	if r.By == Ungrouped {
+	parts := [][]string{append(s.title(), s.kindTable().lines(style)...)}
+	if r.By == stats.Ungrouped {
 		parts = append(parts, s.charts())
 	}
 	if len(r.Binaries) > manyBinaries {
-		parts = slices.Insert(parts, 0, s.binaries().lines(style)) // or the summary would scroll away
+		parts = slices.Insert(parts, 0, s.binaryTable().lines(style)) // or the summary would scroll away
 	} else if len(r.Binaries) > 1 {
-		parts = append(parts, s.binaries().lines(style))
+		parts = append(parts, s.binaryTable().lines(style))
 	}
-	if r.By != Ungrouped {
+	if r.By != stats.Ungrouped {
 		parts = append(parts, s.groups())
 	}
 	for _, part := range parts {
@@ -65,8 +69,8 @@ func (s screen) title() []string {
 // conditions lists the labels, and the options that change the figures.
 func (s screen) conditions() []string {
 	var words []string
-	for _, key := range s.Labels.keys() {
-		words = append(words, text.Safe(key+"="+s.Labels[key]))
+	for _, key := range s.labels.keys() {
+		words = append(words, text.Safe(key+"="+s.labels[key]))
 	}
 	o := s.Options
 	for _, flag := range [][2]string{
@@ -110,7 +114,7 @@ func (s screen) row(name cell, t *report.Totals) []cell {
 		cell{percentOf(t, t.BitPercent), console.Bold}, cell{text: percentOf(t, t.BytePercent)}, cell{text: percentOf(t, t.MeanPercent)})
 }
 
-func (s screen) kinds() *table {
+func (s screen) kindTable() *table {
 	t := newTable(0, append(s.headings(""), "entry values")...)
 	add := func(name cell, totals *report.Totals) {
 		t.add(append(s.row(name, totals), cell{text: percentOf(totals, share(totals.EntryValueBytes, totals.ScopeBytes))})...)
@@ -121,7 +125,7 @@ func (s screen) kinds() *table {
 	return t
 }
 
-func (s screen) binaries() *table {
+func (s screen) binaryTable() *table {
 	t := newTable(0, s.headings("binary")...)
 	for i := range s.Binaries {
 		b := &s.Binaries[i]
@@ -137,7 +141,7 @@ func (s screen) binaries() *table {
 
 func (s screen) groups() []string {
 	count := "variables"
-	if s.By == ByVariable {
+	if s.By == stats.ByVariable {
 		count = "copies"
 	}
 	headings := s.withLinesHeading("lost bytes", "of loss", count, "bits")
@@ -148,7 +152,7 @@ func (s screen) groups() []string {
 		row := s.withLines(&g.Totals, cell{text: text.Thousands(uint64(math.Round(g.LostBytes)))},
 			cell{text: fmt.Sprintf("%.1f%%", report.Percent(g.LostBytes, allLost))},
 			cell{text: text.Thousands(g.Variables)}, cell{percent(g.BitPercent), console.Bold})
-		t.add(append(row, cell{text: text.Safe(g.String())})...)
+		t.add(append(row, cell{text: text.Safe(subjectName(g.Subject))})...)
 	}
 	lines := t.lines(s.Style)
 	if more := s.GroupCount - len(s.Groups); more > 0 {
@@ -157,8 +161,8 @@ func (s screen) groups() []string {
 	return lines
 }
 
-// String names the subject for people.
-func (s Subject) String() string {
+// subjectName names the subject for people.
+func subjectName(s stats.Subject) string {
 	name := cmp.Or(s.Name, "(unnamed)")
 	if s.Function != "" {
 		name += " in " + s.Function

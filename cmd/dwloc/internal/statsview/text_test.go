@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"regexp"
@@ -9,41 +9,41 @@ import (
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
 // hugeResult has figures as long as those of a browser, and names that are long and hostile.
-func hugeResult(by Grouping) *Result {
+func hugeResult(by stats.Grouping) *stats.Result {
 	const bytes = 9_000_000_000
 	name := "\x1b[2J" + strings.Repeat("名前::", 30) + "end"
-	r := &run{Request: Request{By: by, Labels: Labels{"compiler": "gcc\a"}}, partial: partial{groups: Groups{By: by}}}
+	sums := stats.Accumulator{By: by}
 	for i, kind := range []report.Kind{report.Parameter, report.Local} {
 		v := report.Variable{Name: name, Function: name, Unit: name, Kind: kind, Coverage: report.Coverage{
 			ScopeBytes: 3 * bytes, CoveredBytes: 2 * bytes, BitPercent: float64(20 + 30*i), ScopeLines: 1, LinePercent: 100,
 			ByKind: report.KindBytes{Register: bytes, Memory: bytes},
 		}}
-		r.merge(r.addUp([]report.Variable{v}))
+		sums.Add(&v)
 	}
-	for range 23 { // millions of variables in the histogram
-		tally := r.sums.locals.byBits
-		r.sums.locals.byBits.merge(&tally)
+	figures := sums.Figures()
+	for i := range figures.Histogram {
+		figures.Histogram[i].Variables <<= 23 // millions
 	}
-	r.result.Binaries = []Binary{{
-		Path: name, Complete: true, Options: report.Settings{Lines: true},
-		LeftOut: report.LeftOut{Statics: 1e6, Globals: 1e6, Discarded: 1e7, NoScope: 1e7},
-	}}
-	result, _ := r.finish()
-	return result
+	return &stats.Result{
+		Labels: Labels{"compiler": "gcc\a"}, Complete: true, Figures: figures, By: by, Groups: sums.Groups(0),
+		LeftOut:  report.LeftOut{Statics: 1e6, Globals: 1e6, Discarded: 1e7, NoScope: 1e7},
+		Binaries: []stats.Binary{{Path: name, Complete: true}},
+	}
 }
 
-func render(r *Result, style console.Style) string {
+func render(r *stats.Result, style console.Style) string {
 	var out strings.Builder
-	r.writeText(&out, style)
+	view{r, r.Labels}.writeText(&out, style)
 	return out.String()
 }
 
 func TestTextFitsAScreen(t *testing.T) {
 	paint := regexp.MustCompile("\x1b\\[\\d+m")
-	for _, by := range []Grouping{Ungrouped, ByUnit, ByVariable} {
+	for _, by := range []stats.Grouping{stats.Ungrouped, stats.ByUnit, stats.ByVariable} {
 		r := hugeResult(by)
 		plain, painted := render(r, console.Style{Width: 80}), render(r, console.Style{Width: 80, Color: true})
 		if painted == plain || paint.ReplaceAllString(painted, "") != plain {
@@ -57,7 +57,7 @@ func TestTextFitsAScreen(t *testing.T) {
 }
 
 func TestNarrowScreenStacksTheCharts(t *testing.T) {
-	if out := render(hugeResult(Ungrouped), console.Style{Width: 60}); !strings.Contains(out, "\n\nscope bytes by location\nregister") {
+	if out := render(hugeResult(stats.Ungrouped), console.Style{Width: 60}); !strings.Contains(out, "\n\nscope bytes by location\nregister") {
 		t.Errorf("got:\n%s", out)
 	}
 }
@@ -71,12 +71,5 @@ func TestSharesAddUpToTheWhole(t *testing.T) {
 func TestNearlyAllIsNotAll(t *testing.T) {
 	if got := []string{percent(0), percent(0.0001), percent(99.9999), percent(100)}; !slices.Equal(got, []string{"0.0%", "0.1%", "99.9%", "100.0%"}) {
 		t.Errorf("got %v", got)
-	}
-	for share, want := range map[[2]uint64]string{
-		{0, 5}: "0%", {1, 1 << 63}: "(0%,10%)", {1, 10}: "[10%,20%)", {29_999_999, 1e8}: "[20%,30%)", {1<<63 - 1, 1 << 63}: "[90%,100%)", {7, 7}: "100%",
-	} {
-		if got := bucketName(bucketOfShare(share[0], share[1])); got != want {
-			t.Errorf("%d of %d is in %s, want %s", share[0], share[1], got, want)
-		}
 	}
 }

@@ -1,10 +1,11 @@
-package stats
+package statsview
 
 import (
 	"slices"
 	"strconv"
 
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/stats"
 )
 
 // metric is one figure of the totals, for the formats that list figures one by one.
@@ -16,7 +17,7 @@ type metric struct {
 }
 
 // metrics lists the figures that the result has.
-func (r *Result) metrics() []metric {
+func (r view) metrics() []metric {
 	type totals = *report.Totals
 	all := []metric{
 		{"variables", "Parameters and locals, one for each instance of their function.", "", func(t totals) float64 { return float64(t.Variables) }},
@@ -38,15 +39,15 @@ func (r *Result) metrics() []metric {
 
 const lineKey = "line_percent"
 
-// value spells the metric, unless the totals lack it.
-func (m *metric) value(t *report.Totals) (spelled string, ok bool) {
+// value formats the metric, unless the totals lack it.
+func (m *metric) value(t *report.Totals) (formatted string, ok bool) {
 	if m.key == lineKey && t.LinePercent == nil {
 		return "", false
 	}
 	return number(m.of(t)), true
 }
 
-func (r *Result) percentages() []metric {
+func (r view) percentages() []metric {
 	return slices.DeleteFunc(r.metrics(), func(m metric) bool { return m.title == "" })
 }
 
@@ -58,6 +59,6 @@ type kindTotals struct {
 	*report.Totals
 }
 
-func (f *Figures) kinds() []kindTotals {
+func kindsOf(f *stats.Figures) []kindTotals {
 	return []kindTotals{{"", &f.Totals}, {report.Parameter, &f.Parameters}, {report.Local, &f.Locals}}
 }

@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"errors"
@@ -11,7 +11,7 @@ import (
 	"github.com/dwloc/dwloc/internal/text"
 )
 
-// Labels tag a run with, say, its compiler or commit. A pointer to them is a flag.
+// Labels tag a run with, say, its compiler or commit. *Labels implements pflag.Value.
 type Labels map[string]string
 
 var labelKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_.-]*$`)
@@ -53,7 +53,8 @@ func (l *Labels) String() string {
 
 func (l *Labels) keys() []string { return slices.Sorted(maps.Keys(*l)) }
 
-// rename returns a key that is neither taken by a format for its own use nor that of another label.
+// rename returns key, unless a format has taken it for its own use. It then adds "label_" in front
+// until the key clashes with nothing, including the other labels.
 func (l *Labels) rename(key string, taken ...string) string {
 	if !slices.Contains(taken, key) {
 		return key

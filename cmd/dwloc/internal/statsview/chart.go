@@ -1,8 +1,9 @@
-package stats
+package statsview
 
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/console"
@@ -17,7 +18,7 @@ type bar struct {
 	paint console.Paint
 }
 
-// chartLine remembers the width of a line, which colour hides.
+// chartLine is a line and its width on the screen, which does not count colour escapes.
 type chartLine struct {
 	text  string
 	width int
@@ -27,11 +28,12 @@ type chartLine struct {
 func (s screen) charts() []string {
 	const space = 4
 	left := s.chart("variables by bit coverage", s.histogramBars(), false)
-	right := s.chart("scope bytes by location", placeBars(&s.Totals), true)
+	right := s.chart("scope bytes by location", locationBars(&s.Totals), true)
 	var lines []string
 	column, rightWidth := widest(left)+space, widest(right)
 	if column+rightWidth > s.width() {
-		left, right = append(append(left, chartLine{}), right...), nil
+		left = slices.Concat(left, []chartLine{{}}, right) // one above the other
+		right = nil
 	}
 	for i, line := range left {
 		if i < len(right) {
@@ -55,15 +57,16 @@ func (s screen) histogramBars() []bar {
 		bars[i] = bar{fmt.Sprintf("<%d%%", 10*i), bucket.Variables, console.Yellow}
 	}
 	first, last := &bars[0], &bars[len(bars)-1]
-	first.name, first.paint, last.name, last.paint = "0%", console.Red, "100%", console.Green
+	first.name, first.paint = "0%", console.Red
+	last.name, last.paint = "100%", console.Green
 	for i := range bars {
 		bars[i].name = fmt.Sprintf("%5s", bars[i].name)
 	}
 	return bars
 }
 
-// placeBars divides the scope bytes by kind of location.
-func placeBars(t *report.Totals) []bar {
+// locationBars divides the scope bytes by kind of location.
+func locationBars(t *report.Totals) []bar {
 	k := t.ByKind
 	bars := []bar{
 		{"register", k.Register, console.Cyan}, {"memory", k.Memory, console.Cyan}, {"value", k.Value, console.Cyan},
@@ -79,7 +82,8 @@ func placeBars(t *report.Totals) []bar {
 func (s screen) chart(title string, bars []bar, withShares bool) []chartLine {
 	var total, longest uint64
 	for _, b := range bars {
-		total, longest = total+b.value, max(longest, b.value)
+		total += b.value
+		longest = max(longest, b.value)
 	}
 	digits, room := len(text.Thousands(longest)), 26
 	if withShares {
@@ -112,7 +116,8 @@ func apportion(bars []bar, total uint64) []int {
 	}
 	for i, b := range bars {
 		whole, remainder := math.Modf(all * float64(b.value) / float64(total))
-		shares[i], remainders[i], left = int(whole), remainder, left-int(whole)
+		shares[i], remainders[i] = int(whole), remainder
+		left -= shares[i]
 	}
 	for range min(left, len(bars)) { // more only if absurd figures have overflowed
 		most := 0
@@ -121,12 +126,13 @@ func apportion(bars []bar, total uint64) []int {
 				most = i
 			}
 		}
-		shares[most], remainders[most] = shares[most]+1, 0
+		shares[most]++
+		remainders[most] = 0
 	}
 	return shares
 }
 
-// drawBar draws a length in cells, to an eighth of a cell, and never draws nothing.
+// drawBar draws a length in cells, to an eighth of a cell, and at least one eighth.
 func drawBar(cells float64) string {
 	eighths := max(1, int(math.Round(cells*8)))
 	drawn := strings.Repeat("█", eighths/8)

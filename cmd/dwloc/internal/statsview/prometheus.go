@@ -1,4 +1,4 @@
-package stats
+package statsview
 
 import (
 	"fmt"
@@ -38,8 +38,8 @@ func (e *exposition) sample(value string, labels ...string) {
 	}
 }
 
-func (r *Result) writePrometheus(w io.Writer) {
-	e := &exposition{Writer: w, labels: r.Labels}
+func (r view) writePrometheus(w io.Writer) {
+	e := &exposition{Writer: w, labels: r.labels}
 	e.begin("metric_version", "Version of the definitions behind the figures.")
 	e.sample(fmt.Sprint(r.MetricVersion))
 	e.begin("complete", "1 if all of the input was read, or else 0.")
@@ -52,7 +52,7 @@ func (r *Result) writePrometheus(w io.Writer) {
 		e.begin(m.key, m.help)
 		e.sample(number(m.of(&r.Totals)))
 		e.begin("kind_"+m.key, m.help)
-		for _, k := range r.kinds()[1:] {
+		for _, k := range kindsOf(&r.Figures)[1:] {
 			if value, ok := m.value(k.Totals); ok {
 				e.sample(value, "kind", string(k.kind))
 			}
@@ -65,7 +65,7 @@ func (r *Result) writePrometheus(w io.Writer) {
 		}
 	}
 	e.begin("location_bytes", "Scope bytes by the kind of location.")
-	for _, b := range placeBars(&r.Totals) {
+	for _, b := range locationBars(&r.Totals) {
 		e.sample(fmt.Sprint(b.value), "kind", b.name)
 	}
 }

@@ -1,6 +1,7 @@
-package check
+package findingview
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/url"
@@ -8,8 +9,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/baseline"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/version"
+	"github.com/dwloc/dwloc/report/check"
 )
 
 // The parts of SARIF 2.1.0 that findings need.
@@ -35,7 +38,7 @@ type (
 		ID            string    `json:"id"`
 		Description   sarifText `json:"shortDescription"`
 		Configuration struct {
-			Level Severity `json:"level"`
+			Level check.Severity `json:"level"`
 		} `json:"defaultConfiguration"`
 	}
 	sarifText struct {
@@ -46,13 +49,13 @@ type (
 		Notifications []sarifNotification `json:"toolExecutionNotifications,omitempty"`
 	}
 	sarifNotification struct {
-		Level   Severity  `json:"level"`
-		Message sarifText `json:"message"`
+		Level   check.Severity `json:"level"`
+		Message sarifText      `json:"message"`
 	}
 	sarifResult struct {
 		RuleID        string            `json:"ruleId"`
 		RuleIndex     int               `json:"ruleIndex"`
-		Level         Severity          `json:"level"`
+		Level         check.Severity    `json:"level"`
 		Message       sarifText         `json:"message"`
 		Locations     []sarifLocation   `json:"locations"`
 		Fingerprints  map[string]string `json:"partialFingerprints"`
@@ -77,41 +80,39 @@ type (
 	}
 )
 
-const sarifFingerprint = "dwloc/v1"
-
 // MaxSARIFResults is the most that GitHub accepts in one run. The gravest findings are kept.
 const MaxSARIFResults = 25000
 
-// WriteSARIF writes the result as SARIF 2.1.0.
-func (r *Result) WriteSARIF(w io.Writer) error {
-	run := sarifRun{Results: []sarifResult{}, Invocations: []sarifInvocation{r.sarifInvocation()}}
+// WriteSARIF writes the findings as SARIF 2.1.0.
+func (l *List) WriteSARIF(w io.Writer) error {
+	run := sarifRun{Results: []sarifResult{}, Invocations: []sarifInvocation{l.sarifInvocation()}}
 	run.Tool.Driver = sarifDriver{Name: "dwloc", Version: version.String(), Rules: []sarifRule{}}
-	for index, rule := range r.rules {
+	for index, rule := range l.Rules {
 		described := sarifRule{ID: rule.Name, Description: sarifText{rule.Summary + "."}}
 		described.Configuration.Level = rule.Severity
 		run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, described)
-		for i := range r.Findings {
-			if f := &r.Findings[i]; f.Rule == rule.Name && len(run.Results) < MaxSARIFResults {
-				run.Results = append(run.Results, r.sarifResult(f, index))
+		for _, f := range l.ofRule(rule.Name) {
+			if len(run.Results) < MaxSARIFResults {
+				run.Results = append(run.Results, l.sarifResult(f, index))
 			}
 		}
 	}
 	return document.JSON(w, sarifLog{"https://json.schemastore.org/sarif-2.1.0.json", "2.1.0", []sarifRun{run}})
 }
 
-func (r *Result) sarifInvocation() sarifInvocation {
-	invocation := sarifInvocation{Successful: r.Summary.Complete}
-	notify := func(level Severity, message string) {
+func (l *List) sarifInvocation() sarifInvocation {
+	invocation := sarifInvocation{Successful: l.Complete}
+	notify := func(level check.Severity, message string) {
 		invocation.Notifications = append(invocation.Notifications, sarifNotification{level, sarifMessage(message)})
 	}
-	for _, caveat := range r.Summary.caveats() {
-		notify(Warning, caveat)
+	for _, caveat := range l.Caveats {
+		notify(check.Warning, caveat)
 	}
-	if len(r.Findings) > MaxSARIFResults {
-		notify(Warning, fmt.Sprintf("Only the %d gravest of %d findings are listed.", MaxSARIFResults, len(r.Findings)))
+	if len(l.Findings) > MaxSARIFResults {
+		notify(check.Warning, fmt.Sprintf("Only the %d gravest of %d findings are listed.", MaxSARIFResults, len(l.Findings)))
 	}
-	for _, problem := range r.Summary.Problems {
-		notify(Error, problem.Message)
+	for _, problem := range l.Problems {
+		notify(check.Error, problem.Message)
 	}
 	return invocation
 }
@@ -121,11 +122,10 @@ func sarifMessage(message string) sarifText {
 	return sarifText{strings.ReplaceAll(message, "](", `\](`)}
 }
 
-func (r *Result) sarifResult(f *Finding, ruleIndex int) sarifResult {
+func (l *List) sarifResult(f *check.Finding, ruleIndex int) sarifResult {
 	var at sarifLocation
-	if at.Physical.Artifact.URI = uriOf(f.File); f.File == "" {
-		at.Physical.Artifact.URI = uriOf(filepath.ToSlash(r.Binary.Path))
-	} else if f.Line > 0 {
+	at.Physical.Artifact.URI = uriOf(cmp.Or(f.File, filepath.ToSlash(l.Binary)))
+	if f.File != "" && f.Line > 0 {
 		at.Physical.Region = sarifRegion{f.Line, f.Column}
 	}
 	if f.Function != "" {
@@ -133,10 +133,10 @@ func (r *Result) sarifResult(f *Finding, ruleIndex int) sarifResult {
 	}
 	result := sarifResult{
 		RuleID: f.Rule, RuleIndex: ruleIndex, Level: f.Severity, Locations: []sarifLocation{at},
-		Message:      sarifMessage(fmt.Sprintf("%s: %s %s", f.subject(), f.Evidence(), f.place())),
-		Fingerprints: map[string]string{sarifFingerprint: f.Fingerprint},
+		Message:      sarifMessage(fmt.Sprintf("%s: %s %s", subject(f), Message(f), place(f))),
+		Fingerprints: map[string]string{baseline.SARIFKey: f.Fingerprint},
 	}
-	if r.Summary.Baseline != nil {
+	if l.OnlyNew {
 		result.BaselineState = "new"
 	}
 	return result

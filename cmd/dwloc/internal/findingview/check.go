@@ -1,0 +1,76 @@
+package findingview
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/check"
+)
+
+// OfCheck lists the findings of dwloc check.
+func OfCheck(r *check.Result) *List {
+	s := &r.Summary
+	l := &List{
+		Binary: r.Binary.Path, Findings: r.Findings, OnlyNew: s.Baseline != nil,
+		Complete: s.Complete, Problems: s.Problems, Caveats: checkCaveats(s),
+	}
+	for _, rule := range check.Rules() {
+		if _, ran := s.Rules[rule.Name]; ran {
+			l.Rules = append(l.Rules, rule)
+		}
+	}
+	return l
+}
+
+// WriteCheckSummary writes the lines that follow the findings of dwloc check.
+func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
+	s := &r.Summary
+	counts := fmt.Sprintf("%s, %s and %s", text.Count(s.Errors, "error"), text.Count(s.Warnings, "warning"), text.Count(s.Notes, "note"))
+	fmt.Fprintf(w, "%s: %s in %s\n", text.Safe(r.Binary.Path), style.Paint(console.Bold, counts), text.Count(s.Variables, "variable"))
+	if b := s.Baseline; b != nil {
+		fmt.Fprintf(w, "Against the baseline: %s new, %s known and left out, %s gone.\n",
+			text.Thousands(len(r.Findings)), text.Thousands(b.Known), text.Thousands(b.Gone))
+	}
+	if s.CodeBytes > 0 && s.UndecodedBytes == 0 {
+		opaque := ""
+		if s.OpaqueBytes > 0 {
+			opaque = fmt.Sprintf(", %s of them only as to the size of each instruction", text.Thousands(s.OpaqueBytes))
+		}
+		fmt.Fprintf(w, "All %s of their code were decoded%s.\n", text.Count(s.CodeBytes, "byte"), opaque)
+	}
+	for _, caveat := range checkCaveats(s) {
+		fmt.Fprintln(w, caveat)
+	}
+}
+
+// checkCaveats says what the findings leave out.
+func checkCaveats(s *check.Summary) []string {
+	caveats := NotRunNotices(s.NotRun)
+	if s.UndecodedBytes > 0 && s.UndecodedBytes < s.CodeBytes {
+		caveats = append(caveats, fmt.Sprintf("%s of %s of code could not be decoded; no finding rests on them.",
+			text.Thousands(s.UndecodedBytes), text.Count(s.CodeBytes, "byte")))
+	}
+	if !s.Complete {
+		caveats = append(caveats, "Incomplete: part of the debug information could not be read.")
+	}
+	return caveats
+}
+
+// NotRunNotices has a sentence for each reason why rules could not run.
+func NotRunNotices(notRun []check.Skipped) []string {
+	var reasons []string
+	rules := map[string][]string{}
+	for _, skipped := range notRun {
+		if rules[skipped.Reason] == nil {
+			reasons = append(reasons, skipped.Reason)
+		}
+		rules[skipped.Reason] = append(rules[skipped.Reason], skipped.Rule)
+	}
+	for i, reason := range reasons {
+		reasons[i] = fmt.Sprintf("%s could not run: %s.", strings.Join(rules[reason], " and "), reason)
+	}
+	return reasons
+}
