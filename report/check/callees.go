@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/arch"
-	"github.com/dwloc/dwloc/report/disasm"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 func hasPrefix(name string, prefixes ...string) bool {
@@ -51,26 +51,26 @@ type effectQuestion struct {
 // changes reports whether a callee may return with a scratch register changed. A callee in another
 // file is assumed to change all of them. For one in this file, an instruction that does so must be
 // found, because with -fipa-ra GCC keeps values in the registers that a callee leaves alone.
-func (b *binary) changes(target disasm.Target, register arch.Register) bool {
+func (b *binary) changes(target machinecode.Target, register arch.Register) bool {
 	question := effectQuestion{target.Address, register}
-	if known, ok := b.effects.Load(question); ok && target.Reach == disasm.Local {
+	if known, ok := b.effects.Load(question); ok && target.Reach == machinecode.Local {
 		return known.(bool)
 	}
 	// Only whole searches are remembered, so that no answer depends on the order of the questions.
 	const maxInstructions = 20000
 	s := effectSearch{binary: b, answers: map[effectQuestion]bool{}, budget: maxInstructions}
 	answer := s.changes(target, register)
-	if target.Reach == disasm.Local {
+	if target.Reach == machinecode.Local {
 		b.effects.Store(question, answer)
 	}
 	return answer
 }
 
-func (b *binary) mayReturn(call *arch.Instruction, target disasm.Target) bool {
+func (b *binary) mayReturn(call *arch.Instruction, target machinecode.Target) bool {
 	return !b.declaredNoReturn(call, target) && b.changes(target, anyRegister)
 }
 
-func (b *binary) declaredNoReturn(call *arch.Instruction, target disasm.Target) bool {
+func (b *binary) declaredNoReturn(call *arch.Instruction, target machinecode.Target) bool {
 	callee := b.callSites().callees[call.End()]
 	return callee != nil && callee.NoReturn || neverReturns(target.Name)
 }
@@ -90,11 +90,11 @@ type pathState struct {
 	changed, saved bool
 }
 
-func (s *effectSearch) changes(target disasm.Target, register arch.Register) bool {
+func (s *effectSearch) changes(target machinecode.Target, register arch.Register) bool {
 	switch {
-	case preservesRegisters(target.Name), target.Reach == disasm.Unlinked:
+	case preservesRegisters(target.Name), target.Reach == machinecode.Unlinked:
 		return register == anyRegister
-	case target.Reach != disasm.Local || isIndirectThunk(target.Name):
+	case target.Reach != machinecode.Local || isIndirectThunk(target.Name):
 		return !neverReturns(target.Name)
 	}
 	question := effectQuestion{target.Address, register}
@@ -153,7 +153,7 @@ func (state pathState) after(i *arch.Instruction, register arch.Register) pathSt
 }
 
 // continuesAfter reports whether the instruction after a call is reached from it.
-func (s *effectSearch) continuesAfter(call *arch.Instruction, target disasm.Target) bool {
+func (s *effectSearch) continuesAfter(call *arch.Instruction, target machinecode.Target) bool {
 	return !s.declaredNoReturn(call, target) && s.inSameFunction(call)
 }
 
@@ -168,18 +168,18 @@ func (s *effectSearch) inSameFunction(i *arch.Instruction) bool {
 func (s *effectSearch) jump(i *arch.Instruction, state pathState, register arch.Register, pending []pathState) ([]pathState, bool) {
 	target := s.TargetOf(i)
 	// The cases of a switch mostly follow its jump through a register, which may also be a tail call.
-	viaRegister := target.Reach == disasm.Pointer && i.Target == 0
+	viaRegister := target.Reach == machinecode.Pointer && i.Target == 0
 	if i.Flow == arch.FlowBranch || viaRegister && s.inSameFunction(i) {
 		pending = append(pending, state)
 	}
 	switch {
 	case viaRegister || target.Name == returnThunk:
 		return pending, state.changed
-	case target.Reach == disasm.Local && !isIndirectThunk(target.Name) && !neverReturns(target.Name):
+	case target.Reach == machinecode.Local && !isIndirectThunk(target.Name) && !neverReturns(target.Name):
 		state.pc = target.Address
 		return append(pending, state), false
 	case state.changed:
-		return pending, !neverReturns(target.Name) && target.Reach != disasm.Unlinked
+		return pending, !neverReturns(target.Name) && target.Reach != machinecode.Unlinked
 	}
 	return pending, s.changes(target, register)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
-	"github.com/dwloc/dwloc/report/disasm"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // checkCalls finds locations that use a scratch register both inside a call and at its return address.
@@ -59,7 +59,7 @@ func (c *batchChecker) reportCall(call *arch.Instruction, m *eval.Mapping, regis
 	if m.Kind == eval.KindRegister || m.Kind == eval.KindMemory {
 		where = "in " + describe(m)
 	}
-	if target.Reach == disasm.Local && !isIndirectThunk(target.Name) {
+	if target.Reach == machinecode.Local && !isIndirectThunk(target.Name) {
 		why = "whose code can overwrite"
 	}
 	c.add(ClobberedByCall, names.WithoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
@@ -101,7 +101,7 @@ func (c *batchChecker) destroys(index int, register arch.Register) bool {
 	}
 	target := c.binary.TargetOf(call)
 	// What follows a call that never returns is other code, which is reached by a jump.
-	if !c.binary.mayReturn(call, target) || callee == nil && target.Reach != disasm.Local && c.isJumpedTo(index+1) {
+	if !c.binary.mayReturn(call, target) || callee == nil && target.Reach != machinecode.Local && c.isJumpedTo(index+1) {
 		return false
 	}
 	return c.binary.changes(target, register)

@@ -10,7 +10,7 @@ import (
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
-	"github.com/dwloc/dwloc/report/disasm"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // Options says what to look for.
@@ -31,7 +31,7 @@ type Checker struct {
 
 // binary is what is known of one file as a whole.
 type binary struct {
-	*disasm.Program
+	*machinecode.Program
 	callSites func() *callSites
 	effects   sync.Map // from effectQuestion to bool
 }
@@ -52,7 +52,7 @@ func (c *Checker) binary(f *elfdw.File) *binary {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.binaries[f] == nil {
-		c.binaries[f] = &binary{Program: disasm.NewProgram(f), callSites: sync.OnceValue(func() *callSites { return readCallSites(f) })}
+		c.binaries[f] = &binary{Program: machinecode.NewProgram(f), callSites: sync.OnceValue(func() *callSites { return readCallSites(f) })}
 	}
 	return c.binaries[f]
 }
@@ -131,8 +131,9 @@ func (c *batchChecker) add(rule, cause string, pc uint64, format string, args ..
 	}
 	if c.function != nil {
 		f.PC = new(report.Address(pc))
-		if section, ok := c.binary.File.SectionAt(pc); ok && c.binary.File.Relocatable {
-			f.Section, f.SectionPC = text.Valid(section.Name), new(report.Address(c.binary.Shown(pc)))
+		if section, offset := c.binary.File.SectionRelative(pc); section != "" {
+			f.Section = text.Valid(section)
+			f.SectionPC = new(report.Address(offset))
 		}
 	}
 	f.Fingerprint = c.fingerprints.Next(f.fingerprintParts()...)

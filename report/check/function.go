@@ -5,13 +5,13 @@ import (
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/report/disasm"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // function is the out-of-line code that variables are in.
 type function struct {
 	body       *elfdw.Instance
-	code       disasm.Code
+	code       machinecode.Code
 	calls      []int // indexes in code
 	convention *arch.Convention
 	labels     map[uint64]bool // the targets of its branches, once they are needed

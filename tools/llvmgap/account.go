@@ -10,6 +10,12 @@ import (
 // figures are scope bytes and covered bytes, or a change in them.
 type figures struct{ scope, covered int64 }
 
+func (f *figures) add(other figures) {
+	f.scope += other.scope
+	f.covered += other.covered
+}
+
+// cause is a reason why the two tools count a variable differently.
 type cause string
 
 const (
@@ -17,7 +23,7 @@ const (
 	discardedCode  cause = "Code that the linker discarded"
 	emptyScope     cause = "Blocks and inlined calls with no code, for which LLVM takes the scope around them"
 	noVariable     cause = "Constant members, and variables of nested functions that have no code"
-	bareParent     cause = "Lists in a block with no ranges of its own, which LLVM takes to cover nothing"
+	rangelessBlock cause = "Lists in a block with no ranges of its own, which LLVM takes to cover nothing"
 	overlap        cause = "Ranges or list entries that overlap, which LLVM counts twice"
 	emptyLocation  cause = "Empty expressions, and those whose pieces are all empty"
 	noData         cause = "Pieces that hold only padding, or lie past the end of the variable"
@@ -27,7 +33,7 @@ const (
 )
 
 var causes = []cause{
-	staticVariable, discardedCode, emptyScope, noVariable, bareParent, overlap, emptyLocation, noData, abstractValue, omitted, unexplained,
+	staticVariable, discardedCode, emptyScope, noVariable, rangelessBlock, overlap, emptyLocation, noData, abstractValue, omitted, unexplained,
 }
 
 // item is what one cause changes.
@@ -66,8 +72,10 @@ func newAccount(entries []*entry, code spans, variables []report.Variable) *acco
 	}
 	for _, e := range entries {
 		if f := llvmFigures(e); f.scope != 0 {
-			a.llvm.scope, a.llvm.covered = a.llvm.scope+f.scope, a.llvm.covered+f.covered
-			a.change(unexplained, e.offset, a.correct(e, f, concrete[e.offset].covered), concrete[e.offset])
+			a.llvm.add(f)
+			reported := concrete[e.offset]
+			corrected := a.correct(e, f, reported.covered)
+			a.change(unexplained, e.offset, corrected, reported)
 			delete(concrete, e.offset)
 		}
 	}
@@ -77,14 +85,16 @@ func newAccount(entries []*entry, code spans, variables []report.Variable) *acco
 	return a
 }
 
-// change books the step from one variable's figures to others, and returns those.
+// change records that a cause takes a variable from some figures to others, and returns the new ones.
 func (a *account) change(c cause, offset uint64, from, to figures) figures {
 	if from != to {
 		if a.items[c] == nil {
 			a.items[c] = &item{example: offset}
 		}
 		it := a.items[c]
-		it.scope, it.covered, it.variables = it.scope+to.scope-from.scope, it.covered+to.covered-from.covered, it.variables+1
+		it.scope += to.scope - from.scope
+		it.covered += to.covered - from.covered
+		it.variables++
 	}
 	return to
 }
@@ -150,7 +160,8 @@ func (a *account) describer(e *entry) *entry {
 	return e
 }
 
-// correct applies dwloc's definitions to LLVM's figures for an entry, of which dwloc reported some covered bytes.
+// correct applies dwloc's definitions to LLVM's figures for an entry, and records each step. Reported is
+// the number of covered bytes in dwloc's report.
 func (a *account) correct(e *entry, f figures, reported int64) figures {
 	step := func(c cause, to figures) figures {
 		f = a.change(c, e.offset, f, to)
@@ -171,14 +182,17 @@ func (a *account) correct(e *entry, f figures, reported int64) figures {
 	}
 	size := scope.merged().size()
 	if !e.has("const_value") && !e.hasSingleLocation() {
-		step(bareParent, figures{f.scope, e.listed(anyExpression).within(scope).size()})
+		step(rangelessBlock, figures{f.scope, e.listed(anyExpression).within(scope).size()})
 		step(overlap, figures{size, e.listed(anyExpression).within(scope).merged().size()})
 		step(emptyLocation, figures{size, e.listed(someLocation).within(scope).merged().size()})
 		if lower := f.covered - reported; lower > 0 && lower <= e.listed(emptyPiece).within(scope).merged().size() {
 			step(noData, figures{size, reported})
 		}
-	} else if step(overlap, figures{size, size}); e.hasSingleLocation() && !e.locationMatches(someLocation) {
-		step(emptyLocation, figures{size, 0})
+	} else {
+		step(overlap, figures{size, size})
+		if e.hasSingleLocation() && !e.locationMatches(someLocation) {
+			step(emptyLocation, figures{size, 0})
+		}
 	}
 	if describer != e && describer.has("const_value") {
 		step(abstractValue, figures{size, size})

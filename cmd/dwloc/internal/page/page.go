@@ -82,11 +82,13 @@ func Build(r *report.Report, options Options) (*Page, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.shelf, p.overview.Baseline = pairs, s.comparer.comparison(old)
+		s.shelf = pairs
+		p.overview.Baseline = s.comparer.comparison(old)
 	}
 	for _, item := range s.shelf.inRowOrder() {
 		f := s.functions[item.row]
-		f.Timeline, f.OldTimeline = p.store(item.timeline), p.store(item.old)
+		f.Timeline = p.store(item.timeline)
+		f.OldTimeline = p.store(item.old)
 	}
 	return p, nil
 }

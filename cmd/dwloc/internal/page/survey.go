@@ -31,8 +31,9 @@ type function struct {
 	OldTimeline []int `json:"old_timeline,omitempty"`
 }
 
-// survey is the pass over the binary. Its work may run for several batches at once, and reads only the first fields.
+// survey is the state of the pass over the binary, which calls work for each batch and then use.
 type survey struct {
+	// These are shared by the calls of work, which run at once.
 	binary   *report.Binary
 	tree     *SourceTree
 	checker  *check.Checker
@@ -40,6 +41,7 @@ type survey struct {
 	packer   packer
 	comparer *comparer // nil without a baseline
 
+	// These belong to use, which gets the batches in order.
 	figures   stats.Accumulator
 	findings  findingList
 	functions []*function
@@ -47,7 +49,7 @@ type survey struct {
 	quoted    bool
 }
 
-// surveyed is the result of one batch. It refers to none of its variables.
+// surveyed is the result of one batch. It holds no pointer to a variable, so it outlives the batch.
 type surveyed struct {
 	figures stats.Accumulator
 	bodies  []surveyedBody
@@ -57,6 +59,7 @@ type surveyed struct {
 	err      error
 }
 
+// surveyedBody is the result for the code of one out-of-line function.
 type surveyedBody struct {
 	row            *function
 	file, unit     string
@@ -151,8 +154,10 @@ func (s *survey) use(batch *surveyed) error {
 	s.quoted = s.quoted || batch.quoted
 	for _, b := range batch.bodies {
 		row := len(s.functions)
-		b.row.File, b.row.Unit = s.names.number(b.file), s.names.number(b.unit)
-		b.row.Files, b.row.Inlines = s.names.numberAll(b.files), s.names.numberAll(b.inlines)
+		b.row.File = s.names.number(b.file)
+		b.row.Unit = s.names.number(b.unit)
+		b.row.Files = s.names.numberAll(b.files)
+		b.row.Inlines = s.names.numberAll(b.inlines)
 		s.functions = append(s.functions, b.row)
 		s.findings.add(b.findings, &row)
 		if s.comparer != nil {

@@ -110,7 +110,9 @@ func (s screen) chart(title string, bars []bar, withShares bool) []chartLine {
 // rounding down takes most from are rounded up.
 func apportion(bars []bar, total uint64) []int {
 	const all = 1000
-	shares, remainders, left := make([]int, len(bars)), make([]float64, len(bars)), all
+	shares := make([]int, len(bars))
+	remainders := make([]float64, len(bars))
+	left := all
 	if total == 0 {
 		return shares
 	}
