@@ -103,17 +103,11 @@ func (c *batchChecker) fitsOnlyThere(pieces []eval.Piece, starts []uint64, total
 			return false
 		}
 		moved = moved || starts[i] != piece.Start
-		if InsideField(c.Type, starts[i]+piece.Size) {
+		if c.Type.InsideField(starts[i]+piece.Size) {
 			return false
 		}
 	}
 	return total == c.Type.DataBits(0, size)
-}
-
-// InsideField reports whether the bits on both sides of a position belong to one field.
-func InsideField(t *elfdw.Type, bit uint64) bool {
-	size, _ := t.Bits()
-	return bit > 0 && bit < size && t.DataBits(bit-1, bit+1) == 2 && t.Fields(bit-1, bit) == t.Fields(bit, bit+1)
 }
 
 // nextDataBit returns the first bit from start on that is not padding, or size.
