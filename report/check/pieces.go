@@ -103,7 +103,7 @@ func (c *batchChecker) fitsOnlyThere(pieces []eval.Piece, starts []uint64, total
 			return false
 		}
 		moved = moved || starts[i] != piece.Start
-		if c.Type.InsideField(starts[i]+piece.Size) {
+		if c.Type.InsideField(starts[i] + piece.Size) {
 			return false
 		}
 	}

@@ -37,7 +37,7 @@ func TestEveryCause(t *testing.T) {
 			dw.New(dwarf.TagLexDwarfBlock, dw.Variable("listed", long, dw.LocationList(dw.At(0x1000, 0x1004, "reg0")))),
 			dw.Inlined(abstract, 0x1020, 0x1030, dw.Instance(constant))))))
 	for c, want := range map[cause]string{
-		staticVariable: "-64 | -64", discardedCode: "-48 | -48", emptyScope: "-64 | 0", noVariable: "-64 | -64", bareParent: "0 | +4",
+		staticVariable: "-64 | -64", discardedCode: "-48 | -48", emptyScope: "-64 | 0", noVariable: "-64 | -64", rangelessBlock: "0 | +4",
 		overlap: "0 | -8", emptyLocation: "0 | -64", noData: "0 | -2", abstractValue: "0 | +16", omitted: "+16 | 0",
 	} {
 		if row := "| " + string(c) + " | 1 | " + want + " |"; !strings.Contains(got, row) {

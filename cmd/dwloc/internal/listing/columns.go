@@ -59,11 +59,11 @@ func (s *Selection) Fill(r *report.Report) error {
 	for _, l := range s.Listings {
 		wanted[l.key] = l
 	}
-	auditor := check.New(check.Options{})
+	checker := check.New(check.Options{})
 	err := report.Each(r, func(all []report.Variable) map[*Listing][]variable {
 		found := map[*Listing][]variable{}
 		for l, variables := range byListing(all, wanted) {
-			found[l] = describe(l, variables, auditor.Check(variables).Findings)
+			found[l] = describe(l, variables, checker.Check(variables))
 		}
 		return found
 	}, func(found map[*Listing][]variable) error {
@@ -163,7 +163,7 @@ func (v *variable) split(t *elfdw.Type) {
 		if size > 0 && t.DataBits(start, end) == 0 {
 			continue
 		}
-		if field == "" || check.InsideField(t, start) || check.InsideField(t, end) {
+		if field == "" || t.InsideField(start) || t.InsideField(end) {
 			field += fmt.Sprintf("{%d:%d}", start, end)
 		}
 		if field[0] != '[' && field[0] != '{' {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
@@ -98,8 +99,8 @@ func remarksOn(l *Listing, rows []row) map[int][]remark {
 				at = 0 // it is about addresses outside the listing
 			}
 			if at >= 0 {
-				sentence := fmt.Sprintf("%s %s: %s: %s", f.Severity, f.Rule, v.label(), text.Safe(f.Evidence()))
-				remarks[at] = append(remarks[at], remark{f.Severity.Paint(), sentence, v.columns})
+				sentence := fmt.Sprintf("%s %s: %s: %s", f.Severity, f.Rule, v.label(), text.Safe(findingview.Message(&f)))
+				remarks[at] = append(remarks[at], remark{findingview.Paint(f.Severity), sentence, v.columns})
 			}
 		}
 	}
