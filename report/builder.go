@@ -54,7 +54,10 @@ func newBuilder(s *binarySource, to stream) *builder {
 }
 
 func (b *builder) build(u *elfdw.Unit, into *batch) {
-	b.unit, b.unitPath, b.batch, b.damaged = u, "", into, false
+	b.unit = u
+	b.unitPath = ""
+	b.batch = into
+	b.damaged = false
 	b.functions.empty()
 	b.chains.empty()
 	b.lines.forget()
@@ -206,7 +209,8 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 	}
 	if fault != nil {
 		problem = new(b.problem(fault))
-		problem.Name, problem.DIE = b.name(v), out.DIE
+		problem.Name = b.name(v)
+		problem.DIE = out.DIE
 		_ = b.reader.Err() // reading the name may meet the same damage again
 	}
 	if b.options.Evidence {

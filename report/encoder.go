@@ -13,12 +13,14 @@ type encoder struct {
 }
 
 func (e *encoder) open(bracket byte) {
-	e.out, e.fresh = append(e.out, bracket), true
+	e.out = append(e.out, bracket)
+	e.fresh = true
 	e.flow++
 }
 
 func (e *encoder) close(bracket byte) {
-	e.out, e.fresh = append(e.out, bracket), false
+	e.out = append(e.out, bracket)
+	e.fresh = false
 	e.flow--
 }
 
@@ -43,7 +45,9 @@ func (e *encoder) newLine(indent int) {
 // openItem starts an item of a YAML block sequence whose dashes have the given indent.
 func (e *encoder) openItem(indent int) {
 	e.newLine(indent)
-	e.out, e.fresh, e.indent = append(e.out, '-', ' '), true, indent+1
+	e.out = append(e.out, '-', ' ')
+	e.fresh = true
+	e.indent = indent + 1
 }
 
 func (e *encoder) closeItem() {

@@ -200,7 +200,8 @@ func (b *builder) listLines(x *lineIndex, declaredIn string) []Line {
 	if len(s.touched) == 0 {
 		return nil
 	}
-	lines, pcs := b.lists.lines.take(len(s.touched)), b.lists.pcs.take(len(s.visits))
+	lines := b.lists.lines.take(len(s.touched))
+	pcs := b.lists.pcs.take(len(s.visits))
 	s.listed += len(pcs)
 	var path, file string
 	for i, number := range s.touched {

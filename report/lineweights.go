@@ -29,7 +29,8 @@ func (s *lineScorer) weightsOf(x *lineIndex, v *elfdw.Variable) *scopeWeights {
 	s.visit(x, v, nil)
 	w := &scopeWeights{pcs: make([]uint64, len(s.visits)), before: make([]float64, len(s.visits)+1)}
 	for i, visit := range s.visits {
-		w.pcs[i], w.before[i+1] = uint64(visit.pc), w.before[i]+1/float64(s.sums[visit.number].statements)
+		w.pcs[i] = uint64(visit.pc)
+		w.before[i+1] = w.before[i] + 1/float64(s.sums[visit.number].statements)
 	}
 	w.lines, _ = s.average()
 	const scopesKept = 64

@@ -20,7 +20,8 @@ func (b *builder) function(f *elfdw.Function) *functionNames {
 	if names == nil {
 		names = &functionNames{hasDecl: f == nil}
 		if f != nil {
-			names.name, names.linkageName = text.Valid(f.Name), text.Valid(f.LinkageName)
+			names.name = text.Valid(f.Name)
+			names.linkageName = text.Valid(f.LinkageName)
 			names.wanted = b.options.Function == nil || b.options.Function.MatchString(names.name)
 		}
 		b.functions.of[f] = names
@@ -32,11 +33,16 @@ func (b *builder) function(f *elfdw.Function) *functionNames {
 func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 	names := d.function
 	if !names.hasDecl {
-		names.decl, names.hasDecl = b.position(v.Function().Declaration()), true
+		names.decl = b.position(v.Function().Declaration())
+		names.hasDecl = true
 		names.decl.Column = 0
 	}
-	out.Name, out.Artificial, out.Heap = d.name, d.artificial, b.locator.Heap
-	out.Function, out.LinkageName, out.FunctionDecl = names.name, names.linkageName, names.decl
+	out.Name = d.name
+	out.Artificial = d.artificial
+	out.Heap = b.locator.Heap
+	out.Function = names.name
+	out.LinkageName = names.linkageName
+	out.FunctionDecl = names.decl
 	out.Decl = d.position
 	if b.outliner != nil {
 		out.InlinedInto = b.outermostCall(v.Instance)
@@ -46,7 +52,8 @@ func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 	if b.unitPath == "" {
 		b.unitPath = b.path(b.unit.Path())
 	}
-	out.Unit, out.Member = b.unitPath, text.Valid(b.unit.File().Member)
+	out.Unit = b.unitPath
+	out.Member = text.Valid(b.unit.File().Member)
 }
 
 func (b *builder) addBare(f *elfdw.Function) {
@@ -73,7 +80,8 @@ func (b *builder) chain(in *elfdw.Instance) []Call {
 	}
 	chain, known := b.chains.of[in]
 	if !known {
-		outer, at := b.chain(in.Caller), b.position(in.CallPosition())
+		outer := b.chain(in.Caller)
+		at := b.position(in.CallPosition())
 		chain = make([]Call, 1+len(outer))
 		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
 		copy(chain[1:], outer)

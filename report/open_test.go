@@ -6,10 +6,12 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 
 	"github.com/dwloc/dwloc/elfdw"
+	dt "github.com/dwloc/dwloc/internal/testsupport/dwarftest"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -57,5 +59,31 @@ func TestCloseInsideAPassEndsIt(t *testing.T) {
 	}
 	if !errors.Is(last, fs.ErrClosed) {
 		t.Errorf("got %v", last)
+	}
+}
+
+func TestResultsOutliveTheReport(t *testing.T) {
+	typ := long()
+	r := open(t, dt.Write(t, dt.CompileUnit("a.c", typ, dt.Function("f", 0x1000, 0x1040,
+		dt.Variable("v", typ, dt.Location("implicit_value 8 1 2 3 4 5 6 7 8"))))), report.Options{Evidence: true})
+	var v *report.Variable
+	for yielded, err := range r.Variables() {
+		v = must(yielded, err)
+	}
+	lookedUp := must(r.At(0x1000))
+	must(0, r.Close())
+	runtime.GC()
+
+	image := []byte{1, 2, 3, 4, 5, 6, 7, 8}
+	evidence := v.Evidence()
+	equal(t, "storage", v.Ranges[0].Storage()[0].Bytes(), image)
+	equal(t, "storage from At", lookedUp[0].Ranges[0].Storage()[0].Bytes(), image)
+	equal(t, "claim", evidence.Claims[0].Storage[0].Bytes(), image)
+	for want, got := range map[string]string{
+		"v": evidence.Variable.Name(), "f": evidence.Variable.Function().Name, v.Type: evidence.Type.Name(),
+	} {
+		if got != want && got != "" {
+			t.Errorf("got %q, want %q or nothing", got, want)
+		}
 	}
 }

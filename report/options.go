@@ -66,7 +66,7 @@ func (o *Options) nameOf(goName string) string {
 }
 
 func (o *Options) search() elfdw.Options {
-	return elfdw.Options{DebugDirs: o.DebugDirs}
+	return elfdw.Options{DebugDirs: o.DebugDirs, DebugDirsLabel: o.nameOf("Options.DebugDirs")}
 }
 
 // picksVariables reports whether a filter may keep only some of a function's variables.

@@ -5,12 +5,8 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
-	"github.com/dwloc/dwloc/internal/outline"
 	"github.com/dwloc/dwloc/report/internal/locate"
 )
-
-// outlet has a name in lower case, so that embedding it exports nothing.
-type outlet = outline.Outlet[Variable]
 
 // Collector takes the variables of one batch from [Outline].
 type Collector interface {
@@ -106,7 +102,8 @@ func (b *builder) outlineRanges(steps []locate.Step) []Range {
 			ranges[last].PC[1] = Address(s.End)
 		} else {
 			ranges = ranges[:len(ranges)+1]
-			ranges[last+1].PC, ranges[last+1].Map = spanOf(s.Range), mappings
+			ranges[last+1].PC = spanOf(s.Range)
+			ranges[last+1].Map = mappings
 		}
 	}
 	return ranges

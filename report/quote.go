@@ -76,7 +76,8 @@ func appendQuoted(out []byte, s string) []byte {
 		for plain < len(s) && byteClasses[s[plain]]&notVerbatim == 0 {
 			plain++
 		}
-		out, s = append(out, s[:plain]...), s[plain:]
+		out = append(out, s[:plain]...)
+		s = s[plain:]
 		if s == "" {
 			break
 		}

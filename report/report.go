@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/internal/outline"
 	"github.com/dwloc/dwloc/report/internal/saved"
 )
 
@@ -20,7 +19,6 @@ var ErrNotReport = errors.New("not a report")
 // Report is a stream of variables. It serves one pass at a time. [Report.At], [Report.Header] and
 // [Report.Close] may be called from any goroutine.
 type Report struct {
-	outlet
 	source  source
 	options *Options
 	account account
@@ -139,9 +137,6 @@ func (r *Report) Variables() iter.Seq2[*Variable, error] {
 // work gets is reused when it returns. A batch from a binary is one compilation unit. The first
 // error from use ends the pass.
 func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
-	if newSink := outline.Sinks(&r.outlet); newSink != nil && !r.Saved() {
-		return Outline(r, newSink, func(s outline.Sink[Variable]) error { s.Deliver(); return nil })
-	}
 	return each(r, stream{}, func(b *batch) T { return work(b.variables) }, use)
 }
 
@@ -160,7 +155,8 @@ func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) e
 	if to.outline && !r.Saved() {
 		inFlight = max(inFlight, outlinesInFlight)
 	}
-	inOrder, toDo := make(chan *job[T], inFlight), make(chan *job[T], inFlight)
+	inOrder := make(chan *job[T], inFlight)
+	toDo := make(chan *job[T], inFlight)
 	stopped := make(chan struct{})
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -35,8 +35,11 @@ func (s Settings) narrowed(o *Options) (Settings, error) {
 		}
 		return saved + " && " + wanted
 	}
-	s.Function, s.Variable = both(s.Function, want.Function), both(s.Variable, want.Variable)
-	s.Unit, s.File, s.Kind = both(s.Unit, want.Unit), both(s.File, want.File), cmp.Or(want.Kind, s.Kind)
+	s.Function = both(s.Function, want.Function)
+	s.Variable = both(s.Variable, want.Variable)
+	s.Unit = both(s.Unit, want.Unit)
+	s.File = both(s.File, want.File)
+	s.Kind = cmp.Or(want.Kind, s.Kind)
 	return s, nil
 }
 

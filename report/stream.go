@@ -43,5 +43,8 @@ type lists struct {
 }
 
 func (l *lists) reuse() {
-	l.spans.reused, l.ranges.reused, l.lines.reused, l.pcs.reused = true, true, true, true
+	l.spans.reused = true
+	l.ranges.reused = true
+	l.lines.reused = true
+	l.pcs.reused = true
 }

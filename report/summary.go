@@ -114,6 +114,7 @@ func (a *account) merge(other *account) {
 
 func (a *account) summary() Summary {
 	s := a.Summary
-	s.Complete, s.Totals = len(s.Problems) == 0 && s.UnknownMappings == 0, a.tally.Totals()
+	s.Complete = len(s.Problems) == 0 && s.UnknownMappings == 0
+	s.Totals = a.tally.Totals()
 	return s
 }

@@ -45,7 +45,9 @@ type unitSpan struct {
 
 func newUnitIndex(s *binarySource) *unitIndex {
 	options := *s.options
-	options.PC, options.Kinds, options.Evidence = "", nil, false
+	options.PC = ""
+	options.Kinds = nil
+	options.Evidence = false
 	x := &unitIndex{source: &binarySource{path: s.path, input: s.input, options: &options, frames: s.frames, binary: s.binary}}
 	x.workers.New = func() any { return new(worker) }
 	for _, f := range s.input.Files {

@@ -11,7 +11,8 @@ func (m *unitMap[K, V]) empty() {
 	const small, sparse = 1 << 10, 4
 	m.most = max(m.most, len(m.of))
 	if m.of == nil || m.most > max(small, sparse*len(m.of)) {
-		m.of, m.most = make(map[K]V, small/2), 0
+		m.of = make(map[K]V, small/2)
+		m.most = 0
 	} else {
 		clear(m.of)
 	}

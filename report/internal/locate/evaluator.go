@@ -79,7 +79,9 @@ const MaxSlot = 1 << 13
 
 func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
 	e.options, e.cache = options, map[string]*Outcome{}
-	e.frame.reader, e.resolver.frame, e.context.Resolver = reader, &e.frame, &e.resolver
+	e.frame.reader = reader
+	e.resolver.frame = &e.frame
+	e.context.Resolver = &e.resolver
 }
 
 // prepare sets the context for a variable whose location is in the entry holder.
@@ -97,7 +99,9 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 			e.context.Arch = machines.ByELF(f.Machine, f.AddressSize, f.BigEndian)
 		}
 		image := f.ThreadLocalImage()
-		e.file, e.context.Encoding, e.context.ThreadLocalImage = f, encoding, [2]uint64{image.Start, image.End}
+		e.file = f
+		e.context.Encoding = encoding
+		e.context.ThreadLocalImage = [2]uint64{image.Start, image.End}
 		clear(e.cache)
 	}
 	e.context.SizeBits, _ = typ.Bits()

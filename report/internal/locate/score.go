@@ -55,7 +55,8 @@ func (l *Locator) locatedBits(storage eval.Map, withEntryValues bool, byKind *[e
 			return 1, 1
 		}
 		bits := l.Type.DataBits(max(m.Start, reached), m.End)
-		located, reached = located+bits, max(reached, m.End)
+		located = located + bits
+		reached = max(reached, m.End)
 		byKind[m.Kind] += bits
 	}
 	return located, max(total, 1)

@@ -21,7 +21,10 @@ type Timeline struct {
 
 // load reuses the timeline's memory.
 func (t *Timeline) load(location elfdw.Location, overlap loclist.Overlap, reader *elfdw.Reader) {
-	t.Attribute, t.Entries, t.spans, t.err = location, t.Entries[:0], t.spans[:0], nil
+	t.Attribute = location
+	t.Entries = t.Entries[:0]
+	t.spans = t.spans[:0]
+	t.err = nil
 	t.single[0] = location.Bytes
 	if location.Kind != elfdw.ListLocation {
 		return

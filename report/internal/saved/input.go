@@ -141,7 +141,8 @@ func (in *Input) Progress() float64 {
 // plainText undoes compression and UTF-16, and drops a byte-order mark.
 func plainText(raw io.Reader) (text *bufio.Reader, release func(), err error) {
 	const bufferSize, maxWindow = 64 << 10, 1 << 31 // the most that "zstd --long" uses
-	text, release = bufio.NewReaderSize(raw, bufferSize), func() {}
+	text = bufio.NewReaderSize(raw, bufferSize)
+	release = func() {}
 	switch magic, _ := text.Peek(4); {
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
 		inflated, err := gzip.NewReader(text)
@@ -154,7 +155,8 @@ func plainText(raw io.Reader) (text *bufio.Reader, release func(), err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		text, release = bufio.NewReaderSize(inflated, bufferSize), inflated.Close
+		text = bufio.NewReaderSize(inflated, bufferSize)
+		release = inflated.Close
 	}
 	switch mark, _ := text.Peek(3); {
 	case len(mark) < 3:

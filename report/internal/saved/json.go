@@ -19,7 +19,8 @@ func decodeJSON[T any](p Part, into *T) error {
 	var offset int64
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		key := strings.TrimPrefix(wrong.Field, "Variable.")
-		offset, err = wrong.Offset, fmt.Errorf("%q cannot be this %s", key, wrong.Value)
+		offset = wrong.Offset
+		err = fmt.Errorf("%q cannot be this %s", key, wrong.Value)
 	} else if broken, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = broken.Offset
 	} else if err != nil {
