@@ -107,7 +107,8 @@ func (t *abbrevTable) slabSize() int { return min(1+len(t.numbered), 32) }
 func (t *abbrevTable) parseNext() {
 	c := &t.cursor
 	code := c.ULEB()
-	if t.ended = code == 0; t.ended {
+	t.ended = code == 0
+	if t.ended {
 		return
 	}
 	if len(t.slab) == 0 {
@@ -115,7 +116,8 @@ func (t *abbrevTable) parseNext() {
 	}
 	a := &t.slab[0]
 	t.slab = t.slab[1:]
-	a.tag, a.children = dwarf.Tag(c.ULEB()), c.Byte() != 0
+	a.tag = dwarf.Tag(c.ULEB())
+	a.children = c.Byte() != 0
 	t.parseSpecs(a)
 	switch {
 	case c.Err != nil:
@@ -137,7 +139,8 @@ func (t *abbrevTable) parseSpecs(a *abbrev) {
 			break
 		}
 		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code)}
-		if s.size = s.form.size(t.unit); s.form == formImplicitConst {
+		s.size = s.form.size(t.unit)
+		if s.form == formImplicitConst {
 			s.implicit = c.SLEB()
 		}
 		if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
@@ -146,16 +149,20 @@ func (t *abbrevTable) parseSpecs(a *abbrev) {
 		if attr < 64*uint64(len(a.present)) {
 			a.present[attr/64] |= 1 << (attr % 64)
 		}
-		if specs = append(specs, s); len(specs) > maxAttributes {
+		specs = append(specs, s)
+		if len(specs) > maxAttributes {
 			c.Fail(fmt.Errorf("more than %d attributes, which is the limit", maxAttributes))
 		}
 	}
-	if t.scratch = specs; len(t.specs) < len(specs) {
+	t.scratch = specs
+	if len(t.specs) < len(specs) {
 		t.specs = make([]spec, max(usualSpecs*t.slabSize(), len(specs)))
 	}
 	n := copy(t.specs, specs)
 	a.specs, t.specs = t.specs[:n:n], t.specs[n:]
-	for a.variable = a.specs; len(a.variable) > 0 && a.variable[0].size != variableSize; a.variable = a.variable[1:] {
+	a.variable = a.specs
+	for len(a.variable) > 0 && a.variable[0].size != variableSize {
 		a.fixedSize += uint64(a.variable[0].size)
+		a.variable = a.variable[1:]
 	}
 }

@@ -50,7 +50,8 @@ func (c *container) read(e Entry, depth int) uint64 {
 			return c.read(child, depth+1)
 		case tag == dwarf.TagSubprogram, tag == dwarf.TagModule, anonymous(tag) != "":
 			inner := container{offset: child.offset, end: child.sibling()}
-			if inner.unread = inner.end != 0; !inner.unread {
+			inner.unread = inner.end != 0
+			if !inner.unread {
 				inner.end = inner.read(child, depth+1)
 			}
 			c.inner = append(c.inner, inner)

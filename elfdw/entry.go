@@ -15,7 +15,8 @@ type Entry struct {
 	attrs  uint64  // where the attributes start
 }
 
-// lost is the position that a fault leaves. It is past any unit, so that every loop ends.
+// lost is the offset that decoding returns after a fault. It lies past the end of any unit, so that
+// every loop over entries ends.
 const lost = 1 << 62
 
 // entry decodes the abbreviation code at an offset.
@@ -24,23 +25,28 @@ func (v *view) entry(offset uint64) Entry {
 		return Entry{view: v, offset: offset, attrs: lost}
 	}
 	if offset < uint64(len(v.data)) {
-		if code := v.data[offset]; code == 0 {
+		code := v.data[offset]
+		if code == 0 {
 			return Entry{v, nil, offset, offset + 1}
-		} else if code < 0x80 && int(code) <= len(v.abbrevs.numbered) {
+		}
+		if code < 0x80 && int(code) <= len(v.abbrevs.numbered) {
 			return Entry{v, v.abbrevs.numbered[code-1], offset, offset + 1}
 		}
 	}
 	return v.uncommonEntry(offset)
 }
 
+// uncommonEntry handles what entry leaves out for speed: long codes, codes not yet parsed, and faults.
 func (v *view) uncommonEntry(offset uint64) Entry {
 	c := v.cursor(offset)
-	code, e := c.ULEB(), Entry{view: v, offset: offset}
+	code := c.ULEB()
+	e := Entry{view: v, offset: offset}
 	err := c.Err
 	if code != 0 {
 		e.abbrev, err = v.abbrevs.lookup(code)
 	}
-	if e.attrs = c.Pos; err != nil {
+	e.attrs = c.Pos
+	if err != nil {
 		e.attrs = lost
 		if offset < lost {
 			e.fail("%w", err)
@@ -79,6 +85,7 @@ func (e Entry) attr(attr dwarf.Attr) value {
 	return e.decode(attr)
 }
 
+// decode steps over the attributes before the wanted one, and reads that.
 func (e Entry) decode(attr dwarf.Attr) value {
 	v, pos := e.view, e.attrs
 	if v.failIfClosed() {
@@ -119,7 +126,8 @@ func (e Entry) skipValue(f form, pos uint64) uint64 {
 		}
 	}
 	c := e.view.cursor(pos)
-	if f.read(&c, e.view.Unit); c.Err != nil {
+	f.read(&c, e.view.Unit)
+	if c.Err != nil {
 		e.fail("%w", c.Err)
 		return lost
 	}
@@ -147,12 +155,15 @@ func (e Entry) after() uint64 {
 		case e.attrs >= lost:
 			return lost
 		case e.abbrev == nil:
-			next, depth = e.attrs, depth-1
+			next = e.attrs
+			depth--
 		case !e.abbrev.children:
 			next = e.end()
 		default:
-			if next = e.sibling(); next == 0 {
-				next, depth = e.end(), depth+1
+			next = e.sibling()
+			if next == 0 {
+				next = e.end()
+				depth++
 			}
 		}
 		if depth <= 0 {

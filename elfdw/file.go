@@ -55,7 +55,7 @@ type File struct {
 	store      *store
 	supplement func() (*store, error)
 	importedAs func() map[*Unit]Language
-	claimed    map[loclist.Range]bool // by the units read so far; guarded by the lock of their index
+	claimed    map[loclist.Range]bool // code that the units read so far describe; guarded by the lock of store.info
 
 	demangler   *demangler
 	demangledMu sync.Mutex

@@ -72,7 +72,8 @@ func (x *unitIndex) advance() bool {
 		return false
 	}
 	end := size // without a length, no later unit can be found
-	if u.data, u.Err = x.unitBytes(u.offset); u.Err == nil {
+	u.data, u.Err = x.unitBytes(u.offset)
+	if u.Err == nil {
 		end = u.offset + uint64(len(u.data))
 		if x.reader == nil {
 			x.reader = NewReader()
@@ -80,7 +81,8 @@ func (x *unitIndex) advance() bool {
 		u = u.read(x.reader)
 	}
 	u.progress = float64(end) / float64(size)
-	x.units, x.ends = append(x.units, u), append(x.ends, end)
+	x.units = append(x.units, u)
+	x.ends = append(x.ends, end)
 	return true
 }
 
@@ -113,7 +115,8 @@ func (x *unitIndex) unitBytes(offset uint64) ([]byte, error) {
 			"invalid unit length %#x, so the last %d bytes of the section cannot be read", length, x.section.size()-offset)
 	}
 	end := c.Pos + length
-	if data, err = x.section.prefix(end); err != nil {
+	data, err = x.section.prefix(end)
+	if err != nil {
 		return nil, err
 	}
 	return data[offset:end:end], nil

@@ -12,9 +12,9 @@ const (
 
 	// A unit may leave out this many variables, and this many more for each of its bytes.
 	maxOmitted, maxOmittedPerByte = 1 << 20, 4
-	// Variables share scopes and may share lists, so their product could be quadratic in the input.
-	// These bound a unit's ranges of scope, summed over its variables, and the entries that it has
-	// decoded beyond one for each byte of their section.
+	// Many variables may share one long scope or list, which would make the work quadratic in the
+	// input. This bounds the address ranges of a unit's scopes, summed over its variables.
 	maxScopeRanges, maxScopeRangesPerByte = 1 << 22, 4
-	maxSharedEntries                      = 1 << 22
+	// This bounds the list entries that a unit decodes, beyond one for each byte of their section.
+	maxSharedEntries = 1 << 22
 )

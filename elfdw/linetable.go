@@ -78,7 +78,8 @@ func (t *lineTable) readHeader(v *view) error {
 		t.directories = readPlainEntries(&c, header, false)
 		t.files = readPlainEntries(&c, header, true)
 	}
-	t.program.directories, t.program.files = len(t.directories), len(t.files)
+	t.program.directories = len(t.directories)
+	t.program.files = len(t.files)
 	if c.Err != nil {
 		t.files = nil
 		return s.errorAt(&s.line, offset, "line table header: %w", c.Err)

@@ -153,7 +153,8 @@ func (v *view) decodeList(entries []loclist.Entry, table *loclist.Table, offset 
 	}
 	before := len(entries)
 	entries, err := table.Decode(entries, offset)
-	if v.listEntries += len(entries) - before; err != nil {
+	v.listEntries += len(entries) - before
+	if err != nil {
 		v.reader.fail(v.store.named(err))
 	}
 	return entries
@@ -170,7 +171,8 @@ func (e Entry) appendRanges(ranges []loclist.Range) []loclist.Range {
 		if !e.hasRanges() {
 			return ranges
 		}
-		start, high := e.attr(dwarf.AttrLowpc).address(), e.attr(dwarf.AttrHighpc)
+		start := e.attr(dwarf.AttrLowpc).address()
+		high := e.attr(dwarf.AttrHighpc)
 		if high.isConstant() {
 			return append(ranges, loclist.Range{Start: start, End: start + high.number})
 		}
@@ -179,9 +181,13 @@ func (e Entry) appendRanges(ranges []loclist.Range) []loclist.Range {
 	var table *loclist.Table
 	offset := list.number
 	if v.Version < 5 {
-		table, offset = v.listTable(&v.rangeLists, loclist.DebugRanges, &v.store.ranges), offset+v.bases.gnuRanges
-	} else if table = v.listTable(&v.rangeLists, loclist.DebugRngLists, &v.store.rngLists); list.form == formRnglistx {
-		offset = v.bases.rngLists + list.indexInto(&v.store.rngLists, v.bases.rngLists)
+		table = v.listTable(&v.rangeLists, loclist.DebugRanges, &v.store.ranges)
+		offset += v.bases.gnuRanges
+	} else {
+		table = v.listTable(&v.rangeLists, loclist.DebugRngLists, &v.store.rngLists)
+		if list.form == formRnglistx {
+			offset = v.bases.rngLists + list.indexInto(&v.store.rngLists, v.bases.rngLists)
+		}
 	}
 	v.reader.entries = v.decodeList(v.reader.entries[:0], table, offset)
 	for i := range v.reader.entries {

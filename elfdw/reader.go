@@ -46,7 +46,8 @@ func (r *Reader) fail(err error) {
 	}
 }
 
-// view is a unit as one Reader sees it. Since nothing here is shared, nothing needs a lock.
+// view is a unit together with what one Reader has cached about it. It has nothing to do with GCC's
+// location views. Since nothing here is shared between goroutines, nothing needs a lock.
 type view struct {
 	*Unit
 	reader    *Reader
@@ -80,7 +81,9 @@ func (r *Reader) viewOf(u *Unit) *view {
 	v := r.views[key]
 	if v == nil {
 		v = r.newView(u)
-		v.key, v.language, r.views[key] = key, key.language, v
+		v.key = key
+		v.language = key.language
+		r.views[key] = v
 		if key.language == languageOfImporter {
 			v.language = u.File().importedAs()[u]
 		}
@@ -107,16 +110,19 @@ func (r *Reader) viewWith(u *Unit, abbrevs *abbrevTable) *view {
 	return &view{Unit: u, reader: r, bigEndian: f.BigEndian, closed: f.object.Closed(), abbrevs: abbrevs}
 }
 
-// rootOf returns the root entry of a unit that is being indexed, from which no other entry can be reached.
+// rootOf returns the root entry of a unit that is being indexed. It may parse only the root's
+// abbreviation, so the result must not be used to reach other entries.
 func (r *Reader) rootOf(u *Unit) Entry {
 	const tablesKept, longSkip = 8, 1 << 14
 	if len(r.tables) > tablesKept {
 		clear(r.tables)
 	}
 	if r.tables[u.abbrevKey()] == nil {
-		table, root := newAbbrevTable(u), u.cursor(u.root)
+		table := newAbbrevTable(u)
+		root := u.cursor(u.root)
 		// A long table is parsed and kept instead, since many units may share it.
-		if table.skipTo(root.ULEB()); table.cursor.Pos-u.abbrevOffset < longSkip {
+		table.skipTo(root.ULEB())
+		if table.cursor.Pos-u.abbrevOffset < longSkip {
 			return r.viewWith(u, table).entry(u.root)
 		}
 	}

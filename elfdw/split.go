@@ -60,7 +60,9 @@ func (u *Unit) inherit(skeleton *Unit) {
 	u.bases = bases{address: skeleton.bases.address, addr: skeleton.bases.addr, gnuRanges: skeleton.bases.gnuRanges}
 	if u.Version >= 5 {
 		lengthSize := uint64(2*u.OffsetSize - 4)
-		u.bases.strOffsets, u.bases.locLists, u.bases.rngLists = lengthSize+4, lengthSize+8, lengthSize+8
+		u.bases.strOffsets = lengthSize + 4
+		u.bases.locLists = lengthSize + 8
+		u.bases.rngLists = lengthSize + 8
 		if len(u.store.split.RngLists) == 0 {
 			u.bases.rngLists = skeleton.bases.rngLists
 		}

@@ -23,7 +23,8 @@ func (in *Instance) Statements() []Statement {
 		return in.statements
 	}
 	v := in.Entry.view
-	rows, calls := v.lineRows(), in.inlinedCalls()
+	rows := v.lineRows()
+	calls := in.inlinedCalls()
 	statements := v.reader.statements[:0]
 	for _, r := range in.Ranges {
 		for _, row := range rowsIn(rows, r) {
@@ -44,7 +45,9 @@ func (in *Instance) Statements() []Statement {
 			}
 		}
 	}
-	v.reader.statements, in.statements, in.hasStatements = statements, slices.Clone(statements), v.reader.err == nil
+	v.reader.statements = statements
+	in.statements = slices.Clone(statements)
+	in.hasStatements = v.reader.err == nil
 	return in.statements
 }
 

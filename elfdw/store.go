@@ -8,7 +8,7 @@ import (
 	"github.com/dwloc/dwloc/internal/wire"
 )
 
-// section is a debug section of a file, or one split unit's share of one.
+// section is a debug section of a file, or one split unit's contribution to one.
 type section struct {
 	name   string
 	source *object.Section

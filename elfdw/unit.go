@@ -55,13 +55,14 @@ type Unit struct {
 	bases              bases
 	lines              lineSource
 	discards           discards
-	earlyDebug         bool // of link-time optimisation: its code and addresses are in a later unit
+	earlyDebug         bool // GCC wrote it before link-time optimisation, so its code is described in another unit
 
-	// barrenImports is set, to the units that it imports, once a partial unit is known to have no variable.
+	// barrenImports is set once a partial unit is known to have no variable of its own. It lists the
+	// units that this one imports, so that later walks can go straight to those.
 	barrenImports atomic.Pointer[[]*Unit]
 }
 
-// bases are where a unit's share of each table starts.
+// bases has a unit's base address, and the offset of its contribution to each indexed section.
 type bases struct {
 	address, addr, strOffsets, locLists, rngLists, gnuRanges uint64
 }
@@ -88,7 +89,8 @@ func (u *Unit) cursor(offset uint64) wire.Cursor {
 
 // read decodes the header and the root entry. For a skeleton it returns the split unit.
 func (u *Unit) read(r *Reader) *Unit {
-	if u.Err = u.readHeader(); u.Err != nil {
+	u.Err = u.readHeader()
+	if u.Err != nil {
 		return u
 	}
 	root := r.rootOf(u)
@@ -110,13 +112,18 @@ func (u *Unit) read(r *Reader) *Unit {
 func (u *Unit) readHeader() error {
 	c := u.cursor(0)
 	_, u.OffsetSize = c.InitialLength()
-	switch u.Version = int(c.Uint(2)); {
+	u.Version = int(c.Uint(2))
+	switch {
 	case u.Version < 2 || u.Version > 5:
 		return u.errorAt(0, "DWARF version %d is not supported; versions 2 to 5 are", u.Version)
 	case u.Version == 5:
-		u.kind, u.AddressSize, u.abbrevOffset = unitKind(c.Byte()), int(c.Byte()), c.Uint(u.OffsetSize)
+		u.kind = unitKind(c.Byte())
+		u.AddressSize = int(c.Byte())
+		u.abbrevOffset = c.Uint(u.OffsetSize)
 	default:
-		u.kind, u.abbrevOffset, u.AddressSize = compileUnit, c.Uint(u.OffsetSize), int(c.Byte())
+		u.kind = compileUnit
+		u.abbrevOffset = c.Uint(u.OffsetSize)
+		u.AddressSize = int(c.Byte())
 		if u.index == u.store.types {
 			u.kind = typeUnit
 		}
@@ -124,13 +131,17 @@ func (u *Unit) readHeader() error {
 	switch u.kind {
 	case compileUnit, partialUnit:
 	case typeUnit, splitTypeUnit:
-		u.kind, u.id, u.typeOffset = typeUnit, c.Uint(8), c.Uint(u.OffsetSize)
+		u.kind = typeUnit
+		u.id = c.Uint(8)
+		u.typeOffset = c.Uint(u.OffsetSize)
 	case skeletonUnit, splitCompileUnit:
-		u.kind, u.id = compileUnit, c.Uint(8)
+		u.kind = compileUnit
+		u.id = c.Uint(8)
 	default:
 		return u.errorAt(0, "unknown unit type %#x", uint8(u.kind))
 	}
-	if u.root = c.Pos; c.Err != nil {
+	u.root = c.Pos
+	if c.Err != nil {
 		return u.errorAt(0, "unit header: %w", c.Err)
 	}
 	if u.AddressSize < 1 || u.AddressSize > 8 {
@@ -169,7 +180,8 @@ func (u *Unit) readRoot(root Entry) {
 	if directory := root.attr(dwarf.AttrCompDir); directory.ok() {
 		u.Directory = directory.string()
 	}
-	u.Name, u.Producer = root.attr(dwarf.AttrName).string(), root.attr(dwarf.AttrProducer).string()
+	u.Name = root.attr(dwarf.AttrName).string()
+	u.Producer = root.attr(dwarf.AttrProducer).string()
 	u.Language = languageOf(root.attr(dwarf.AttrLanguage))
 	if u.kind == compileUnit && u.store.skeleton == nil {
 		u.readCode(root)

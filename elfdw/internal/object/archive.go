@@ -39,10 +39,12 @@ func (in *Input) readArchive(path string, src source) error {
 		if m.name == "debian-binary" {
 			return fmt.Errorf("%s: %w: it is a Debian package; unpack it with dpkg-deb -x", path, ErrNotELF)
 		}
-		if offset = m.next; m.name == "" {
+		offset = m.next
+		if m.name == "" {
 			continue
 		}
-		switch file, err := in.loader.openMember(a, m); {
+		file, err := in.loader.openMember(a, m)
+		switch {
 		case err == nil:
 			in.Files = append(in.Files, file)
 		case !errors.Is(err, ErrNoDebugInfo) || errors.Is(err, errSlimLTO):
@@ -63,14 +65,17 @@ func (in *Input) readArchive(path string, src source) error {
 func (l *loader) openMember(a *archive, m member) (file *File, err error) {
 	location := a.path
 	if a.thin {
-		if location = m.name; !filepath.IsAbs(location) {
+		location = m.name
+		if !filepath.IsAbs(location) {
 			location = filepath.Join(filepath.Dir(realPath(a.path)), m.name)
 		}
-		if m, err = l.loadThin(location, m); err != nil {
+		m, err = l.loadThin(location, m)
+		if err != nil {
 			return nil, fmt.Errorf("%s: a member of this thin archive cannot be read: %w", a.path, err)
 		}
 	}
-	if file, err = l.open(fmt.Sprintf("%s(%s)", a.path, m.name), location, m.source); err != nil {
+	file, err = l.open(fmt.Sprintf("%s(%s)", a.path, m.name), location, m.source)
+	if err != nil {
 		return nil, err
 	}
 	file.Path, file.Member = a.path, m.name
@@ -79,7 +84,8 @@ func (l *loader) openMember(a *archive, m member) (file *File, err error) {
 
 // loadThin fetches the contents of a thin archive's member from the file at path.
 func (l *loader) loadThin(path string, m member) (_ member, err error) {
-	if m.source, err = l.memory.loadNamed(path); err != nil || m.nestedAt == 0 {
+	m.source, err = l.memory.loadNamed(path)
+	if err != nil || m.nestedAt == 0 {
 		return m, err
 	}
 	nested := &archive{source: m.source, path: path}
@@ -139,7 +145,8 @@ func (a *archive) setName(m *member, field string) error {
 		if err != nil || length > uint64(len(m.data)) {
 			return invalid
 		}
-		m.name, m.data = string(bytes.TrimRight(m.data[:length], "\x00")), m.data[length:]
+		m.name = string(bytes.TrimRight(m.data[:length], "\x00"))
+		m.data = m.data[length:]
 		return nil
 	}
 	if digits, ok := strings.CutPrefix(field, "/"); ok {
@@ -155,7 +162,8 @@ func (a *archive) setName(m *member, field string) error {
 		name, _, _ = bytes.Cut(name[:min(len(name), maxName)], []byte("\n"))
 		field = string(name)
 	}
-	if m.name = strings.TrimSuffix(field, "/"); m.name == "" {
+	m.name = strings.TrimSuffix(field, "/")
+	if m.name == "" {
 		return invalid
 	}
 	return nil

@@ -50,7 +50,8 @@ func (s *search) tryDebuginfod(id []byte) {
 			continue
 		}
 		address = address.JoinPath("buildid", digits, "debuginfo")
-		if s.found, err = s.fetch(address.String(), cached); err != nil {
+		s.found, err = s.fetch(address.String(), cached)
+		if err != nil {
 			s.reject(address.Redacted(), err)
 		}
 	}
@@ -82,7 +83,10 @@ func (s *search) fetch(address, cached string) (*image, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _, _ = os.Remove(temporary.Name()), os.Remove(dir) }() // Both fail, rightly, after a success.
+	defer func() { // After a success the file has moved and the directory is not empty, so both fail.
+		_ = os.Remove(temporary.Name())
+		_ = os.Remove(dir)
+	}()
 	if err := errors.Join(download(address, temporary), temporary.Close()); err != nil {
 		return nil, err
 	}
@@ -147,7 +151,8 @@ func get(ctx context.Context, address string, file io.Writer, progressed func())
 	limit := environmentNumber("DEBUGINFOD_MAXSIZE", maxInflatedSize)
 	for size := int64(0); max(size, response.ContentLength) <= limit; progressed() {
 		n, err := io.CopyN(file, response.Body, minProgress)
-		if size += n; errors.Is(err, io.EOF) && size <= limit {
+		size += n
+		if errors.Is(err, io.EOF) && size <= limit {
 			return nil
 		} else if err != nil && !errors.Is(err, io.EOF) {
 			return err

@@ -50,13 +50,16 @@ func (m *image) readPackage() (_ *dwp, err error) {
 		return nil, errors.New("it has no .debug_cu_index")
 	}
 	p := &dwp{}
-	if p.units, err = m.readUnitIndex(".debug_cu_index"); err != nil {
+	p.units, err = m.readUnitIndex(".debug_cu_index")
+	if err != nil {
 		return nil, err
 	}
-	if p.types, err = m.readUnitIndex(".debug_tu_index"); err != nil {
+	p.types, err = m.readUnitIndex(".debug_tu_index")
+	if err != nil {
 		return nil, err
 	}
-	if p.whole, err = m.splitSections(); err != nil {
+	p.whole, err = m.splitSections()
+	if err != nil {
 		return nil, err
 	}
 	if uint64(len(p.whole.Info)) > math.MaxUint32 {
@@ -107,24 +110,32 @@ func (m *image) readUnitIndex(name string) (unitIndex, error) {
 		return x, err
 	}
 	c := m.cursor(data)
-	if x.version = c.Uint(4); x.version != 2 { // GNU's version takes four bytes; the standard's takes two.
+	x.version = c.Uint(4)
+	if x.version != 2 { // GNU's version takes four bytes; the standard's takes two.
 		c.Pos = 0
-		x.version, _ = c.Uint(2), c.Uint(2)
+		x.version = c.Uint(2)
+		c.Uint(2) // padding
 	}
 	const maxColumns = 64
 	x.columns = c.Uint(4)
-	units, slots := c.Uint(4), c.Uint(4)
+	units := c.Uint(4)
+	slots := c.Uint(4)
 	if c.Err == nil && (x.version != 2 && x.version != 5 || x.columns > maxColumns) {
 		return x, wire.Errorf(name, 0, "unsupported index of version %d with %d columns", x.version, x.columns)
 	}
-	ids, rows := m.cursor(c.Bytes(8*slots)), m.cursor(c.Bytes(4*slots))
-	x.kinds, x.offsets, x.sizes = c.Bytes(4*x.columns), c.Bytes(4*x.columns*units), c.Bytes(4*x.columns*units)
+	ids := m.cursor(c.Bytes(8 * slots))
+	rows := m.cursor(c.Bytes(4 * slots))
+	x.kinds = c.Bytes(4 * x.columns)
+	x.offsets = c.Bytes(4 * x.columns * units)
+	x.sizes = c.Bytes(4 * x.columns * units)
 	if c.Err != nil {
 		return x, &wire.Error{Section: name, Offset: c.Pos, Err: c.Err}
 	}
 	x.rows = make(map[uint64]uint64, min(units, slots))
 	for range slots {
-		if id, row := ids.Uint(8), rows.Uint(4); row >= 1 && row <= units {
+		id := ids.Uint(8)
+		row := rows.Uint(4)
+		if row >= 1 && row <= units {
 			x.rows[id] = row - 1
 		}
 	}
@@ -139,7 +150,9 @@ func (x *unitIndex) cell(table []byte, row, column uint64) uint64 {
 func (x *unitIndex) section(s *Split, kind uint64) *[]byte {
 	fields := [...]*[]byte{1: &s.Info, 3: &s.Abbrev, 4: &s.Line, 5: &s.LocLists, 6: &s.StrOffsets, 8: &s.RngLists}
 	if x.version == 2 {
-		fields[2], fields[5], fields[8] = &s.Types, &s.Loc, nil
+		fields[2] = &s.Types
+		fields[5] = &s.Loc
+		fields[8] = nil
 	}
 	if kind >= uint64(len(fields)) {
 		return nil
@@ -159,12 +172,14 @@ func (p *dwp) unit(x *unitIndex, id uint64) (*Split, error) {
 		if field == nil {
 			continue
 		}
-		offset, size := x.cell(x.offsets, row, column), x.cell(x.sizes, row, column)
+		offset := x.cell(x.offsets, row, column)
+		size := x.cell(x.sizes, row, column)
 		if far, ok := p.farOffsets[wrappedUnit{uint32(offset), uint32(size)}]; ok && field == &s.Info {
 			offset = far
 		}
 		whole := wire.Cursor{Data: *x.section(p.whole, kind), Pos: offset}
-		if *field = whole.Bytes(size); whole.Err != nil {
+		*field = whole.Bytes(size)
+		if whole.Err != nil {
 			return nil, fmt.Errorf("%s puts the unit with ID %#x outside section %d", x.name, id, kind)
 		}
 		if size > 0 && (field == &s.Info || field == &s.Types) {

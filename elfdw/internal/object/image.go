@@ -72,7 +72,8 @@ func (m *image) relocatable() bool { return m.Type == elf.ET_REL }
 
 func (m *image) hasDebugInfo() bool { return m.sections[".debug_info"].Size() > 0 }
 
-// small returns a section that points to another file. If it is damaged, that file is just not found.
+// small returns a section that names another file, such as .gnu_debuglink. It ignores damage, which
+// only means that the other file is not found.
 func (m *image) small(name string) wire.Cursor {
 	data, _ := m.sections[name].Bytes()
 	return m.cursor(data)
@@ -154,7 +155,9 @@ func (m *image) buildIDNote(notes []byte, alignment uint64) []byte {
 		alignment = 4
 	}
 	for c := m.cursor(notes); c.Pos < uint64(len(c.Data)); {
-		nameSize, size, kind := c.Uint(4), c.Uint(4), c.Uint(4)
+		nameSize := c.Uint(4)
+		size := c.Uint(4)
+		kind := c.Uint(4)
 		name := c.Bytes(nameSize)
 		c.Pos = alignUp(c.Pos, alignment)
 		id := c.Bytes(size)

@@ -49,7 +49,8 @@ func (m *image) newPart(index int) part {
 		p.setCompressed(c)
 	case strings.HasPrefix(header.Name, ".zdebug_") && hasMagic(stored, "ZLIB"):
 		c.Pos, c.BigEndian = 4, true
-		p.compression, p.size = elf.COMPRESS_ZLIB, c.Uint(8)
+		p.compression = elf.COMPRESS_ZLIB
+		p.size = c.Uint(8)
 		p.setCompressed(c)
 	}
 	if p.err != nil {
@@ -102,7 +103,8 @@ func (p *part) inflate(out []byte, m *image, progress func(uint64)) error {
 			released = used
 		}
 	}
-	switch n, err := stream.Read(make([]byte, 1)); {
+	n, err := stream.Read(make([]byte, 1)) // Reading past the end verifies the checksum.
+	switch {
 	case n > 0:
 		return errors.New("it inflates to more than its header says")
 	case !errors.Is(err, io.EOF):
@@ -130,7 +132,8 @@ func (m *image) contents(index int) ([]byte, error) {
 	p := m.newPart(index)
 	data, err := p.stored, p.err
 	if err == nil && p.compression != 0 {
-		if data, err = m.memory.allocate(p.size); err == nil {
+		data, err = m.memory.allocate(p.size)
+		if err == nil {
 			err = p.inflate(data, m, func(uint64) {})
 		}
 	}

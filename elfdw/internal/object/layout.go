@@ -122,9 +122,11 @@ func (m *image) placeExternals(start uint64) {
 			continue
 		}
 		e := extent{next + assumedSize, cmp.Or(s.size, assumedSize)} // with room before it for negative addends
-		externals[i], next = e, alignUp(e.start+e.size, sectionSpacing)
+		externals[i] = e
+		next = alignUp(e.start+e.size, sectionSpacing)
 	}
-	if t.externals = externals; next > start {
+	t.externals = externals
+	if next > start {
 		m.allocated = append(m.allocated, placed{Span: Span{"*UND*", start, next}})
 	}
 }

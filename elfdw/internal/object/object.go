@@ -122,7 +122,8 @@ func (l *loader) open(name, location string, src source) (*File, error) {
 	if binary.hasDebugInfo() {
 		return file, nil
 	}
-	if file.debug, err = file.findDebugFile(); err != nil {
+	file.debug, err = file.findDebugFile()
+	if err != nil {
 		return nil, err
 	}
 	file.DebugPath = file.debug.name

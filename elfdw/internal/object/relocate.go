@@ -87,7 +87,8 @@ func (f field) put(value uint64) {
 	switch f.bits {
 	case uleb: // The number keeps its length.
 		for i, digit := range f.data[:min(len(f.data), maxULEBSize)] {
-			if f.data[i] = digit&0x80 | byte(value>>(7*i))&0x7f; digit < 0x80 {
+			f.data[i] = digit&0x80 | byte(value>>(7*i))&0x7f
+			if digit < 0x80 {
 				return
 			}
 		}
@@ -127,7 +128,9 @@ func (g *pairGuard) mend(data []byte, bigEndian bool) {
 		before := wire.Cursor{Data: data, Pos: pair - g.size}
 		selectsBase := before.Int(size) == -1 // so the first of the two is the end of another entry
 		c := wire.Cursor{Data: data, Pos: pair}
-		if start, end := c.Uint(size), c.Uint(size); start == 0 && end == 0 && c.Err == nil && !selectsBase {
+		start := c.Uint(size)
+		end := c.Uint(size)
+		if start == 0 && end == 0 && c.Err == nil && !selectsBase {
 			field{data[pair:], 8 * size, bigEndian}.put(1)
 			field{data[pair+g.size:], 8 * size, bigEndian}.put(1)
 		}

@@ -45,12 +45,15 @@ func (m *image) eachPlain(c *wire.Cursor, hasAddend bool, visit func(relocation)
 		switch {
 		case m.addressSize == 4:
 			info := uint32(c.Uint(4))
-			r.symbol, r.kind = elf.R_SYM32(info), elf.R_TYPE32(info)
+			r.symbol = elf.R_SYM32(info)
+			r.kind = elf.R_TYPE32(info)
 		case m.Machine == elf.EM_MIPS: // The types are separate bytes, whatever the byte order.
-			r.symbol, r.kind = uint32(c.Uint(4)), uint32(wire.Uint(c.Bytes(4), true))
+			r.symbol = uint32(c.Uint(4))
+			r.kind = uint32(wire.Uint(c.Bytes(4), true))
 		default:
 			info := c.Uint(8)
-			r.symbol, r.kind = elf.R_SYM64(info), elf.R_TYPE64(info)
+			r.symbol = elf.R_SYM64(info)
+			r.kind = elf.R_TYPE64(info)
 		}
 		if hasAddend {
 			r.addend = c.Int(m.addressSize)
@@ -80,7 +83,8 @@ func (m *image) eachCompact(c *wire.Cursor, visit func(relocation) error) error 
 		if first >= 0x80 {
 			step |= c.ULEB() << (7 - flagBits)
 		}
-		if r.offset += step << shift; m.addressSize == 4 {
+		r.offset += step << shift
+		if m.addressSize == 4 {
 			r.offset = uint64(uint32(r.offset))
 		}
 		if first&1 != 0 {

@@ -20,7 +20,7 @@ type search struct {
 	verify func(*image) error // says why a file is not the right one
 	found  *image
 	seen   []string
-	tried  []string // for people
+	tried  []string // as the error lists them
 }
 
 // image opens a file that another refers to, once however often it is asked for.
@@ -48,12 +48,13 @@ func (s *search) try(elements ...string) {
 	}
 }
 
-// guess is try for a long shot, which is worth a mention only if some file is there.
+// guess is like try for an unlikely path, which the error lists only if a wrong file is there.
 func (s *search) guess(elements ...string) (path string, absent bool) {
 	if s.found != nil {
 		return "", false
 	}
-	if path = filepath.Join(elements...); slices.Contains(s.seen, path) {
+	path = filepath.Join(elements...)
+	if slices.Contains(s.seen, path) {
 		return "", false
 	}
 	s.seen = append(s.seen, path)

@@ -87,7 +87,8 @@ func (s *Section) Release(start, end uint64) {
 	if s == nil {
 		return
 	}
-	if end = min(end, s.ready.Load()); start < end {
+	end = min(end, s.ready.Load())
+	if start < end {
 		s.image.release(s.data[start:end])
 	}
 }
@@ -131,7 +132,8 @@ func (s *Section) fill() error {
 		out := s.data[p.start : p.start+p.size]
 		var filled uint64
 		err := p.inflate(out, s.image, func(n uint64) {
-			if filled = n; len(p.relocations) == 0 {
+			filled = n
+			if len(p.relocations) == 0 {
 				// The last byte waits for the checksum, so that whoever reads to the end hears of a fault.
 				s.publish(min(p.start+n, s.size-1))
 			}

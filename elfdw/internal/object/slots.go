@@ -7,7 +7,7 @@ import (
 	"sort"
 )
 
-// namedSlot is a place that a linker is still to fill from a symbol.
+// namedSlot is the address that a relocation applies to, and the symbol that it names.
 type namedSlot struct {
 	address uint64
 	symbol  string
@@ -27,7 +27,7 @@ func (f *File) RelocationAt(start, end uint64) (symbol string, ok bool) {
 	return slots[i].symbol, true
 }
 
-// indexRelocations keeps what comes before any damage: names only adorn the output.
+// indexRelocations lists the relocations by address. In a damaged section it keeps those before the fault.
 func (f *File) indexRelocations() []namedSlot {
 	m, kind := f.binary, elf.SHT_DYNSYM
 	if m.relocatable() {

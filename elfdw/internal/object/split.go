@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// Split is one unit's share of the sections of a .dwo or .dwp file.
+// Split is one unit's contributions to the sections of a .dwo or .dwp file.
 type Split struct {
 	Path                                                                string
 	Info, Types, Abbrev, Str, StrOffsets, Line, Loc, LocLists, RngLists []byte
@@ -63,7 +63,7 @@ func (s *search) tryDWO(binary, name, compDir string) {
 	}
 }
 
-// verifySplit tells a stale or namesake .dwo from the right one, so that the search can go on.
+// verifySplit rejects a .dwo that has the right name but is from another build, so that the search goes on.
 // In either version of DWARF, the ID is stored as plain bytes in .debug_info.dwo.
 func (m *image) verifySplit(id uint64) error {
 	info, err := m.sections[".debug_info.dwo"].Bytes()
@@ -95,7 +95,8 @@ func (m *image) splitSections() (*Split, error) {
 	}
 	for _, section := range sections {
 		var err error
-		if *section.data, err = m.sections[".debug_"+section.name+".dwo"].Bytes(); err != nil {
+		*section.data, err = m.sections[".debug_"+section.name+".dwo"].Bytes()
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
 		}
 	}

@@ -42,12 +42,14 @@ func (m *image) symbolTableOfType(kind elf.SectionType) (*symbolTable, error) {
 		return t, nil
 	}
 	var err error
-	if t.strings, err = m.contents(int(m.Sections[index].Link)); err != nil {
+	t.strings, err = m.contents(int(m.Sections[index].Link))
+	if err != nil {
 		return t, err
 	}
 	for i, s := range m.Sections {
 		if s.Type == elf.SHT_SYMTAB_SHNDX && int(s.Link) == index {
-			if t.extended, err = m.contents(i); err != nil {
+			t.extended, err = m.contents(i)
+			if err != nil {
 				return t, err
 			}
 			break
@@ -64,9 +66,15 @@ func (t *symbolTable) at(i int) rawSymbol {
 	s := rawSymbol{name: order.Uint32(b)}
 	var section elf.SectionIndex
 	if t.entrySize == elf.Sym64Size {
-		s.info, section, s.value, s.size = b[4], elf.SectionIndex(order.Uint16(b[6:])), order.Uint64(b[8:]), order.Uint64(b[16:])
+		s.info = b[4]
+		section = elf.SectionIndex(order.Uint16(b[6:]))
+		s.value = order.Uint64(b[8:])
+		s.size = order.Uint64(b[16:])
 	} else {
-		s.value, s.size, s.info, section = uint64(order.Uint32(b[4:])), uint64(order.Uint32(b[8:])), b[12], elf.SectionIndex(order.Uint16(b[14:]))
+		s.value = uint64(order.Uint32(b[4:]))
+		s.size = uint64(order.Uint32(b[8:]))
+		s.info = b[12]
+		section = elf.SectionIndex(order.Uint16(b[14:]))
 	}
 	switch {
 	case section == elf.SHN_XINDEX && 4*i+4 <= len(t.extended):
@@ -78,7 +86,9 @@ func (t *symbolTable) at(i int) rawSymbol {
 	}
 	if s.section == 0 && t.externals != nil {
 		if e, ok := t.externals[i]; ok {
-			s.value, s.size, s.external = e.start, e.size, true
+			s.value = e.start
+			s.size = e.size
+			s.external = true
 		}
 	}
 	return s
