@@ -3,6 +3,7 @@ package eval
 import (
 	"github.com/dwloc/dwloc/eval/internal/ops"
 	"github.com/dwloc/dwloc/eval/internal/sym"
+	"github.com/dwloc/dwloc/internal/wire"
 )
 
 // execute runs any operation that does not change the flow of control in its expression.
@@ -19,7 +20,7 @@ func (m *machine) execute(op *ops.Op) {
 	case ops.Addrx, ops.Constx:
 		m.pushIndexed(code, a)
 	case ops.EncodedAddr:
-		m.pushEncoded(a, b)
+		m.pushEncoded(wire.PointerEncoding(a), b)
 	case ops.ConstType:
 		m.pushTypedConstant(a, op.Block)
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/dwloc/dwloc/eval/internal/ops"
 	"github.com/dwloc/dwloc/eval/internal/sym"
+	"github.com/dwloc/dwloc/internal/wire"
 )
 
 // The quantities that only a running program can supply. Exprs are immutable.
@@ -91,18 +92,20 @@ func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	return next
 }
 
+// pointerBases names the addresses that an encoded pointer may be relative to.
+var pointerBases = map[wire.PointerBase]string{
+	wire.PCRel: "pcrel", wire.TextRel: "textrel", wire.DataRel: "datarel", wire.FuncRel: "funcrel",
+}
+
 // pushEncoded pushes a pointer in one of the encodings of .eh_frame.
-func (m *machine) pushEncoded(encoding, value uint64) {
-	const indirect = 0x80
+func (m *machine) pushEncoded(encoding wire.PointerEncoding, value uint64) {
 	address := sym.Address(value)
-	switch application := encoding >> 4 & 7; {
-	case application > 4:
-		m.fail(ErrUnsupported, "pointer encoding %#x is not supported", encoding)
-	case application > 0:
-		base := [...]string{"pcrel", "textrel", "datarel", "funcrel"}[application-1]
+	if base, ok := pointerBases[encoding.Base()]; ok {
 		address = sym.JoinOffset(m.boundValue(sym.Named(base)), value, false)
+	} else if encoding.Base() != wire.NoBase {
+		m.fail(ErrUnsupported, "pointer encoding %#x is not supported", byte(encoding))
 	}
-	if encoding&indirect != 0 {
+	if encoding.Indirect() {
 		address = sym.Loaded(address, m.generic.Bits)
 	}
 	m.pushWord(address)
