@@ -88,16 +88,16 @@ type oldBatch struct {
 	err     error
 }
 
-// addOldTimelines passes over the baseline. It gives each timeline on the shelf that of its
-// counterpart, and returns a shelf with as many of these pairs as fit.
-func (s *survey) addOldTimelines() (*shelf, build, error) {
+// addOldTimelines reads the baseline. It pairs each timeline that was kept with that of its
+// counterpart, and returns a budget that holds as many of the pairs as fit.
+func (s *collector) addOldTimelines() (*budget, build, error) {
 	c, r := s.comparer, s.comparer.Report
-	binary, byRow := r.Header().Binary, map[int]*shelved{}
-	for _, item := range s.shelf.items {
+	binary, byRow := r.Header().Binary, map[int]*packedTimeline{}
+	for _, item := range s.budget.items {
 		byRow[item.row] = item
 	}
 	work := func(variables []report.Variable) *oldBatch {
-		out, source := &oldBatch{}, newSources(&binary, nil) // the tree has the new build's text
+		out, source := &oldBatch{}, newSources(&binary, nil) // The source tree is that of the new build, so nothing is quoted.
 		for i := range variables {
 			out.figures.Add(&variables[i])
 		}
@@ -127,8 +127,8 @@ func (s *survey) addOldTimelines() (*shelf, build, error) {
 		}
 		return batch.err
 	})
-	pairs := &shelf{limit: s.shelf.limit}
-	for _, item := range s.shelf.items {
+	pairs := &budget{limit: s.budget.limit}
+	for _, item := range s.budget.items {
 		pairs.add(item)
 	}
 	return pairs, buildOf(r, &figures), err

@@ -38,8 +38,8 @@ type subject struct {
 	Row *int `json:"row,omitempty"`
 }
 
-// flag is a finding as a lane shows it.
-type flag struct {
+// laneFinding is a finding as a lane shows it.
+type laneFinding struct {
 	Rule     string         `json:"rule"`
 	Severity check.Severity `json:"severity"`
 	Message  string         `json:"message"`
@@ -49,13 +49,13 @@ type flag struct {
 
 type finding struct {
 	subject
-	flag
+	laneFinding
 }
 
 func findingOf(f *check.Finding, l layout) finding {
 	out := finding{
 		subject{Name: f.Name, Function: f.Function, File: f.File, Line: f.Line, DIE: f.DIE},
-		flag{Rule: f.Rule, Severity: f.Severity, Message: findingview.Message(f)},
+		laneFinding{Rule: f.Rule, Severity: f.Severity, Message: findingview.Message(f)},
 	}
 	if f.PC != nil {
 		if position, ok := l.position(uint64(*f.PC)); ok {

@@ -7,6 +7,7 @@ package page
 import (
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/internal/version"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"
@@ -18,7 +19,7 @@ type Options struct {
 	// MaxDetail is the number of bytes that the timelines may take.
 	MaxDetail int
 	// Sources is where to find the text of source lines, or nil to leave it out.
-	Sources *SourceTree
+	Sources *sourcefile.Tree
 	// Baseline is nil if there is nothing to compare with.
 	Baseline *Baseline
 }
@@ -62,8 +63,8 @@ func buildOf(r *report.Report, figures *stats.Accumulator) build {
 // Build reads a binary that was opened with [report.Options.Evidence] and Lines.
 func Build(r *report.Report, options Options) (*Page, error) {
 	header := r.Header()
-	s := &survey{
-		binary: &header.Binary, tree: options.Sources, checker: check.New(check.Options{}), shelf: &shelf{limit: options.MaxDetail},
+	s := &collector{
+		binary: &header.Binary, tree: options.Sources, checker: check.New(check.Options{}), budget: &budget{limit: options.MaxDetail},
 		figures: stats.Accumulator{By: stats.ByFile}, findings: newFindingList(), functions: []*function{},
 	}
 	if options.Baseline != nil {
@@ -82,10 +83,10 @@ func Build(r *report.Report, options Options) (*Page, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.shelf = pairs
+		s.budget = pairs
 		p.overview.Baseline = s.comparer.comparison(old)
 	}
-	for _, item := range s.shelf.inRowOrder() {
+	for _, item := range s.budget.inRowOrder() {
 		f := s.functions[item.row]
 		f.Timeline = p.store(item.timeline)
 		f.OldTimeline = p.store(item.old)

@@ -6,9 +6,6 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-// SourceTree is a directory from which lines may be quoted.
-type SourceTree = sourcefile.Tree
-
 // sources shortens the paths of the line table and quotes their lines, for one batch of variables.
 type sources struct {
 	binary *report.Binary

@@ -44,9 +44,9 @@ type lane struct {
 	// Ranges are a start, an end and an index into the maps.
 	Ranges [][3]uint64 `json:"ranges"`
 	// Key is the same for the lanes of one source variable in two builds.
-	Key      string   `json:"key,omitempty"`
-	Change   *verdict `json:"change,omitempty"`
-	Findings []flag   `json:"findings,omitempty"`
+	Key      string        `json:"key,omitempty"`
+	Change   *verdict      `json:"change,omitempty"`
+	Findings []laneFinding `json:"findings,omitempty"`
 }
 
 // timelineBuilder gathers the timeline of one body.

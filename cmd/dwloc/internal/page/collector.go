@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"
 	"github.com/dwloc/dwloc/report/stats"
@@ -31,13 +32,14 @@ type function struct {
 	OldTimeline []int `json:"old_timeline,omitempty"`
 }
 
-// survey is the state of the pass over the binary, which calls work for each batch and then use.
-type survey struct {
+// collector gathers what the page shows of the binary. [report.Each] calls work for each batch of
+// variables, and then use with the result.
+type collector struct {
 	// These are shared by the calls of work, which run at once.
 	binary   *report.Binary
-	tree     *SourceTree
+	tree     *sourcefile.Tree
 	checker  *check.Checker
-	shelf    *shelf
+	budget   *budget
 	packer   packer
 	comparer *comparer // nil without a baseline
 
@@ -49,29 +51,29 @@ type survey struct {
 	quoted    bool
 }
 
-// surveyed is the result of one batch. It holds no pointer to a variable, so it outlives the batch.
-type surveyed struct {
+// batchResult is the result of one batch. It holds no pointer to a variable, so it outlives the batch.
+type batchResult struct {
 	figures stats.Accumulator
-	bodies  []surveyedBody
+	bodies  []bodyResult
 	// unplaced findings are about variables outside any function's code.
 	unplaced []finding
 	quoted   bool
 	err      error
 }
 
-// surveyedBody is the result for the code of one out-of-line function.
-type surveyedBody struct {
+// bodyResult is the result for the code of one out-of-line function.
+type bodyResult struct {
 	row            *function
 	file, unit     string
 	files, inlines []string
 	findings       []finding
 	compared       compared
-	shelved
+	packedTimeline
 }
 
-func (s *survey) work(variables []report.Variable) *surveyed {
+func (s *collector) work(variables []report.Variable) *batchResult {
 	findings := s.checker.Check(variables)
-	out := &surveyed{figures: stats.Accumulator{By: stats.ByFile}}
+	out := &batchResult{figures: stats.Accumulator{By: stats.ByFile}}
 	for i := range variables {
 		out.figures.Add(&variables[i])
 	}
@@ -94,14 +96,14 @@ func (s *survey) work(variables []report.Variable) *surveyed {
 	return out
 }
 
-func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Finding, source *sources) (surveyedBody, error) {
+func (s *collector) workOnBody(b *body, faults map[*report.Variable][]*check.Finding, source *sources) (bodyResult, error) {
 	out, l := summarize(b), layoutOf(b)
-	flags := map[*report.Variable][]flag{}
+	laneFindings := map[*report.Variable][]laneFinding{}
 	for _, v := range b.all {
 		for _, fault := range faults[v] {
 			f := findingOf(fault, l)
 			out.findings = append(out.findings, f)
-			flags[v] = append(flags[v], f.flag)
+			laneFindings[v] = append(laneFindings[v], f.laneFinding)
 			if f.Severity.AtLeast(check.Warning) {
 				out.row.Findings++
 			}
@@ -111,14 +113,14 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Findin
 		out.compared = s.comparer.compare(b)
 		out.row.Regressions = out.compared.regressions
 	}
-	// Its row is not known yet, but comes after any that the shelf has seen.
+	// Its row is not known yet, but comes after any that the budget has seen.
 	out.rank = rank{out.compared.drop, out.row.LostBytes, math.MaxInt}
-	if !s.shelf.wants(out.rank) {
+	if !s.budget.wants(out.rank) {
 		return out, nil
 	}
 	var err error
 	out.timeline, err = s.packer.pack(timelineOf(b, l, source, func(lane *lane, v *report.Variable) {
-		lane.Findings = flags[v]
+		lane.Findings = laneFindings[v]
 		if s.comparer != nil {
 			s.comparer.annotate(lane, s.comparer.Result.NewChange(v))
 		}
@@ -126,9 +128,9 @@ func (s *survey) workOnBody(b *body, faults map[*report.Variable][]*check.Findin
 	return out, err
 }
 
-func summarize(b *body) surveyedBody {
+func summarize(b *body) bodyResult {
 	totals := b.totals()
-	out := surveyedBody{file: b.decl.File, unit: b.all[0].Unit, row: &function{
+	out := bodyResult{file: b.decl.File, unit: b.all[0].Unit, row: &function{
 		Name: b.function, Suffix: b.suffix, Line: b.decl.Line, Totals: totals,
 		LostBytes: math.Round(float64(totals.ScopeBytes)*(100-totals.BitPercent)) / 100,
 	}}
@@ -148,7 +150,7 @@ func distinct(names []string) []string {
 	return slices.Compact(names)
 }
 
-func (s *survey) use(batch *surveyed) error {
+func (s *collector) use(batch *batchResult) error {
 	s.figures.Merge(&batch.figures)
 	s.findings.add(batch.unplaced, nil)
 	s.quoted = s.quoted || batch.quoted
@@ -165,7 +167,7 @@ func (s *survey) use(batch *surveyed) error {
 		}
 		if b.timeline != nil {
 			b.rank.row = row
-			s.shelf.add(new(b.shelved))
+			s.budget.add(new(b.packedTimeline))
 		}
 	}
 	return batch.err
