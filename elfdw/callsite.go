@@ -61,11 +61,11 @@ func (f *callFinder) search(e Entry, depth int) uint64 {
 		switch tag := child.abbrev.tag; {
 		case tag == dwarf.TagCallSite, tag == tagGNUCallSite:
 			f.add(child)
-		case tag == dwarf.TagSubprogram && !child.hasRanges() && child.view.language.flat():
+		case tag == dwarf.TagSubprogram && !child.hasRanges() && child.view.language.hasFlatNamespace():
 			// It has no code, and so no calls.
 		case tag == dwarf.TagSubprogram, tag == dwarf.TagInlinedSubroutine, tag == dwarf.TagLexDwarfBlock,
 			tag == dwarf.TagTryDwarfBlock, tag == dwarf.TagCatchDwarfBlock, tag == dwarf.TagModule,
-			anonymous(tag) != "" && !child.view.language.flat():
+			anonymous(tag) != "" && !child.view.language.hasFlatNamespace():
 			return f.search(child, depth+1)
 		}
 		return child.after()

@@ -61,7 +61,7 @@ func (u *Unit) readCode(root Entry) {
 func (u *Unit) claimCode() {
 	f, listed := u.File(), u.discards.listed
 	u.discards.listed = nil
-	if f.Relocatable || u.Language.flat() || u.Language == LanguageUnknown {
+	if f.Relocatable || u.Language.hasFlatNamespace() || u.Language == LanguageUnknown {
 		return
 	}
 	var copies []loclist.Range

@@ -33,5 +33,5 @@ func languageOf(code value) Language {
 	return LanguageOther
 }
 
-// flat reports whether the language has no namespaces or methods to nest entries in.
-func (l Language) flat() bool { return l == LanguageC || l == LanguageGo }
+// hasFlatNamespace reports whether the language has no namespaces or methods to nest entries in.
+func (l Language) hasFlatNamespace() bool { return l == LanguageC || l == LanguageGo }

@@ -87,7 +87,7 @@ func (e Entry) QualifiedName() string { return e.qualified(e.linkageName(), 0) }
 // qualified returns the entry's name with its enclosing scopes. It prefers to demangle symbol, the
 // linkage name, since compilers agree on that but not on how DW_AT_name spells template arguments.
 func (e Entry) qualified(symbol string, depth int) string {
-	if e.view.language.flat() {
+	if e.view.language.hasFlatNamespace() {
 		return e.Name()
 	}
 	if name := e.view.File().demangler.demangle(symbol); name != "" {

@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// template lists the blocks and variables of an abstract instance tree (DWARF 5, 3.3.8.1). It has
-// nothing to do with C++ templates. Both lists are in file order.
-type template struct {
+// abstractTree lists the blocks and variables of an abstract instance tree (DWARF 5, 3.3.8.1).
+// Both lists are in file order.
+type abstractTree struct {
 	view      *view
 	blocks    []declared // the first is the function itself
 	variables []declared
@@ -21,8 +21,8 @@ type declared struct {
 	pack  uint64 // as in Variable
 }
 
-func readTemplate(function Entry) *template {
-	t := &template{view: function.view, blocks: []declared{{entry: function}}}
+func readAbstractTree(function Entry) *abstractTree {
+	t := &abstractTree{view: function.view, blocks: []declared{{entry: function}}}
 	if !function.attr(dwarf.AttrDeclaration).flag() {
 		t.read(function, 0, 0)
 	}
@@ -30,7 +30,7 @@ func readTemplate(function Entry) *template {
 }
 
 // read adds what is declared inside e, which lies in the given block. It returns the offset after e.
-func (t *template) read(e Entry, block, depth int) uint64 {
+func (t *abstractTree) read(e Entry, block, depth int) uint64 {
 	var pack uint64
 	if e.abbrev.tag == tagGNUParameterPack {
 		pack = e.offset
@@ -52,7 +52,7 @@ func (t *template) read(e Entry, block, depth int) uint64 {
 }
 
 // find returns the index of an entry in t.blocks or t.variables.
-func (t *template) find(list []declared, e Entry) (int, bool) {
+func (t *abstractTree) find(list []declared, e Entry) (int, bool) {
 	if e.view != t.view {
 		return 0, false
 	}
@@ -62,17 +62,17 @@ func (t *template) find(list []declared, e Entry) (int, bool) {
 // correspondence matches the blocks and variables of a concrete instance to those of its abstract
 // function. A variable that stays unmatched is one that the compiler omitted.
 type correspondence struct {
-	template *template // nil if the instance has no abstract function
-	seen     []bool    // for each variable of the template
-	unseen   int       // how many of seen are false
-	blocks   []*block  // for each block of the template; nil until one other than the outermost is matched
+	tree   *abstractTree // nil if the instance has no abstract function
+	seen   []bool        // for each variable of the tree
+	unseen int           // how many of seen are false
+	blocks []*block      // for each block of the tree; nil until one other than the outermost is matched
 }
 
 func (c *correspondence) start(outermost *block) {
 	e := outermost.instance.Entry
 	if abstract := e.abstract(); abstract != e {
-		c.template = cached(&abstract.view.templates, abstract, readTemplate)
-		c.unseen = len(c.template.variables)
+		c.tree = cached(&abstract.view.abstractTrees, abstract, readAbstractTree)
+		c.unseen = len(c.tree.variables)
 		c.seen = make([]bool, c.unseen)
 	}
 }
@@ -83,7 +83,7 @@ func (c *correspondence) pair(index int, b *block) {
 		return
 	}
 	if c.blocks == nil {
-		c.blocks = make([]*block, len(c.template.blocks))
+		c.blocks = make([]*block, len(c.tree.blocks))
 	}
 	if c.blocks[index] == nil {
 		c.blocks[index] = b
@@ -92,10 +92,10 @@ func (c *correspondence) pair(index int, b *block) {
 }
 
 func (c *correspondence) matchBlock(e Entry, b *block) {
-	if c.template == nil || !e.has(dwarf.AttrAbstractOrigin) {
+	if c.tree == nil || !e.has(dwarf.AttrAbstractOrigin) {
 		return
 	}
-	if i, ok := c.template.find(c.template.blocks, e.abstract()); ok {
+	if i, ok := c.tree.find(c.tree.blocks, e.abstract()); ok {
 		c.pair(i, b)
 	}
 }
@@ -104,14 +104,14 @@ func (c *correspondence) matchBlock(e Entry, b *block) {
 // reports whether the abstract function declares it. It also pairs b with the abstract block around
 // the variable, for producers whose blocks have no DW_AT_abstract_origin.
 func (c *correspondence) matchVariable(origin Entry, b *block) bool {
-	if c.template == nil {
+	if c.tree == nil {
 		return false
 	}
-	i, ok := c.template.find(c.template.variables, origin)
+	i, ok := c.tree.find(c.tree.variables, origin)
 	if ok && !c.seen[i] {
 		c.seen[i] = true
 		c.unseen--
-		c.pair(c.template.variables[i].block, b)
+		c.pair(c.tree.variables[i].block, b)
 	}
 	return ok
 }
@@ -120,7 +120,7 @@ func (c *correspondence) matchVariable(origin Entry, b *block) bool {
 // concrete parent of the inner block if that is an unmatched lexical block, or else the inner block.
 func (c *correspondence) matchAncestors() {
 	for i := len(c.blocks) - 1; i > 0; i-- {
-		if b, parent := c.blocks[i], c.template.blocks[i].block; b != nil && c.blocks[parent] == nil {
+		if b, parent := c.blocks[i], c.tree.blocks[i].block; b != nil && c.blocks[parent] == nil {
 			if outer := b.parent; outer != nil && outer.parent != nil && !outer.matched {
 				b = outer
 			}
@@ -145,7 +145,7 @@ func (w *walker) addOmitted(in *Instance) {
 		return
 	}
 	c.matchAncestors()
-	for i, d := range c.template.variables {
+	for i, d := range c.tree.variables {
 		if c.seen[i] {
 			continue
 		}

@@ -59,7 +59,7 @@ type view struct {
 
 	types                 map[uint64]*Type
 	functions             map[uint64]*Function
-	templates             map[uint64]*template
+	abstractTrees         map[uint64]*abstractTree
 	containers            *container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table

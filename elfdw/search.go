@@ -6,7 +6,7 @@ import "debug/dwarf"
 // name matches. False is certain; true only means that the unit is worth walking.
 func (r *Reader) MayHaveFunction(u *Unit, match func(name []byte) bool) bool {
 	// In languages with namespaces, finding the qualified names costs as much as the walk.
-	if u.Err != nil || !u.Language.flat() {
+	if u.Err != nil || !u.Language.hasFlatNamespace() {
 		return true
 	}
 	r.language = u.languageForPartialUnits()

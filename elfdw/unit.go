@@ -57,9 +57,9 @@ type Unit struct {
 	discards           discards
 	earlyDebug         bool // GCC wrote it before link-time optimisation, so its code is described in another unit
 
-	// barrenImports is set once a partial unit is known to have no variable of its own. It lists the
+	// importsIfEmpty is set once a partial unit is known to have no variable of its own. It lists the
 	// units that this one imports, so that later walks can go straight to those.
-	barrenImports atomic.Pointer[[]*Unit]
+	importsIfEmpty atomic.Pointer[[]*Unit]
 }
 
 // bases has a unit's base address, and the offset of its contribution to each indexed section.

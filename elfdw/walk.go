@@ -154,7 +154,7 @@ func (w *walker) walkUnit(v *view, depth int) {
 	w.imports = outerImports
 	if v.kind == partialUnit && w.found == found && !w.stopped {
 		// The unit has no variables, so later walks can skip it and go straight to its imports.
-		v.barrenImports.Store(&imports)
+		v.importsIfEmpty.Store(&imports)
 	}
 	w.walkImports(imports, depth)
 }
@@ -169,7 +169,7 @@ func (w *walker) walkImports(imports []*Unit, depth int) {
 			w.imported = map[*Unit]bool{}
 		}
 		w.imported[u] = true
-		if further := u.barrenImports.Load(); further != nil && depth < maxNesting {
+		if further := u.importsIfEmpty.Load(); further != nil && depth < maxNesting {
 			w.walkImports(*further, depth+1)
 		} else {
 			w.walkUnit(w.reader.viewOf(u), depth+1)
@@ -215,7 +215,7 @@ func (w *walker) visit(e Entry, at nesting) uint64 {
 		return w.children(e, at)
 	case dwarf.TagStructType, dwarf.TagClassType, dwarf.TagUnionType, dwarf.TagEnumerationType:
 		// Methods of local classes, lambdas and Rust's methods are defined inside their types.
-		if !e.view.language.flat() && (e.abbrev.tag != dwarf.TagEnumerationType || e.view.language == LanguageRust) {
+		if !e.view.language.hasFlatNamespace() && (e.abbrev.tag != dwarf.TagEnumerationType || e.view.language == LanguageRust) {
 			return w.children(e, nesting{depth: at.depth})
 		}
 	case dwarf.TagImportedUnit:

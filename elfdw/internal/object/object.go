@@ -57,7 +57,7 @@ func Open(path string, o Options) (*Input, error) {
 }
 
 func openInput(path string, o Options, load func(*memory) (source, error)) (*Input, error) {
-	o.DebugDirsLabel = cmp.Or(o.DebugDirsLabel, "--debug-dir")
+	o.DebugDirsLabel = cmp.Or(o.DebugDirsLabel, "a debug directory")
 	in := &Input{loader: &loader{Options: o, images: map[string]func() (*image, error){}}}
 	src, err := load(&in.loader.memory)
 	if err == nil {
