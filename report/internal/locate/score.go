@@ -55,7 +55,7 @@ func (l *Locator) locatedBits(storage eval.Map, withEntryValues bool, byKind *[e
 			return 1, 1
 		}
 		bits := l.Type.DataBits(max(m.Start, reached), m.End)
-		located = located + bits
+		located += bits
 		reached = max(reached, m.End)
 		byKind[m.Kind] += bits
 	}
