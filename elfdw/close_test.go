@@ -88,7 +88,9 @@ func TestEntriesGiveTheRightAnswerOrAnErrorAfterClose(t *testing.T) {
 		"name":        func(v *Variable) string { return v.Name() + v.QualifiedName() },
 		"declaration": func(v *Variable) string { return fmt.Sprint(v.Declaration(), v.External(), v.Artificial()) },
 		"type":        func(v *Variable) string { return v.Type().Name() + v.Type().Fields(0, 8) },
-		"location":    func(v *Variable) string { return fmt.Sprint(v.Location().Bytes, v.Location().AppendEntries(nil)) },
+		"location": func(v *Variable) string {
+			return fmt.Sprintf("%x %v", v.Location().Bytes, v.Location().AppendEntries(nil))
+		},
 		"lines": func(v *Variable) string {
 			if v.Instance == nil {
 				return ""
