@@ -6,7 +6,7 @@ import (
 	"io"
 	"syscall"
 
-	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 )
 

@@ -12,9 +12,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/dwloc/dwloc/arch/machines"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/evaluation"
 	"github.com/dwloc/dwloc/eval"
-	"github.com/dwloc/dwloc/internal/console"
 )
 
 // evalFlags are the flags of dwloc eval.

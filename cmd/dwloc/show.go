@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/listing"
-	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/report"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/diagram"
-	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/document"
 )
 

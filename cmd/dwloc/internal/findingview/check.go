@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/check"
 )

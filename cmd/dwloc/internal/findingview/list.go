@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"

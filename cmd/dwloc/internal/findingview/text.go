@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/check"
 )

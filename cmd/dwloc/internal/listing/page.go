@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
 	"github.com/dwloc/dwloc/elfdw"
-	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 )
 

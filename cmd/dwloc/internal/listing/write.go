@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
-	"github.com/dwloc/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
 )
 

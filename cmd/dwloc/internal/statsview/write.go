@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/dwloc/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/report/stats"
 )
