@@ -92,6 +92,8 @@ func (e *encoder) places(v *Variable) {
 		e.optionalString("file", l.File)
 		e.key("line").number(uint64(l.Line))
 		e.key("percent").percent(l.Percent)
+		e.optionalString("state", string(l.State))
+		e.optionalString("no_state", string(l.NoState))
 		flowList(e, "pcs", l.PCs, func(pc *Address) { e.address(*pc) })
 	})
 	blockList(e, "raw", v.Raw, true, e.rawEntry)

@@ -167,6 +167,9 @@ type Line struct {
 	Line int    `json:"line" yaml:"line"`
 	// Percent is the share of data bits with a location, averaged over PCs.
 	Percent float64 `json:"percent" yaml:"percent"`
+	// State needs [Options.Lifetimes]. A parameter or local variable then has either it or NoState.
+	State   State   `json:"state,omitempty" yaml:"state,omitempty"`
+	NoState NoState `json:"no_state,omitempty" yaml:"no_state,omitempty"`
 	// PCs are the addresses of the line's statements in the variable's scope.
 	PCs []Address `json:"pcs" yaml:"pcs"`
 }

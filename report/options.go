@@ -48,6 +48,9 @@ type Options struct {
 	Detail Detail
 	// Lines adds coverage by source line, and Raw the entries as they are encoded.
 	Lines, Raw bool
+	// Lifetimes adds each line's [State], from the machine code of an unoptimised build. It implies
+	// Lines, and needs the Detail [Everything]. [LifetimeCounts.Err] tells whether the build served.
+	Lifetimes bool
 	// CFA replaces "cfa" by a register and an offset, wherever the call frame information gives those.
 	CFA bool
 	// Evidence makes [Variable.Evidence] available.

@@ -204,6 +204,7 @@ type savedSummary struct {
 	Complete        bool           `json:"complete" yaml:"complete"`
 	Variables       *uint64        `json:"variables" yaml:"variables"`
 	UnknownMappings uint64         `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Lifetimes       LifetimeCounts `json:"lifetimes" yaml:"lifetimes"`
 	BareFunctions   []BareFunction `json:"bare_functions" yaml:"bare_functions"`
 	LeftOut         struct {
 		Discarded       uint64  `json:"discarded" yaml:"discarded"`
@@ -252,6 +253,9 @@ func (s *savedSource) finish(a *account) error {
 	if s.options.Opcodes != nil && summary.UnknownMappings > 0 {
 		a.note(Problem{Message: fmt.Sprintf("%s: %s cannot change a saved report; give the binary",
 			text.Valid(s.path), s.options.nameOf("Options.Opcodes"))})
+	}
+	if a.Lifetimes.NoState.Optimised > 0 {
+		a.Lifetimes.OptimisedBecause = summary.Lifetimes.OptimisedBecause
 	}
 	left := summary.LeftOut
 	a.merge(&account{Summary: Summary{

@@ -31,7 +31,7 @@ func checkSaved(v *Variable, o *Options) error {
 			return err
 		}
 	}
-	return nil
+	return checkStates(v.Lines)
 }
 
 func checkMap(mappings []Mapping) error {

@@ -19,6 +19,8 @@ func (s Settings) narrowed(o *Options) (Settings, error) {
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.Overlap")+" "+want.Overlap)
 	case want.NoEntryValues && !s.NoEntryValues:
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.NoEntryValues"))
+	case want.Lifetimes && !s.Lifetimes:
+		return s, fmt.Errorf(needsBinary, o.nameOf("Options.Lifetimes"))
 	case want.CFA && !s.CFA:
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.CFA"))
 	}

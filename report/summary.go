@@ -13,6 +13,8 @@ type Summary struct {
 	Variables       uint64 `json:"variables" yaml:"variables"`
 	UnknownMappings uint64 `json:"unknown_mappings" yaml:"unknown_mappings"`
 	Totals          Totals `json:"totals" yaml:"totals"`
+	// Lifetimes is zero unless lines have states.
+	Lifetimes LifetimeCounts `json:"lifetimes,omitzero" yaml:"lifetimes,omitempty"`
 	// BareFunctions have out-of-line code and no variable, which tells a comparison that their
 	// variables are lost. They are listed with Options.Lines, unless a filter picks among variables.
 	BareFunctions []BareFunction `json:"bare_functions,omitempty" yaml:"bare_functions,omitempty"`
@@ -76,6 +78,7 @@ type account struct {
 func (a *account) count(v *Variable) {
 	a.Variables++
 	a.tally.Add(v)
+	a.Lifetimes.count(v.Lines)
 	switch v.Kind {
 	case Static:
 		a.LeftOut.Statics++
@@ -98,6 +101,7 @@ func (a *account) merge(other *account) {
 	a.UnknownMappings += other.UnknownMappings
 	a.MoreProblems += other.MoreProblems
 	a.LeftOut.Add(other.LeftOut)
+	a.Lifetimes.add(&other.Lifetimes)
 	a.tally.Merge(&other.tally)
 	a.saved.add(other.saved)
 	for _, f := range other.BareFunctions {

@@ -32,7 +32,7 @@ var (
 var flagNames = map[string]string{
 	"Options.PC": "--pc", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
 	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes",
-	"Options.DebugDirs": "--debug-dir", "Format": "--format",
+	"Options.Lifetimes": "--lifetimes", "Options.DebugDirs": "--debug-dir", "Format": "--format",
 }
 
 func flagName(goName string) string { return cmp.Or(flagNames[goName], goName) }

@@ -37,10 +37,15 @@ an archive. "dwloc BINARY" is short for this command.`,
 				}
 				return r.Write(w, report.Format(out.format.value))
 			})
-			if err == nil {
-				a.conclude(args[0], &in, r.Summary())
+			if err != nil {
+				return err
 			}
-			return err
+			summary := r.Summary()
+			a.conclude(args[0], &in, summary)
+			if err := summary.Lifetimes.Err(); err != nil && in.options.Lifetimes {
+				a.warn("%s: it shows no lifetimes: %v", args[0], err)
+			}
+			return nil
 		},
 	}
 	in.register(cmd)
@@ -50,6 +55,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 	flags.BoolVar(&o.Raw, "raw", false, "add each list entry as it is encoded")
 	flags.BoolVar(&o.CFA, "cfa", false, cfaUsage)
 	flags.BoolVar(&o.Lines, "lines", false, "add coverage by source line")
+	flags.BoolVar(&o.Lifetimes, "lifetimes", false, "add to each line whether the variable is set and still needed; for an unoptimised build")
 	flags.BoolVar(&o.NoEntryValues, "no-entry-values", false, "score without locations that need an entry value")
 	return cmd
 }
