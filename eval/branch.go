@@ -163,6 +163,10 @@ func (m *machine) chooseLocation(condition *sym.Expr, yes, no *location) *locati
 	a, b := yes.relativeExtent(), no.relativeExtent()
 	parts := m.either(condition, m.parts(yes), m.parts(no))
 	chosen := compoundOf(parts, span{min(a.start, b.start), max(a.end, b.end)})
+	chosen.layout = yes.layout
+	if yes.layout == nil || no.layout != nil && b.end > a.end {
+		chosen.layout = no.layout // of two layouts, the longer is the one that may overflow
+	}
 	if yes.open && no.open {
 		chosen.open, chosen.cursor = true, yes.cursor-yes.offset
 	}
@@ -176,8 +180,8 @@ func (m *machine) either(condition *sym.Expr, yes, no []part) []part {
 	if m.err != nil {
 		return nil
 	}
-	yes = coalesced(yes)
-	no = coalesced(no)
+	yes = coalesced(withoutMarks(yes))
+	no = coalesced(withoutMarks(no))
 	common, onlyYes := m.separate(yes, no)
 	_, onlyNo := m.separate(no, yes)
 	parts := m.appendArm(common, condition, onlyYes, yes, no)

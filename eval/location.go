@@ -15,8 +15,10 @@ type location struct {
 	offset   int64 // of the location in the storage
 	compound bool
 	open     bool  // pieces can be appended, at cursor
+	unsized  bool  // the storage is, or is built on, a register whose size is not known
 	cursor   int64 // in the storage
 	top      *layer
+	layout   *pieceLink // the pieces that say where the object's bits are, if this is the result
 }
 
 // layer is one step in building compound storage, such as a piece or an overlay. Layers are only

@@ -39,6 +39,7 @@ type machine struct {
 	work   int // how many more parts or terms may be made; see spend
 	depth  int // of calls, entry values and run-time branches
 	traced int // the size of the trace so far
+	marked int // the work spent on finding copies with an undefined side
 	err    error
 
 	firstEntries [3]entry // backs the stack at first, which saves most evaluations an allocation
@@ -72,7 +73,9 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 	}
 	var result Map
 	if m.err == nil {
-		result = m.finish(m.result())
+		final := m.result()
+		m.markLayout(final)
+		result = m.finish(final)
 		m.spendOnText(result, maxExtraSteps+length-m.steps)
 	}
 	if m.err == nil {

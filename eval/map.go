@@ -20,11 +20,12 @@ type origin struct {
 	bigEndian   bool
 	defect      defect
 	pieces      []Piece
+	oneSided    spans // the bits that a copy leaves undefined on one side only
 }
 
 // finish returns the map of the object at l.
 func (m *machine) finish(l *location) Map {
-	o := &origin{m.arch, m.generic.Bits, m.enc.BigEndian, m.defect, m.pieces}
+	o := &origin{arch: m.arch, addressBits: m.generic.Bits, bigEndian: m.enc.BigEndian, defect: m.defect, pieces: m.pieces}
 	end := m.size
 	if end == unbounded && l.remaining() > 0 {
 		end = l.remaining()
@@ -33,7 +34,12 @@ func (m *machine) finish(l *location) Map {
 		m.anchor(&at, end)
 		return Map{o.mapping(&part{span: span{0, end}, place: at})}
 	}
-	return o.canonical(m.take(l, m.size), end)
+	parts := m.take(l, m.size)
+	if m.marked > 0 {
+		o.oneSided = covered(parts, isMark)
+		parts = withoutMarks(parts)
+	}
+	return o.canonical(parts, end)
 }
 
 // canonical makes a map of the first end bits. It reuses parts.
@@ -121,12 +127,14 @@ func Union(maps ...Map) Map {
 	var o origin
 	var parts []part
 	var pieces []Piece
+	var oneSided []span
 	var end int64
 	var worst defect
 	for _, m := range maps {
 		if len(m) > 0 && m[0].origin != nil {
 			o = *m[0].origin
 			pieces = append(pieces, m.Pieces()...)
+			oneSided = append(oneSided, o.oneSided...)
 			worst = max(worst, o.defect)
 			parts = m.appendParts(parts)
 			end = max(end, m.end())
@@ -135,7 +143,7 @@ func Union(maps ...Map) Map {
 	if end == 0 {
 		return nil
 	}
-	o.pieces, o.defect = pieces, worst
+	o.pieces, o.defect, o.oneSided = pieces, worst, joined(oneSided)
 	return o.canonical(parts, end)
 }
 

@@ -22,6 +22,7 @@ func (m *machine) displace(l *location, distance *sym.Expr, unit int64) *locatio
 		return m.displaceAtRunTime(m.anchored(l, unbounded), sym.Scale(distance, uint64(unit)))
 	}
 	moved := *m.anchored(l, unbounded)
+	moved.layout = notALayout
 	moved.offset = m.position(moved.offset + m.signedBits(distance.K, unit))
 	if moved.offset < moved.extent.start || moved.offset >= moved.extent.end {
 		m.fail(ErrInvalid, "bit %d is outside the storage%s", moved.offset, moved.extent.describe())
@@ -62,7 +63,7 @@ func (m *machine) displaceInMemory(l *location, distance *sym.Expr, unit int64) 
 // displaceAtRunTime moves a location by a number of bits that is not known. Seen from the new
 // location, every part of the storage then has a run-time start.
 func (m *machine) displaceAtRunTime(l *location, distance *sym.Expr) *location {
-	parts := m.parts(l)
+	parts := withoutMarks(m.parts(l))
 	back := sym.Unary(sym.Neg, distance)
 	if l.kind == inMemory {
 		parts[0].start = 0

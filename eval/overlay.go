@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"slices"
+
 	"github.com/dwloc/dwloc/eval/internal/sym"
 )
 
@@ -49,10 +51,12 @@ func (m *machine) overlayAt(base, source *location, offset, width int64, opaque 
 		m.fail(ErrInvalid, "the overlay starts %d bits before the base's storage", base.extent.start-start)
 	}
 	covers := span{start, m.position(start + width)}
-	if !opaque {
-		covers = span{}
+	parts := shiftedParts(m.takeAll(source, width), start)
+	if opaque {
+		base.addLayer(parts, 0, covers)
+	} else {
+		base.addLayer(append(parts, m.marksOver(base, parts, covers)...), 0, span{})
 	}
-	base.addLayer(m.takeAll(source, width), start, covers)
 	if width > 0 {
 		base.extent.end = max(base.extent.end, start+width)
 	}
@@ -76,7 +80,7 @@ func (m *machine) runtimeParts(source *location, start, width *sym.Expr, opaque 
 		at.unanchored = false
 		return []part{{span: everywhere(), place: at, runtime: &runtimePosition{start, width, opaque}, uncertain: true}}
 	}
-	parts := m.takeAll(source, int64(width.K))
+	parts := withoutMarks(m.takeAll(source, int64(width.K)))
 	if opaque {
 		// What is undefined here hides the base, so it needs a part of its own.
 		parts = covered(parts, func(*part) bool { return true }).appendOutside(parts, part{span: span{0, int64(width.K)}})
@@ -139,7 +143,8 @@ func (m *machine) multiloc() {
 // liveInBoth returns storage of the given extent that is in first and, from the bit from on, in second too.
 func (m *machine) liveInBoth(first, second *location, extent span, from int64) *location {
 	extra := clipped(m.parts(second), second.relativeExtent().within(span{from, unbounded}))
-	parts := append(clipped(m.parts(first), first.relativeExtent()), extra...)
+	parts := clipped(m.parts(first), first.relativeExtent())
+	parts = slices.Concat(parts, extra, m.marks(parts, extra, span{0, extent.end}))
 	m.spend(len(parts))
 	return compoundOf(coalesced(clipped(parts, extent)), extent)
 }

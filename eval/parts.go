@@ -92,7 +92,7 @@ func clipped(parts []part, window span) []part {
 type identity struct {
 	kind                                                      storageKind
 	unanchored, uninitialized, signed, uncertain, overridable bool
-	opaque                                                    bool
+	opaque, mark                                              bool
 	number                                                    uint64
 	bit                                                       int64
 	expr, space, condition, start, width                      sym.ID
@@ -101,7 +101,7 @@ type identity struct {
 func (p *part) identity() identity {
 	id := identity{
 		kind: p.kind, unanchored: p.unanchored, uninitialized: p.uninitialized, uncertain: p.uncertain, overridable: p.overridable,
-		number: p.number, bit: p.bit, expr: p.expr.ID(), space: p.space.ID(), condition: p.condition.ID(),
+		mark: p.mark, number: p.number, bit: p.bit, expr: p.expr.ID(), space: p.space.ID(), condition: p.condition.ID(),
 	}
 	// The sign matters only if the part reaches past the value's width, where it is extended.
 	width := int64(0)

@@ -18,6 +18,25 @@ type Piece struct {
 	InRegister bool
 	Register   arch.Register
 	BitOffset  uint64
+	// Intermediate is set unless the piece lays out the object itself. Its composite is then part of
+	// another, is offset, lies over other storage, or is not the result, so Start is no bit of the object.
+	Intermediate bool
+}
+
+// pieceLink is a list of indexes into machine.pieces, last piece first.
+type pieceLink struct {
+	index    int
+	previous *pieceLink
+}
+
+// notALayout marks a composite whose pieces, however many follow, need not add up to the object.
+var notALayout = &pieceLink{}
+
+// markLayout clears Intermediate in the pieces that lay out the result.
+func (m *machine) markLayout(result *location) {
+	for link := result.layout; link != nil && link != notALayout; link = link.previous {
+		m.pieces[link.index].Intermediate = false
+	}
 }
 
 func emptyComposite() *location { return &location{compound: true, open: true} }
@@ -48,6 +67,11 @@ func (m *machine) piece(needsComposite bool, size, offset int64) {
 	} else if needsComposite {
 		m.fail(ErrInvalid, "needs a composite under the piece; start one with DW_OP_composite_stk")
 	}
+	if needsComposite || composite.layout == notALayout {
+		composite.layout = notALayout
+	} else {
+		composite.layout = &pieceLink{len(m.pieces), composite.layout}
+	}
 	m.recordPiece(source, composite.cursor-composite.offset, size, offset)
 	m.appendPiece(composite, m.pieceParts(source, size, offset), size)
 	m.pushLocation(composite)
@@ -58,7 +82,7 @@ func (m *machine) recordPiece(source *location, start, size, offset int64) {
 	if m.pieces == nil {
 		m.pieces = make([]Piece, 0, 2)
 	}
-	piece := Piece{Start: uint64(max(start, 0)), Size: uint64(size), Defined: source.compound || source.kind != nowhere}
+	piece := Piece{Start: uint64(max(start, 0)), Size: uint64(size), Defined: source.compound || source.kind != nowhere, Intermediate: true}
 	if source.kind == inRegister {
 		piece.InRegister = true
 		piece.Register = arch.Register(source.number)
@@ -106,6 +130,7 @@ func (m *machine) appendPiece(composite *location, parts []part, size int64) {
 func (m *machine) compositeOver() {
 	composite := m.asCompound(m.popLocation())
 	composite.open, composite.cursor = true, composite.offset
+	composite.layout = notALayout
 	m.pushLocation(composite)
 }
 

@@ -92,6 +92,7 @@ type part struct {
 	runtime     *runtimePosition // nil unless its position is known only at run time
 	uncertain   bool             // on some paths these bits have no location
 	overridable bool             // an opaque part with a run-time position may take some of these bits
+	mark        bool             // no part at all, but a note that one side of a copy is undefined here
 }
 
 // runtimePosition gives a part a start or a width that is known only at run time. The part's span

@@ -51,7 +51,7 @@ func (m *machine) applyMap(width *sym.Expr) {
 			parts = append(parts, p)
 		}
 		if p.condition != nil {
-			lost = append(lost, covered(moved, func(q *part) bool { return q.kind == nowhere })...)
+			lost = append(lost, covered(moved, func(q *part) bool { return q.kind == nowhere && !q.mark })...)
 		}
 		added = append(added, moved...)
 		if !m.fits(len(parts) + len(added)) {

@@ -10,11 +10,56 @@ import (
 	"github.com/dwloc/dwloc/report"
 )
 
-// checkOverlaps compares the entries that hold at the same PC (DWARF issue 251017.1).
+// neighbours bounds how many others each entry or copy is compared with. Those that agree with their
+// nearest neighbours mostly agree with all, and the work stays linear.
+const neighbours = 64
+
+// checkOverlaps compares the places that hold the same bits at the same PC (DWARF issue 251017.1).
 func (c *batchChecker) checkOverlaps() {
-	if len(c.Claims) < 2 || !c.wants(OverlapDisagrees) {
+	if !c.wants(OverlapDisagrees) {
 		return
 	}
+	for i := range c.Claims {
+		if conflict := c.copyConflict(c.Claims[i].Storage); conflict != "" {
+			c.add(OverlapDisagrees, "", c.Claims[i].PC.Start, "the two sides of a copy disagree: %s", conflict)
+		}
+	}
+	if len(c.Claims) > 1 {
+		c.compareEntries()
+	}
+}
+
+// copyConflict describes bits whose copies within one expression cannot be equal, or returns "".
+func (c *batchChecker) copyConflict(storage eval.Map) string {
+	size, _ := c.Type.Bits()
+	for _, m := range storage.UndefinedCopies() {
+		if size == 0 || c.Type.DataBits(m.Start, m.End) > 0 {
+			return fmt.Sprintf("one has %s in %s where the other has it undefined", c.part(m.Start, m.End), describe(&m))
+		}
+	}
+	for i := range storage {
+		if !isPlainConstant(&storage[i]) {
+			continue
+		}
+		for j := i + 1; j < min(i+1+neighbours, len(storage)) && storage[j].Start < storage[i].End; j++ {
+			if !isPlainConstant(&storage[j]) {
+				continue
+			}
+			end := min(storage[i].End, storage[j].End)
+			if conflict := c.constantConflict(storage[i:i+1], storage[j:j+1], storage[j].Start, end); conflict != "" {
+				return conflict
+			}
+		}
+	}
+	return ""
+}
+
+func isPlainConstant(m *eval.Mapping) bool {
+	return m.Kind == eval.KindConstant && m.Certain() && m.Condition() == "" && m.SymbolicStart() == ""
+}
+
+// compareEntries compares the entries of a list whose ranges overlap.
+func (c *batchChecker) compareEntries() {
 	claims := make([]*report.Claim, 0, len(c.Claims))
 	for i := range c.Claims {
 		if claim := &c.Claims[i]; claim.Bounded && !claim.PC.Empty() && claim.Err == nil {
@@ -22,8 +67,6 @@ func (c *batchChecker) checkOverlaps() {
 		}
 	}
 	slices.SortStableFunc(claims, func(a, b *report.Claim) int { return cmp.Compare(a.PC.Start, b.PC.Start) })
-	// Entries that agree with their nearest neighbours mostly agree with all, and the work stays linear.
-	const neighbours = 64
 	for i, a := range claims {
 		for _, b := range claims[i+1 : min(i+1+neighbours, len(claims))] {
 			if b.PC.Start >= a.PC.End {

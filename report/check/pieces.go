@@ -20,15 +20,20 @@ func (c *batchChecker) checkPieces() {
 			continue
 		}
 		var total uint64
+		plain := true // nothing but one series of pieces, as in DWARF 5
 		for _, piece := range pieces {
-			total = max(total, piece.Start+piece.Size)
 			c.checkRegisterPiece(piece, claim.PC.Start)
+			if piece.Intermediate {
+				plain = false
+			} else {
+				total = max(total, piece.Start+piece.Size)
+			}
 		}
 		switch {
 		case !sized:
 		case total > size:
 			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), names.Brief(c.variable.Type), bits(size))
-		case total < size:
+		case total < size && plain:
 			c.checkPadding(claim, total, size)
 		}
 	}
