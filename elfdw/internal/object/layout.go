@@ -11,6 +11,20 @@ import (
 // last digits of an address are those that objdump shows.
 const sectionSpacing = 0x1000
 
+// narrowSpace is the number of addresses where they have 16 bits, which leaves no room for pages.
+const narrowSpace = 1 << 16
+
+func (m *image) hasNarrowAddresses() bool {
+	return m.Machine == elf.EM_AVR || m.Machine == elf.EM_MSP430
+}
+
+func (m *image) spacing() uint64 {
+	if m.hasNarrowAddresses() {
+		return 4
+	}
+	return sectionSpacing
+}
+
 // Span is the addresses of one section.
 type Span struct {
 	Name       string
@@ -65,14 +79,14 @@ func (m *image) assignAddresses() {
 	var next uint64
 	place := func(i int) {
 		m.addresses[i] = next
-		next = alignUp(next+m.Sections[i].Size+1, sectionSpacing)
+		next = alignUp(next+m.Sections[i].Size+1, m.spacing())
 	}
 	for i, s := range m.Sections {
 		if isCode(s) {
 			place(i)
 		}
 	}
-	next = max(next, sectionSpacing) // Data at address 0 would pass for a null pointer.
+	next = max(next, m.spacing()) // Data at address 0 would pass for a null pointer.
 	for i, s := range m.Sections {
 		if s.Flags&elf.SHF_ALLOC != 0 && s.Flags&elf.SHF_TLS == 0 && !isCode(s) {
 			place(i)
@@ -114,16 +128,24 @@ func (m *image) placeExternals(start uint64) {
 	if m.addressSize == 4 {
 		assumedSize = sectionSpacing
 	}
+	var indexes []int
+	for i := 1; i < t.len(); i++ {
+		if s := t.at(i); s.section == 0 && s.special != elf.SHN_ABS && s.kind() != elf.STT_TLS {
+			indexes = append(indexes, i)
+		}
+	}
+	if m.hasNarrowAddresses() {
+		// Each takes twice its assumed size. Half of the space is kept for those that state a size.
+		left := narrowSpace - min(start, narrowSpace)
+		assumedSize = max(left/uint64(4*len(indexes)+1), 1)
+	}
 	externals := make(map[int]extent)
 	next := start
-	for i := 1; i < t.len(); i++ {
+	for _, i := range indexes {
 		s := t.at(i)
-		if s.section != 0 || s.special == elf.SHN_ABS || s.kind() == elf.STT_TLS {
-			continue
-		}
 		e := extent{next + assumedSize, cmp.Or(s.size, assumedSize)} // with room before it for negative addends
 		externals[i] = e
-		next = alignUp(e.start+e.size, sectionSpacing)
+		next = alignUp(e.start+e.size, m.spacing())
 	}
 	t.externals = externals
 	if next > start {

@@ -59,6 +59,9 @@ func (m *image) apply(r relocation, data []byte, address uint64) error {
 			value += old
 		}
 	}
+	if m.hasNarrowAddresses() && how.bits == 16 && value >= narrowSpace {
+		return fmt.Errorf("the object needs the address %#x, which does not fit 16 bits; link it first", value)
+	}
 	f.put(value)
 	return nil
 }

@@ -46,7 +46,17 @@ func rules[Type ~int](byType map[Type]rule) map[uint32]rule {
 	return byNumber
 }
 
-const emCSKY elf.Machine = 252
+// Machines that debug/elf has no name for, or an outdated one.
+const (
+	emIAMCU elf.Machine = 6
+	emVE    elf.Machine = 251
+	emCSKY  elf.Machine = 252
+)
+
+var i386Rules = rules(map[elf.R_386]rule{
+	elf.R_386_8: absolute(8), elf.R_386_16: absolute(16), elf.R_386_32: absolute(32), elf.R_386_PC32: relative(32),
+	elf.R_386_TLS_LDO_32: absolute(32), elf.R_386_TLS_DTPOFF32: absolute(32),
+})
 
 var sparcRules = rules(map[elf.R_SPARC]rule{
 	elf.R_SPARC_16: absolute(16), elf.R_SPARC_32: absolute(32), elf.R_SPARC_64: absolute(64),
@@ -62,10 +72,7 @@ var relocationRules = map[elf.Machine]map[uint32]rule{
 		elf.R_X86_64_PC32: relative(32), elf.R_X86_64_PLT32: relative(32), elf.R_X86_64_PC64: relative(64),
 		elf.R_X86_64_DTPOFF32: absolute(32), elf.R_X86_64_DTPOFF64: absolute(64),
 	}),
-	elf.EM_386: rules(map[elf.R_386]rule{
-		elf.R_386_8: absolute(8), elf.R_386_16: absolute(16), elf.R_386_32: absolute(32), elf.R_386_PC32: relative(32),
-		elf.R_386_TLS_LDO_32: absolute(32), elf.R_386_TLS_DTPOFF32: absolute(32),
-	}),
+	elf.EM_386: i386Rules, emIAMCU: i386Rules,
 	elf.EM_AARCH64: rules(map[elf.R_AARCH64]rule{
 		elf.R_AARCH64_NULL: {}, elf.R_AARCH64_P32_ABS32: absolute(32), elf.R_AARCH64_P32_PREL32: relative(32),
 		elf.R_AARCH64_ABS16: absolute(16), elf.R_AARCH64_ABS32: absolute(32), elf.R_AARCH64_ABS64: absolute(64),
@@ -116,4 +123,11 @@ var relocationRules = map[elf.Machine]map[uint32]rule{
 	elf.EM_ARC_COMPACT2: {4: absolute(32)},                                                     // 32
 	elf.EM_QDSP6:        {6: absolute(32), 31: relative(32)},                                   // Hexagon: 32, 32_PCREL
 	emCSKY:              {1: absolute(32)},                                                     // ADDR32
+	elf.EM_AMDGPU:       {3: absolute(64), 4: relative(32), 5: relative(64), 6: absolute(32)},  // ABS64, REL32, REL64, ABS32
+	elf.EM_LANAI:        {4: absolute(32)},                                                     // 32
+	elf.EM_MSP430:       {1: absolute(32), 5: absolute(16)},                                    // 32, 16_BYTE
+	emVE:                {1: absolute(32), 2: absolute(64), 3: relative(32)},                   // REFLONG, REFQUAD, SREL32
+	// A DIFF type marks a distance that the place already holds, for a linker that shortens code.
+	elf.EM_AVR:    {1: absolute(32), 4: absolute(16), 30: {}, 31: {}, 32: {}, 36: relative(32)}, // 32, 16, DIFF8 to DIFF32, 32_PCREL
+	elf.EM_XTENSA: {1: added(32), 14: relative(32), 17: {}, 18: {}, 19: {}},                     // 32, 32_PCREL, DIFF8 to DIFF32
 }
