@@ -76,8 +76,8 @@ func readDimension(e Entry) dimension {
 		d.first = int64(lower.number)
 	} else if lower.ok() {
 		return d
-	} else if e.view.language == LanguageFortran {
-		d.first = 1
+	} else {
+		d.first = e.view.language.defaultLowerBound()
 	}
 	if count := e.attr(dwarf.AttrCount); count.isConstant() {
 		d.count, d.known = count.number, int64(count.number) >= 0

@@ -33,18 +33,21 @@ func (f *File) SectionData(name string) (data []byte, address uint64, err error)
 	return data, section.Address(), err
 }
 
-// EntryPC returns the address at which an out-of-line instance is entered, which is not its lowest
-// if the compiler split off a cold part.
+// EntryPC returns the address at which the instance is entered, which is not its lowest if the
+// compiler split off a cold part. That of an inlined call may lie outside its ranges.
 func (in *Instance) EntryPC() uint64 {
-	if pc := in.Entry.attr(dwarf.AttrEntrypc); pc.ok() && !pc.isConstant() {
+	pc := in.Entry.attr(dwarf.AttrEntrypc)
+	if pc.ok() && !pc.isConstant() {
 		return pc.address()
 	}
-	for _, r := range in.Entry.appendRanges(nil) {
-		if in.Ranges.Contains(r.Start) {
-			return r.Start
-		}
-	}
-	return 0
+	return in.outermost.owner.firstAddress(in.Ranges) + pc.number // a constant is an offset (DWARF 5, 2.18)
+}
+
+// EntryView returns GCC's view number at [Instance.EntryPC]. Views tell apart the states of the
+// source program at one address, and count from 0.
+func (in *Instance) EntryView() uint64 {
+	const attrGNUEntryView dwarf.Attr = 0x2138
+	return in.Entry.attr(attrGNUEntryView).number
 }
 
 // Rows returns the rows of the line table for the instance's code, sorted by address. Unlike

@@ -1,5 +1,7 @@
 package elfdw
 
+import "math"
+
 // Language is a family of source languages.
 type Language uint8
 
@@ -31,6 +33,33 @@ func languageOf(code value) Language {
 		return LanguageFortran
 	}
 	return LanguageOther
+}
+
+// languageOtherFromOne is a marker for reading a unit, whose Language is LanguageOther: its arrays
+// start at 1. It travels as a Language so that dwz's partial units take it from their importer.
+const languageOtherFromOne Language = math.MaxUint8 - 1
+
+// conventionsOf returns the language in which to read a unit with a DW_LANG_* code.
+func conventionsOf(code value) Language {
+	const (
+		ada83, ada95, ada2005, ada2012 = 0x03, 0x0d, 0x2e, 0x2f
+		cobol74, cobol85               = 0x05, 0x06
+		pascal83, modula2, modula3     = 0x09, 0x0a, 0x17
+		pli, julia                     = 0x0f, 0x1f
+	)
+	switch code.number {
+	case ada83, ada95, ada2005, ada2012, cobol74, cobol85, pascal83, modula2, modula3, pli, julia:
+		return languageOtherFromOne
+	}
+	return languageOf(code)
+}
+
+// defaultLowerBound returns the first index of an array that does not state one (DWARF 5, table 7.17).
+func (l Language) defaultLowerBound() int64 {
+	if l == LanguageFortran || l == languageOtherFromOne {
+		return 1
+	}
+	return 0
 }
 
 // hasFlatNamespace reports whether the language has no namespaces or methods to nest entries in.

@@ -166,7 +166,7 @@ func (e Entry) hasRanges() bool {
 
 // appendRanges gives the entry's address ranges as they are encoded.
 func (e Entry) appendRanges(ranges []loclist.Range) []loclist.Range {
-	v, list := e.view, e.attr(dwarf.AttrRanges)
+	list := e.attr(dwarf.AttrRanges)
 	if !list.ok() {
 		if !e.hasRanges() {
 			return ranges
@@ -178,15 +178,20 @@ func (e Entry) appendRanges(ranges []loclist.Range) []loclist.Range {
 		}
 		return append(ranges, loclist.Range{Start: start, End: high.address()})
 	}
+	return list.appendRangeList(ranges)
+}
+
+// appendRangeList gives the ranges of the list that the attribute refers to, as they are encoded.
+func (a value) appendRangeList(ranges []loclist.Range) []loclist.Range {
 	var table *loclist.Table
-	offset := list.number
+	v, offset := a.view, a.number
 	if v.Version < 5 {
 		table = v.listTable(&v.rangeLists, loclist.DebugRanges, &v.store.ranges)
 		offset += v.bases.gnuRanges
 	} else {
 		table = v.listTable(&v.rangeLists, loclist.DebugRngLists, &v.store.rngLists)
-		if list.form == formRnglistx {
-			offset = v.bases.rngLists + list.indexInto(&v.store.rngLists, v.bases.rngLists)
+		if a.form == formRnglistx {
+			offset = v.bases.rngLists + a.indexInto(&v.store.rngLists, v.bases.rngLists)
 		}
 	}
 	v.reader.entries = v.decodeList(v.reader.entries[:0], table, offset)

@@ -14,6 +14,8 @@ import (
 type Reader struct {
 	// BareFunction, if set, is called by [Reader.Variables] for each out-of-line body that has code and no variable.
 	BareFunction func(*Function)
+	// Instance, if set, is called by [Reader.Variables] for each instance that has code, once it has been read whole.
+	Instance func(*Instance)
 
 	err        error
 	language   Language // of the unit being walked
@@ -74,7 +76,7 @@ type viewKey struct {
 }
 
 func (r *Reader) viewOf(u *Unit) *view {
-	key := viewKey{u, u.Language}
+	key := viewKey{u, u.conventions}
 	if u.Language == LanguageUnknown {
 		key.language = r.language
 	}

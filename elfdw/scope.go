@@ -24,15 +24,18 @@ type Instance struct {
 	statements     []Statement
 	hasStatements  bool
 	correspondence correspondence
-	outermost      block
+	outermost      block // which starts the list of all its blocks
 }
 
 // block is a lexical block of an instance, or the instance's own outermost one.
 type block struct {
-	instance *Instance
-	parent   *block
-	ranges   loclist.Ranges
-	matched  bool // to a block of the abstract function
+	instance  *Instance
+	parent    *block
+	ranges    loclist.Ranges
+	owner     Entry  // the nearest entry with ranges: this block's, or one around it
+	next      *block // of the same instance, in no order
+	variables int    // that have all of ranges as their scope
+	matched   bool   // to a block of the abstract function
 }
 
 // CallPosition returns where the caller calls an inlined instance.
@@ -56,7 +59,10 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 		in.nextCall = in.Caller.firstCall
 		in.Caller.firstCall = in
 	}
-	in.outermost = block{instance: in, ranges: in.Ranges}
+	in.outermost = block{instance: in, ranges: in.Ranges, owner: e}
+	if caller != nil && !e.hasRanges() {
+		in.outermost.owner = caller.owner
+	}
 	if !in.discarded {
 		in.correspondence.start(&in.outermost)
 	}
@@ -70,12 +76,19 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 		if bare && w.reader.BareFunction != nil {
 			w.reader.BareFunction(in.Function())
 		}
+		if len(in.Ranges) > 0 && w.reader.Instance != nil {
+			w.reader.Instance(in)
+		}
 	}
 	return end
 }
 
 func (w *walker) block(e Entry, at nesting) uint64 {
-	b := &block{instance: at.block.instance, parent: at.block, ranges: w.innerRanges(e, at.block)}
+	b := &block{instance: at.block.instance, parent: at.block, ranges: w.innerRanges(e, at.block), owner: at.block.owner}
+	if e.hasRanges() {
+		b.owner = e
+	}
+	b.next, b.instance.outermost.next = b.instance.outermost.next, b
 	b.instance.correspondence.matchBlock(e, b)
 	if faulted := w.reportFault(); faulted {
 		b.instance.correspondence = correspondence{} // the block's variables are lost, not omitted
@@ -90,6 +103,11 @@ func (w *walker) local(v Variable, b *block) {
 	in := b.instance
 	v.Instance = in
 	v.Scope = b.ranges
+	if v.HasStartScope() {
+		v.Scope = b.narrowed(v.Entry)
+	} else {
+		b.variables++
+	}
 	v.Discarded = in.discarded
 	v.function = in.Entry
 	if !in.discarded && v.has(dwarf.AttrAbstractOrigin) {
@@ -160,4 +178,20 @@ func (w *walker) innerRanges(e Entry, parent *block) loclist.Ranges {
 		return parent.ranges
 	}
 	return slices.Clone(ranges)
+}
+
+// VariablesInBlock returns how many of the instance's variables have the same block as this one for
+// their scope. Omitted variables, and those with a narrower scope of their own, are not counted.
+func (v *Variable) VariablesInBlock() int {
+	if v.Instance == nil || len(v.Scope) == 0 {
+		return 0
+	}
+	count := 0
+	for b := &v.Instance.outermost; b != nil; b = b.next {
+		// A block with no code of its own shares the ranges of the one around it.
+		if len(b.ranges) > 0 && &b.ranges[0] == &v.Scope[0] {
+			count += b.variables
+		}
+	}
+	return count
 }

@@ -50,6 +50,8 @@ type Unit struct {
 	progress float64
 	kind     unitKind
 
+	conventions Language // to read it by, which may say more than Language
+
 	root, abbrevOffset uint64
 	id, typeOffset     uint64 // id is the type signature or the DWO id
 	bases              bases
@@ -182,7 +184,8 @@ func (u *Unit) readRoot(root Entry) {
 	}
 	u.Name = root.attr(dwarf.AttrName).string()
 	u.Producer = root.attr(dwarf.AttrProducer).string()
-	u.Language = languageOf(root.attr(dwarf.AttrLanguage))
+	language := root.attr(dwarf.AttrLanguage)
+	u.Language, u.conventions = languageOf(language), conventionsOf(language)
 	if u.kind == compileUnit && u.store.skeleton == nil {
 		u.readCode(root)
 		u.earlyDebug = !root.hasRanges() && u.index.follows(func(other *Unit) bool {

@@ -53,57 +53,34 @@ type unitVariables struct {
 
 // lookupKey is what a lookup needs to know of a variable, whatever the [Detail].
 type lookupKey struct {
-	bounds    loclist.Range // of scope, which spares a lookup from following most scopes' pointers
-	scope     loclist.Ranges
-	firstTwin int // the number of a declaration, which twins share
-	problem   *Problem
+	bounds  loclist.Range // of scope, which spares a lookup from following most scopes' pointers
+	scope   loclist.Ranges
+	problem *Problem
 }
 
-func (u *unitVariables) add(scope loclist.Ranges, declared *declaration, problem *Problem) {
+func (u *unitVariables) add(scope loclist.Ranges, problem *Problem) {
 	key := lookupKey{bounds: loclist.Range{Start: scope[0].Start, End: scope[len(scope)-1].End}, scope: scope, problem: problem}
-	if declared != nil {
-		key.firstTwin = declared.firstTwin
-	}
 	u.keys = append(u.keys, key)
 }
 
 func (u *unitVariables) at(pc uint64, kinds []Kind) ([]Variable, []Problem) {
-	var inScope []int
-	for i := range u.keys {
-		if key := &u.keys[i]; key.bounds.Start <= pc && pc < key.bounds.End && holdsAny(key.scope, []uint64{pc}) {
-			inScope = append(inScope, i)
-		}
-	}
-	variables := make([]Variable, 0, len(inScope))
+	var variables []Variable
 	problems := slices.Clip(u.problems)
-	for _, i := range inScope {
+	for i := range u.keys {
+		if key := &u.keys[i]; !key.bounds.Contains(pc) || !key.scope.Contains(pc) {
+			continue
+		}
 		v := u.variables[i]
 		if len(kinds) > 0 && !slices.Contains(kinds, v.Kind) {
 			continue
 		}
 		v.Ranges = rangeAt(v.Ranges, Address(pc))
-		v.Twin = u.twinAmong(i, inScope)
 		variables = append(variables, v)
 		if p := u.keys[i].problem; p != nil {
 			problems = append(problems, *p)
 		}
 	}
 	return variables, problems
-}
-
-// twinAmong numbers a variable among only those of its twins that are in scope, as a filter by PC does.
-func (u *unitVariables) twinAmong(variable int, inScope []int) int {
-	own := u.variables[variable].Twin
-	if own == 0 {
-		return 0
-	}
-	earlier := map[int]bool{}
-	for _, i := range inScope {
-		if twin := u.variables[i].Twin; twin < own && u.keys[i].firstTwin == u.keys[variable].firstTwin {
-			earlier[twin] = true
-		}
-	}
-	return len(earlier)
 }
 
 // rangeAt returns the part of a sorted list that holds pc.

@@ -70,6 +70,9 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 			b.unitProblem(err)
 		} else if b.wants(v) {
 			b.add(v)
+		} else if b.source.pc != nil || b.batch.lookup != nil {
+			b.declared(v)      // A twin that is not in scope still counts in the numbers of the others.
+			_ = b.reader.Err() // Damage to its name is no problem of theirs.
 		}
 	}
 	b.declarations.numberTwins(into.variables)
@@ -136,7 +139,7 @@ func (b *builder) add(v *elfdw.Variable) {
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.Located()}
 		problem := b.fill(out, v, declared)
 		if b.batch.lookup != nil {
-			b.batch.lookup.add(v.Scope, declared, problem)
+			b.batch.lookup.add(v.Scope, problem)
 		} else if problem != nil {
 			b.batch.account.note(*problem)
 		}

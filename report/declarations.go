@@ -14,11 +14,10 @@ type declaration struct {
 	position   Position
 	artificial bool
 
-	number    int // in the unit
-	offset    uint64
-	twin      int
-	firstTwin int            // the number of the first declaration with the same key, which may be this one
-	twins     []*declaration // the later declarations with the same key; set only on the first
+	number int // in the unit
+	offset uint64
+	twin   int
+	twins  []*declaration // the later declarations with the same key; set only on the first
 }
 
 // declarations holds the declarations of one unit. It also finds the twins: variables that name and
@@ -62,7 +61,7 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	d := t.next()
 	*d = declaration{
 		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()), artificial: v.Artificial(),
-		number: len(t.store) - 1, firstTwin: len(t.store) - 1, offset: entry.Offset(),
+		number: len(t.store) - 1, offset: entry.Offset(),
 	}
 	if !outside {
 		t.byEntry.of[entry] = d
@@ -98,7 +97,6 @@ func (t *declarations) findTwins(d *declaration, parameter bool) {
 		t.firsts.of[key] = d
 		return
 	}
-	d.firstTwin = first.number
 	first.twins = append(first.twins, d)
 	if len(first.twins) == 1 {
 		t.several = append(t.several, first)

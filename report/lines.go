@@ -19,7 +19,8 @@ type lineScorer struct {
 	visits  []lineVisit
 
 	weights map[weightsKey]*scopeWeights
-	listed  int // statements in the unit's Lines so far, less the allowance for each variable
+	refused map[weightsKey]bool // the scopes that are too large to list
+	listed  int                 // statements in the unit's Lines so far, less the allowance for each variable
 	last    lineList
 }
 
@@ -60,6 +61,7 @@ const maxListed, maxListedPerVariable = 1 << 22, 64
 func (s *lineScorer) forget() {
 	s.indexes.empty()
 	clear(s.weights)
+	clear(s.refused)
 	s.listed, s.last = 0, lineList{}
 }
 
@@ -124,7 +126,7 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
 	large := len(x.statements) > largeFunction
-	list := b.options.Detail == Everything && b.takeLinesAllowance()
+	list := b.options.Detail == Everything && (!large || b.scopeFits(x, v)) && b.takeLinesAllowance()
 	of := listKey{weightsKey{x, &v.Scope[0]}, out.Decl.File}
 	sameLines := list && b.lists.lines.reused && of == s.last.of
 	if sameLines {
@@ -175,6 +177,33 @@ func (s *lineScorer) average() (lines uint64, percent float64) {
 		*sum = lineSum{}
 	}
 	return uint64(len(s.touched)), Percent(total, float64(len(s.touched)))
+}
+
+// scopeFits reports whether the variables of v's block can all have Lines within the limit. Asking
+// before the first is listed spares the memory and the output, and leaves the limit to the rest of the unit.
+func (b *builder) scopeFits(x *lineIndex, v *elfdw.Variable) bool {
+	s := &b.lines
+	w := s.weightsOf(x, v)
+	statements := len(w.pcs)
+	if statements <= largeFunction {
+		return true
+	}
+	if w.variables == 0 {
+		w.variables = v.VariablesInBlock()
+	}
+	if (w.variables-1)*(statements-maxListedPerVariable) <= maxListed {
+		return true
+	}
+	if key := (weightsKey{x, &v.Scope[0]}); !s.refused[key] {
+		if s.refused == nil {
+			s.refused = map[weightsKey]bool{}
+		}
+		s.refused[key] = true
+		b.batch.account.note(b.problem(fmt.Errorf(
+			"the %d variables of a block in %s have more than %d statements in scope, which is the limit, so they have no list of lines",
+			w.variables, b.function(v.Function()).name, maxListed)))
+	}
+	return false
 }
 
 // takeLinesAllowance reports whether the next variable may have Lines, and if so credits the unit with

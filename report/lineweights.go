@@ -18,6 +18,8 @@ type scopeWeights struct {
 	pcs    []uint64
 	before []float64 // the weight of the statements before each, and of all
 	lines  uint64
+
+	variables int // in the scope's block, once that is needed
 }
 
 func (s *lineScorer) weightsOf(x *lineIndex, v *elfdw.Variable) *scopeWeights {
