@@ -3,6 +3,7 @@ package elfdw
 import (
 	"bytes"
 	"debug/dwarf"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -22,6 +23,8 @@ const (
 	encodingUnsigned     = 0x07
 	encodingUnsignedChar = 0x08
 	encodingUTF          = 0x10
+	encodingUCS          = 0x11
+	encodingASCII        = 0x12
 )
 
 // maxSpelledValues is the most scalars that [Type.Spell] writes. A larger constant gets no text.
@@ -29,8 +32,9 @@ const maxSpelledValues = 32
 
 // Spell formats a constant as the source would: "-1", "1.5", "true", an enumerator, a string, or
 // "{1, 2}" for several members. The constant fills the bits from start to end of an object of this
-// type, and image holds it as a number in the target's byte order. Spell returns "" if those bits
-// are not whole scalars of a known format.
+// type, and image holds it as a number in the target's byte order. Part of a floating-point
+// number, and a base type whose format is unknown, are given as bytes in memory order: "{00 f8 3f}".
+// Spell returns "" if the bits hold some other part of a scalar.
 func (t *Type) Spell(start, end uint64, image []byte) string {
 	if t == nil || !t.sized || start >= end || end > t.bits || uint64(len(image)) != (end-start+7)/8 {
 		return ""
@@ -72,6 +76,8 @@ func (s *speller) add(t *Type, start, end uint64) bool {
 		return s.addElements(t.array, start, from, min(to, t.array.count*t.array.stride))
 	case len(t.laidOut().members) > 0:
 		return s.addMembers(t, start, from, to)
+	case t.tag() == dwarf.TagBaseType && !t.isIntegral():
+		return s.addReal(t, start, from, to)
 	case t.DataBits(from, to) == 0:
 		return true
 	case from > 0 || start+to < end && t.DataBits(to, t.bits) > 0:
@@ -80,6 +86,41 @@ func (s *speller) add(t *Type, start, end uint64) bool {
 	value := t.spellScalar(s.number(start, start+to), to)
 	s.values = append(s.values, value)
 	return value != ""
+}
+
+// addReal formats the bits from..to of a base type that is no integer, and lies at start. Each half
+// of a complex number is a value of its own.
+func (s *speller) addReal(t *Type, start, from, to uint64) bool {
+	size := t.bits
+	if t.encoding() == encodingComplex {
+		size = max(size/2, 1)
+	}
+	for at := from - from%size; at < to; at += size {
+		first, end := max(at, from), min(at+size, to)
+		if t.DataBits(first, end) == 0 && s.number(start+first, start+end).Sign() == 0 {
+			continue // the padding of an x87 number
+		}
+		var value string
+		if first == at {
+			value = t.spellFloat(s.number(start+first, start+end), end-first, size)
+		}
+		if value == "" {
+			value = s.bytes(start+first, start+end)
+		}
+		if value == "" {
+			return false
+		}
+		s.values = append(s.values, value)
+	}
+	return true
+}
+
+// bytes formats the bits from start to end of the object, or returns "" unless they are a few whole bytes.
+func (s *speller) bytes(start, end uint64) string {
+	if (start|end|s.start|s.end)%8 != 0 || end-start > 8*maxSpelledValues {
+		return ""
+	}
+	return fmt.Sprintf("{% x}", s.image[(start-s.start)/8:(end-s.start)/8])
 }
 
 // addMembers formats the bits from..to of the structure or union that lies at start. Of a union it
@@ -162,6 +203,17 @@ func (t *Type) encoding() uint64 {
 	return t.entry.attr(dwarf.AttrEncoding).number
 }
 
+var integralEncodings = []uint64{
+	encodingAddress, encodingBoolean, encodingSigned, encodingSignedChar, encodingUnsigned, encodingUnsignedChar,
+	encodingUTF, encodingUCS, encodingASCII,
+}
+
+// isIntegral reports whether the bits of a base type are a whole number. One with no encoding is taken for that.
+func (t *Type) isIntegral() bool {
+	encoding := t.encoding()
+	return encoding == 0 || slices.Contains(integralEncodings, encoding)
+}
+
 // spellScalar formats n, which is bits wide, as a value of the type. It returns "" for an unknown encoding.
 func (t *Type) spellScalar(n *big.Int, bits uint64) string {
 	encoding := t.encoding()
@@ -181,16 +233,12 @@ func (t *Type) spellScalar(n *big.Int, bits uint64) string {
 		return "0x" + n.Text(16)
 	case encoding == encodingBoolean && n.BitLen() <= 1:
 		return strconv.FormatBool(n.Sign() != 0)
-	case encoding == encodingFloat:
-		return t.spellFloat(n, bits)
-	case encoding == encodingComplex && bits == t.bits && !t.isX87():
-		return t.spellComplex(n, bits/2)
 	case encoding == encodingSigned || encoding == encodingSignedChar:
 		if n.Bit(int(bits)-1) == 1 {
 			n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(bits)))
 		}
 		return n.String()
-	case encoding == encodingUnsigned || encoding == encodingUnsignedChar || encoding == encodingUTF || encoding == encodingBoolean:
+	case slices.Contains(integralEncodings, encoding):
 		return n.String()
 	}
 	return ""

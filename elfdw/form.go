@@ -10,57 +10,61 @@ import (
 type form uint16
 
 const (
-	formAddr          form = 0x01
-	formBlock2        form = 0x03
-	formBlock4        form = 0x04
-	formData2         form = 0x05
-	formData4         form = 0x06
-	formData8         form = 0x07
-	formString        form = 0x08
-	formBlock         form = 0x09
-	formBlock1        form = 0x0a
-	formData1         form = 0x0b
-	formFlag          form = 0x0c
-	formSdata         form = 0x0d
-	formStrp          form = 0x0e
-	formUdata         form = 0x0f
-	formRefAddr       form = 0x10
-	formRef1          form = 0x11
-	formRef2          form = 0x12
-	formRef4          form = 0x13
-	formRef8          form = 0x14
-	formRefUdata      form = 0x15
-	formIndirect      form = 0x16
-	formSecOffset     form = 0x17
-	formExprloc       form = 0x18
-	formFlagPresent   form = 0x19
-	formStrx          form = 0x1a
-	formAddrx         form = 0x1b
-	formRefSup4       form = 0x1c
-	formStrpSup       form = 0x1d
-	formData16        form = 0x1e
-	formLineStrp      form = 0x1f
-	formRefSig8       form = 0x20
-	formImplicitConst form = 0x21
-	formLoclistx      form = 0x22
-	formRnglistx      form = 0x23
-	formRefSup8       form = 0x24
-	formStrx1         form = 0x25
-	formStrx2         form = 0x26
-	formStrx3         form = 0x27
-	formStrx4         form = 0x28
-	formAddrx1        form = 0x29
-	formAddrx2        form = 0x2a
-	formAddrx3        form = 0x2b
-	formAddrx4        form = 0x2c
-	formGNUAddrIndex  form = 0x1f01
-	formGNUStrIndex   form = 0x1f02
-	formGNURefAlt     form = 0x1f20
-	formGNUStrpAlt    form = 0x1f21
-	formInvalid       form = 0xffff
+	formAddr            form = 0x01
+	formBlock2          form = 0x03
+	formBlock4          form = 0x04
+	formData2           form = 0x05
+	formData4           form = 0x06
+	formData8           form = 0x07
+	formString          form = 0x08
+	formBlock           form = 0x09
+	formBlock1          form = 0x0a
+	formData1           form = 0x0b
+	formFlag            form = 0x0c
+	formSdata           form = 0x0d
+	formStrp            form = 0x0e
+	formUdata           form = 0x0f
+	formRefAddr         form = 0x10
+	formRef1            form = 0x11
+	formRef2            form = 0x12
+	formRef4            form = 0x13
+	formRef8            form = 0x14
+	formRefUdata        form = 0x15
+	formIndirect        form = 0x16
+	formSecOffset       form = 0x17
+	formExprloc         form = 0x18
+	formFlagPresent     form = 0x19
+	formStrx            form = 0x1a
+	formAddrx           form = 0x1b
+	formRefSup4         form = 0x1c
+	formStrpSup         form = 0x1d
+	formData16          form = 0x1e
+	formLineStrp        form = 0x1f
+	formRefSig8         form = 0x20
+	formImplicitConst   form = 0x21
+	formLoclistx        form = 0x22
+	formRnglistx        form = 0x23
+	formRefSup8         form = 0x24
+	formStrx1           form = 0x25
+	formStrx2           form = 0x26
+	formStrx3           form = 0x27
+	formStrx4           form = 0x28
+	formAddrx1          form = 0x29
+	formAddrx2          form = 0x2a
+	formAddrx3          form = 0x2b
+	formAddrx4          form = 0x2c
+	formGNUAddrIndex    form = 0x1f01
+	formGNUStrIndex     form = 0x1f02
+	formGNURefAlt       form = 0x1f20
+	formGNUStrpAlt      form = 0x1f21
+	formLLVMAddrxOffset form = 0x2001
+	formInvalid         form = 0xffff
 )
 
 const variableSize = -1
+
+// addrxOffsetSize is the size of the offset that LLVM adds to an indexed address.
+const addrxOffsetSize = 4
 
 func formOf(code uint64) form { return form(min(code, uint64(formInvalid))) }
 
@@ -111,6 +115,11 @@ func (f form) read(c *wire.Cursor, u *Unit) (actual form, number, start uint64) 
 		return f, uint64(c.SLEB()), start
 	case formFlagPresent:
 		return f, 1, start
+	case formLLVMAddrxOffset: // The number is the index, and the value's last bytes are the offset.
+		number = c.ULEB()
+		start = c.Pos
+		c.Bytes(addrxOffsetSize)
+		return f, number, start
 	case formExprloc, formBlock:
 		number = c.ULEB()
 	case formBlock1:

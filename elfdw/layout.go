@@ -3,10 +3,8 @@ package elfdw
 import (
 	"cmp"
 	"debug/dwarf"
-	"debug/elf"
 	"slices"
 	"sort"
-	"strings"
 
 	"github.com/dwloc/dwloc/internal/wire"
 )
@@ -69,7 +67,6 @@ func (t *Type) laidOut() *layout {
 
 // scalarShape returns the bits of a base type that hold its value.
 func (t *Type) scalarShape() *shape {
-	const x87Bits = 80
 	if t.isX87() && t.encoding() == encodingComplex {
 		return repeated(solid(x87Bits), t.bits/2, t.bits)
 	}
@@ -80,19 +77,6 @@ func (t *Type) scalarShape() *shape {
 		return solid(used.number)
 	}
 	return solid(t.bits)
-}
-
-// isX87 reports whether the type is the x87's 80-bit float, or a complex pair of them. It goes by
-// the name, since DWARF gives that format the same size and encoding as the 128-bit one.
-func (t *Type) isX87() bool {
-	machine := t.entry.view.File().Machine
-	if machine != elf.EM_X86_64 && machine != elf.EM_386 || t.bits < 96 ||
-		t.encoding() != encodingFloat && t.encoding() != encodingComplex {
-		return false
-	}
-	name := t.entry.Name()
-	return slices.ContainsFunc([]string{"long double", "_Float64x", "__float80", "kind=10"},
-		func(part string) bool { return strings.Contains(name, part) })
 }
 
 // readMembers fills in the layout of a structure, class or union.

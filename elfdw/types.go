@@ -60,6 +60,9 @@ func readType(e Entry) *Type {
 	t := &Type{entry: e}
 	t.under = t
 	t.bits, t.sized = e.statedBits()
+	if t.sized && t.bits == 0 && !e.mayBeEmpty() {
+		t.sized = false
+	}
 	pointerBits := 8 * uint64(e.view.AddressSize)
 	switch e.tag() {
 	case dwarf.TagTypedef, dwarf.TagConstType, dwarf.TagVolatileType, dwarf.TagRestrictType, dwarf.TagAtomicType,
@@ -87,6 +90,20 @@ func readType(e Entry) *Type {
 		}
 	}
 	return t
+}
+
+// mayBeEmpty reports whether a size of 0 can be true of the type. BOLT leaves one on scalar types
+// whose size it has lost.
+func (e Entry) mayBeEmpty() bool {
+	switch e.tag() {
+	case dwarf.TagPointerType, dwarf.TagReferenceType, dwarf.TagRvalueReferenceType, dwarf.TagPtrToMemberType,
+		dwarf.TagEnumerationType:
+		return false
+	case dwarf.TagBaseType:
+		name := e.Name()
+		return name == "()" || name == "!" // Rust's unit and never types
+	}
+	return true
 }
 
 // defaultSize sets the size, unless the type's entry has stated one.

@@ -129,14 +129,42 @@ func (a value) address() uint64 {
 	case formAddr:
 		return a.number
 	case formAddrx, formAddrx1, formAddrx2, formAddrx3, formAddrx4, formGNUAddrIndex:
-		address, err := a.view.indexedAddress(a.number)
-		if err != nil {
-			a.fail("%w", err)
+		return a.addressAt(a.number)
+	case formLLVMAddrxOffset:
+		c := a.view.cursor(a.start)
+		return a.addressAt(a.number) + c.Uint(addrxOffsetSize)
+	case formExprloc:
+		if index, offset, ok := a.indexAndOffset(); ok {
+			return a.addressAt(index) + offset
 		}
-		return address
 	}
 	a.unexpected("an address")
 	return 0
+}
+
+// addressAt returns an entry of the unit's address table.
+func (a value) addressAt(index uint64) uint64 {
+	address, err := a.view.indexedAddress(index)
+	if err != nil {
+		a.fail("%w", err)
+	}
+	return address
+}
+
+// indexAndOffset decodes the one expression that LLVM may write in place of an address.
+func (a value) indexAndOffset() (index, offset uint64, ok bool) {
+	const opAddrx, opGNUAddrIndex, opConst4u, opPlus = 0xa1, 0xfb, 0x0c, 0x22
+	c := wire.Cursor{Data: a.block(), BigEndian: a.view.bigEndian}
+	first := c.Byte()
+	index = c.ULEB()
+	ok = first == opAddrx || first == opGNUAddrIndex
+	if c.Pos < a.number {
+		push := c.Byte()
+		offset = c.Uint(addrxOffsetSize)
+		add := c.Byte()
+		ok = ok && push == opConst4u && add == opPlus
+	}
+	return index, offset, ok && c.Err == nil && c.Pos == a.number
 }
 
 // supplement returns the sections of the supplementary object file (DWARF 5, 7.3.6). If that cannot
