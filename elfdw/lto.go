@@ -21,7 +21,7 @@ func (u *Unit) languageForPartialUnits() Language {
 	if u.isLinkTime() {
 		return languageOfImporter
 	}
-	return u.Language
+	return u.conventions
 }
 
 // importerLanguages maps each partial unit to the language of the first unit that imports it. Units
@@ -32,7 +32,7 @@ func (f *File) importerLanguages() map[*Unit]Language {
 	for _, linkTime := range []bool{false, true} {
 		for u := range f.store.info.all() {
 			if u.Err == nil && u.kind == compileUnit && u.isLinkTime() == linkTime {
-				r.markImports(u, u.Language, languages)
+				r.markImports(u, u.conventions, languages)
 			}
 		}
 	}

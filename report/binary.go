@@ -69,7 +69,7 @@ func machineOf(f *elfdw.File) *arch.Arch {
 }
 
 func (s *binarySource) header() Header {
-	return Header{Schema: Schema, Binary: *s.binary(), Options: s.options.settings()}
+	return Header{Schema: Schema, MetricVersion: MetricVersion, Binary: *s.binary(), Options: s.options.settings()}
 }
 
 func (s *binarySource) finish(*account) error { return nil }

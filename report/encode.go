@@ -45,6 +45,8 @@ func (e *encoder) identity(v *Variable) {
 	e.optionalFlag("omitted", v.Omitted)
 	e.optionalFlag("artificial", v.Artificial)
 	e.optionalFlag("heap", v.Heap)
+	e.optionalFlag("folded", v.Folded)
+	e.optionalNumber("scored_since", uint64(v.ScoredSince))
 }
 
 func (e *encoder) twin(n int) {

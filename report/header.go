@@ -16,11 +16,17 @@ import (
 // Schema names the version of the saved form.
 const Schema = "dwloc.report/1"
 
+// MetricVersion names the rules by which variables are listed and scored. It goes up whenever one
+// binary would get other figures.
+const MetricVersion = 2
+
 // Header is the start of a report.
 type Header struct {
-	Schema  string   `json:"schema" yaml:"schema"`
-	Binary  Binary   `json:"binary" yaml:"binary"`
-	Options Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	Schema string `json:"schema" yaml:"schema"`
+	// MetricVersion is the one that the variables were worked out under. A saved report keeps its own.
+	MetricVersion int      `json:"metric_version" yaml:"metric_version"`
+	Binary        Binary   `json:"binary" yaml:"binary"`
+	Options       Settings `json:"options,omitzero" yaml:"options,omitempty"`
 }
 
 // Binary describes the file that a report is about.

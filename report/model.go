@@ -46,6 +46,12 @@ type Variable struct {
 	Artificial bool `json:"artificial,omitempty" yaml:"artificial,omitempty"`
 	// Heap marks a Go variable that the compiler describes by a pointer, named "&" and its name.
 	Heap bool `json:"heap,omitempty" yaml:"heap,omitempty"`
+	// Folded tells that identical code folding merged the out-of-line function with another: it shares
+	// its code with a function of an earlier unit, or the compiler left its code undescribed.
+	Folded bool `json:"folded,omitempty" yaml:"folded,omitempty"`
+	// ScoredSince is the first [MetricVersion] that gives this instance its Coverage, where the other
+	// fields do not show that an earlier one differs. Otherwise it is 0.
+	ScoredSince int `json:"scored_since,omitempty" yaml:"scored_since,omitempty"`
 	// Scope and Coverage are empty for a variable outside any function's code.
 	Scope    []Span   `json:"scope,omitempty" yaml:"scope,omitempty"`
 	Coverage Coverage `json:"coverage,omitzero" yaml:"coverage,omitempty"`

@@ -31,6 +31,7 @@ func openSaved(path string, input *saved.Input, options *Options) (*Report, erro
 		err = foreignError{err}
 	} else if err == nil {
 		s.written = s.head.Options
+		s.head.MetricVersion = max(s.head.MetricVersion, 1)                      // which has no key for it
 		s.head.Binary.Producers = append([]string{}, s.head.Binary.Producers...) // never nil, which JSON would write as null
 		s.head.Options, err = s.written.narrowed(options)
 	}
@@ -175,6 +176,7 @@ func (s *savedSource) decode(p saved.Part) ([]record, error) {
 		return saved.DecodeRecords[record](p)
 	}
 	var keys struct {
+		Version   int           `json:"metric_version" yaml:"metric_version"`
 		Options   *Settings     `json:"options" yaml:"options"`
 		Variables []record      `json:"variables" yaml:"variables"` // if they could not be split
 		Summary   *savedSummary `json:"summary" yaml:"summary"`
@@ -184,6 +186,9 @@ func (s *savedSource) decode(p saved.Part) ([]record, error) {
 	}
 	if keys.Options != nil && *keys.Options != s.written {
 		return nil, errors.New(`"options" must come before "variables"`)
+	}
+	if keys.Version > 0 && keys.Version != s.head.MetricVersion {
+		return nil, errors.New(`"metric_version" must come before "variables"`)
 	}
 	if keys.Summary != nil {
 		keys.Variables = append(keys.Variables, record{Summary: keys.Summary})

@@ -130,8 +130,8 @@ func TestSavedReportSurvivesOtherTools(t *testing.T) {
 	must(0, json.Unmarshal(asJSON, &tree))
 	tree["added_later"], tree["variables"].([]any)[0].(map[string]any)["added_later"] = []any{tree["binary"]}, tree["summary"]
 	variants["sorted JSON"], variants["sorted YAML"] = must(json.MarshalIndent(tree, "", "\t")), must(yaml.Marshal(tree))
-	variants["variables first"] = fmt.Appendf(nil, `{"variables":%s,"summary":%s,"options":{"lines":true},"binary":%s,"schema":%q}`,
-		must(json.Marshal(tree["variables"])), must(json.Marshal(tree["summary"])), must(json.Marshal(tree["binary"])), report.Schema)
+	variants["variables first"] = fmt.Appendf(nil, `{"variables":%s,"summary":%s,"options":{"lines":true},"binary":%s,"metric_version":%d,"schema":%q}`,
+		must(json.Marshal(tree["variables"])), must(json.Marshal(tree["summary"])), must(json.Marshal(tree["binary"])), report.MetricVersion, report.Schema)
 	variants["flow YAML"] = bytes.Replace(asJSON, []byte(`"schema":`), []byte("schema: "), 1)
 	variants["commented YAML"] = slices.Concat([]byte("# baseline\n%YAML 1.1\n---\n"),
 		bytes.ReplaceAll(asYAML, []byte("\n  - name"), []byte("\n\n# next\n  - name")), []byte("...\n"))
