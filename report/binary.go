@@ -23,6 +23,8 @@ type binarySource struct {
 	// binary needs every unit's root, so a pass that wants no file names never waits for it.
 	binary func() *Binary
 	units  func() *unitIndex // built on the first lookup
+
+	counterparts Counterparts // nil without Options.Reference
 }
 
 // openBinary takes over the input, and closes it if it fails.
@@ -34,7 +36,7 @@ func openBinary(path string, input *elfdw.Input, options *Options) (*Report, err
 		_ = input.Close() // the other error says more
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return newReport(path, s, options), nil
+	return withReference(newReport(path, s, options))
 }
 
 func (s *binarySource) prepare() error {
@@ -72,7 +74,12 @@ func (s *binarySource) header() Header {
 	return Header{Schema: Schema, MetricVersion: MetricVersion, Binary: *s.binary(), Options: s.options.settings()}
 }
 
-func (s *binarySource) finish(*account) error { return nil }
+func (s *binarySource) finish(a *account) error {
+	if s.counterparts != nil {
+		a.addReference(s.counterparts, s.options)
+	}
+	return nil
+}
 
 func (s *binarySource) close() error {
 	s.binary() // The header may be asked for later.

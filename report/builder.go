@@ -17,6 +17,7 @@ type builder struct {
 	reader       *elfdw.Reader
 	locator      *locate.Locator
 	lines        lineScorer
+	copies       unitCopies
 	spelled      []spelledOutcome // by the outcome's slot
 	declarations declarations
 	lists        lists
@@ -37,6 +38,9 @@ type builder struct {
 }
 
 func newBuilder(s *binarySource, to stream) *builder {
+	if s.counterparts != nil {
+		to = stream{} // a variable is matched by its Twin too, which is known only at the end of its unit
+	}
 	b := &builder{source: s, options: s.options, reader: elfdw.NewReader(), paths: map[string]string{}, stream: to}
 	if to.newCollector != nil {
 		b.lists.reuse()
@@ -50,6 +54,7 @@ func newBuilder(s *binarySource, to stream) *builder {
 	if o := s.options; o.Lines && o.Detail == Everything && !o.picksVariables() {
 		b.reader.BareFunction = b.addBare
 	}
+	b.watchInstances()
 	return b
 }
 
@@ -76,6 +81,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 		}
 	}
 	b.declarations.numberTwins(into.variables)
+	b.finishCopies()
 	if into.collector != nil {
 		into.collector.SetTwins(b.declarations.twin)
 	}
@@ -130,6 +136,7 @@ func (b *builder) add(v *elfdw.Variable) {
 	kind := kindOf(l)
 	switch {
 	case len(b.options.Kinds) > 0 && !slices.Contains(b.options.Kinds, kind):
+		b.noteFilteredOut(v)
 	case l.Discarded():
 		leftOut.Discarded++
 	case len(v.Scope) == 0 && kind == Local:
@@ -137,6 +144,7 @@ func (b *builder) add(v *elfdw.Variable) {
 	default:
 		out := b.next(declared)
 		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.Located()}
+		b.noteVariable(v)
 		problem := b.fill(out, v, declared)
 		if b.batch.lookup != nil {
 			b.batch.lookup.add(v.Scope, problem)

@@ -27,6 +27,15 @@ type Coverage struct {
 	// ScopeLines and LinePercent need Options.Lines.
 	ScopeLines  uint64  `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
 	LinePercent float64 `json:"line_percent,omitempty" yaml:"line_percent,omitempty"`
+	// The rest needs Options.Reference, and a percentage means something only if its lines are not 0.
+	// DefinedPercent is LinePercent over the lines that are [Live] or [Dead], and LivePercent over the live ones.
+	DefinedLines   uint64  `json:"defined_lines,omitempty" yaml:"defined_lines,omitempty"`
+	DefinedPercent float64 `json:"defined_percent,omitempty" yaml:"defined_percent,omitempty"`
+	LiveLines      uint64  `json:"live_lines,omitempty" yaml:"live_lines,omitempty"`
+	LivePercent    float64 `json:"live_percent,omitempty" yaml:"live_percent,omitempty"`
+	// ReferenceLines are in the variable's scope in the reference. SteppingPercent of them have a statement in this build.
+	ReferenceLines  uint64  `json:"reference_lines,omitempty" yaml:"reference_lines,omitempty"`
+	SteppingPercent float64 `json:"stepping_percent,omitempty" yaml:"stepping_percent,omitempty"`
 }
 
 // coverageOf sums up the steps of the variable that l has traced.
@@ -94,12 +103,21 @@ type Totals struct {
 	UnknownBytes     uint64 `json:"unknown_bytes" yaml:"unknown_bytes"`
 	// BytePercent is CoveredBytes over ScopeBytes. BitPercent weighs each variable by its scope,
 	// MeanPercent weighs all alike, and LinePercent weighs each by its lines.
-	BytePercent float64   `json:"byte_percent" yaml:"byte_percent"`
-	BitPercent  float64   `json:"bit_percent" yaml:"bit_percent"`
-	MeanPercent float64   `json:"mean_percent" yaml:"mean_percent"`
-	ScopeLines  uint64    `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
-	LinePercent *float64  `json:"line_percent,omitempty" yaml:"line_percent,omitempty"` // nil without lines
-	ByKind      KindBytes `json:"by_kind" yaml:"by_kind,flow"`
+	BytePercent float64  `json:"byte_percent" yaml:"byte_percent"`
+	BitPercent  float64  `json:"bit_percent" yaml:"bit_percent"`
+	MeanPercent float64  `json:"mean_percent" yaml:"mean_percent"`
+	ScopeLines  uint64   `json:"scope_lines,omitempty" yaml:"scope_lines,omitempty"`
+	LinePercent *float64 `json:"line_percent,omitempty" yaml:"line_percent,omitempty"` // nil without lines
+	// These need a reference, and each percentage is nil if it has no lines. DefinedLines and LiveLines are
+	// summed over variables, with those that only the reference has. ReferenceLines is summed over functions.
+	DefinedLines    uint64   `json:"defined_lines,omitempty" yaml:"defined_lines,omitempty"`
+	DefinedPercent  *float64 `json:"defined_percent,omitempty" yaml:"defined_percent,omitempty"`
+	LiveLines       uint64   `json:"live_lines,omitempty" yaml:"live_lines,omitempty"`
+	LivePercent     *float64 `json:"live_percent,omitempty" yaml:"live_percent,omitempty"`
+	ReferenceLines  uint64   `json:"reference_lines,omitempty" yaml:"reference_lines,omitempty"`
+	SteppingPercent *float64 `json:"stepping_percent,omitempty" yaml:"stepping_percent,omitempty"`
+
+	ByKind KindBytes `json:"by_kind" yaml:"by_kind,flow"`
 }
 
 // Tally adds variables up. The zero value is empty.
@@ -107,7 +125,8 @@ type Tally struct {
 	counts Totals
 	// Weighted sums of percentages, in whole millionths, so that the order of adding does not matter, and a
 	// saved report gives the same totals as its binary.
-	overBytes, overVariables, overLines float64
+	overBytes, overVariables, overLines, overDefined, overLive float64
+	steppedLines                                               uint64
 }
 
 const millionthsPerPercent = 1e4
@@ -118,6 +137,10 @@ func (t *Tally) Add(v *Variable) {
 		return
 	}
 	c, sum := &v.Coverage, &t.counts
+	t.addLifetime(c)
+	if v.ReferenceOnly {
+		return
+	}
 	sum.Variables++
 	if v.Omitted {
 		sum.OmittedVariables++
@@ -135,6 +158,22 @@ func (t *Tally) Add(v *Variable) {
 	t.overLines += float64(math.Round(c.LinePercent*millionthsPerPercent) * float64(c.ScopeLines))
 }
 
+func (t *Tally) addLifetime(c *Coverage) {
+	if c.DefinedLines == 0 {
+		return
+	}
+	t.counts.DefinedLines += c.DefinedLines
+	t.counts.LiveLines += c.LiveLines
+	t.overDefined += float64(math.Round(c.DefinedPercent*millionthsPerPercent) * float64(c.DefinedLines))
+	t.overLive += float64(math.Round(c.LivePercent*millionthsPerPercent) * float64(c.LiveLines))
+}
+
+// AddStepping counts the lines of a [FunctionStepping]. Add does not, since variables share their lines.
+func (t *Tally) AddStepping(referenceLines, steppedLines uint64) {
+	t.counts.ReferenceLines += referenceLines
+	t.steppedLines += steppedLines
+}
+
 // Merge counts the variables of another tally.
 func (t *Tally) Merge(other *Tally) {
 	c, sum := &other.counts, &t.counts
@@ -150,6 +189,11 @@ func (t *Tally) Merge(other *Tally) {
 	t.overBytes += other.overBytes
 	t.overVariables += other.overVariables
 	t.overLines += other.overLines
+	sum.DefinedLines += c.DefinedLines
+	sum.LiveLines += c.LiveLines
+	t.overDefined += other.overDefined
+	t.overLive += other.overLive
+	t.AddStepping(c.ReferenceLines, other.steppedLines)
 }
 
 // Totals returns the figures so far.
@@ -159,9 +203,16 @@ func (t *Tally) Totals() Totals {
 	totals.BytePercent = Percent(float64(totals.CoveredBytes), float64(totals.ScopeBytes))
 	totals.BitPercent = Percent(t.overBytes, whole*float64(totals.ScopeBytes))
 	totals.MeanPercent = Percent(t.overVariables, whole*float64(totals.Variables))
-	if totals.ScopeLines > 0 {
-		totals.LinePercent = new(Percent(t.overLines, whole*float64(totals.ScopeLines)))
+	over := func(millionths float64, lines uint64) *float64 {
+		if lines == 0 {
+			return nil
+		}
+		return new(Percent(millionths, whole*float64(lines)))
 	}
+	totals.LinePercent = over(t.overLines, totals.ScopeLines)
+	totals.DefinedPercent = over(t.overDefined, totals.DefinedLines)
+	totals.LivePercent = over(t.overLive, totals.LiveLines)
+	totals.SteppingPercent = over(whole*float64(t.steppedLines), totals.ReferenceLines)
 	return totals
 }
 

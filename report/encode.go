@@ -44,6 +44,7 @@ func (e *encoder) identity(v *Variable) {
 	e.key("die").address(v.DIE)
 	e.optionalFlag("omitted", v.Omitted)
 	e.optionalFlag("artificial", v.Artificial)
+	e.optionalFlag("reference_only", v.ReferenceOnly)
 	e.optionalFlag("heap", v.Heap)
 	e.optionalFlag("folded", v.Folded)
 	e.optionalNumber("scored_since", uint64(v.ScoredSince))
@@ -119,11 +120,19 @@ func (e *encoder) coverage(c *Coverage) {
 	}
 	e.optionalNumber("unknown_bytes", c.UnknownBytes)
 	e.optionalNumber("outside_scope_bytes", c.OutsideScopeBytes)
-	if c.ScopeLines > 0 {
-		e.key("scope_lines").number(c.ScopeLines)
-		e.key("line_percent").percent(c.LinePercent)
-	}
+	e.overLines("scope_lines", c.ScopeLines, "line_percent", c.LinePercent)
+	e.overLines("defined_lines", c.DefinedLines, "defined_percent", c.DefinedPercent)
+	e.overLines("live_lines", c.LiveLines, "live_percent", c.LivePercent)
+	e.overLines("reference_lines", c.ReferenceLines, "stepping_percent", c.SteppingPercent)
 	e.close('}')
+}
+
+// overLines writes a number of lines and a percentage of them, unless there are none.
+func (e *encoder) overLines(linesKey string, lines uint64, percentKey string, percent float64) {
+	if lines > 0 {
+		e.key(linesKey).number(lines)
+		e.key(percentKey).percent(percent)
+	}
 }
 
 func (e *encoder) mapping(m *Mapping) {

@@ -54,6 +54,7 @@ type Settings struct {
 	NoEntryValues bool   `json:"no_entry_values,omitempty" yaml:"no_entry_values,omitempty"`
 	Lines         bool   `json:"lines,omitempty" yaml:"lines,omitempty"`
 	Lifetimes     bool   `json:"lifetimes,omitempty" yaml:"lifetimes,omitempty"`
+	Reference     bool   `json:"reference,omitempty" yaml:"reference,omitempty"`
 	Raw           bool   `json:"raw,omitempty" yaml:"raw,omitempty"`
 	CFA           bool   `json:"cfa,omitempty" yaml:"cfa,omitempty"`
 }
@@ -74,6 +75,7 @@ func (o *Options) settings() Settings {
 		Function: pattern(o.Function), Variable: pattern(o.Variable), Unit: pattern(o.Unit), File: pattern(o.File),
 		Kind: strings.Join(slices.Compact(kinds), ","), PC: text.Valid(o.PC),
 		NoEntryValues: o.NoEntryValues, Lines: o.Lines, Lifetimes: o.Lifetimes, Raw: o.Raw, CFA: o.CFA,
+		Reference: o.Reference != nil,
 	}
 	if o.Overlap != loclist.OverlapAll {
 		s.Overlap = o.Overlap.String()

@@ -126,7 +126,7 @@ func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
 	s := &b.lines
 	x := s.index(v.Instance)
 	large := len(x.statements) > largeFunction
-	list := b.options.Detail == Everything && (!large || b.scopeFits(x, v)) && b.takeLinesAllowance()
+	list := b.options.listsLines() && (!large || b.scopeFits(x, v)) && b.takeLinesAllowance()
 	of := listKey{weightsKey{x, &v.Scope[0]}, out.Decl.File}
 	sameLines := list && b.lists.lines.reused && of == s.last.of
 	if sameLines {

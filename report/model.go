@@ -44,6 +44,9 @@ type Variable struct {
 	// Omitted tells that the function declares the variable, but this instance has no entry for it.
 	Omitted    bool `json:"omitted,omitempty" yaml:"omitted,omitempty"`
 	Artificial bool `json:"artificial,omitempty" yaml:"artificial,omitempty"`
+	// ReferenceOnly tells that [Options.Reference] has the variable and this instance has no entry for it.
+	// It has Lines but no Scope, its DIE is the instance's, and it counts only in the figures that need a reference.
+	ReferenceOnly bool `json:"reference_only,omitempty" yaml:"reference_only,omitempty"`
 	// Heap marks a Go variable that the compiler describes by a pointer, named "&" and its name.
 	Heap bool `json:"heap,omitempty" yaml:"heap,omitempty"`
 	// Folded tells that identical code folding merged the out-of-line function with another: it shares
@@ -174,6 +177,7 @@ type Line struct {
 	// Percent is the share of data bits with a location, averaged over PCs.
 	Percent float64 `json:"percent" yaml:"percent"`
 	// State needs [Options.Lifetimes]. A parameter or local variable then has either it or NoState.
+	// With [Options.Reference] it has the reference's, and neither on a line that the reference lacks.
 	State   State   `json:"state,omitempty" yaml:"state,omitempty"`
 	NoState NoState `json:"no_state,omitempty" yaml:"no_state,omitempty"`
 	// PCs are the addresses of the line's statements in the variable's scope.

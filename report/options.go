@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"regexp"
 
 	"github.com/dwloc/dwloc/elfdw"
@@ -51,6 +52,10 @@ type Options struct {
 	// Lifetimes adds each line's [State], from the machine code of an unoptimised build. It implies
 	// Lines, and needs the Detail [Everything]. [LifetimeCounts.Err] tells whether the build served.
 	Lifetimes bool
+	// Reference gives each line the [State] that it has in an unoptimised build of the same source, and
+	// adds the figures that need those. It implies Lines, which it lists at any Detail, and excludes Lifetimes.
+	// Opening the report then takes a pass over the whole input. A report that was saved with a reference keeps its own.
+	Reference Reference
 	// CFA replaces "cfa" by a register and an offset, wherever the call frame information gives those.
 	CFA bool
 	// Evidence makes [Variable.Evidence] available.
@@ -59,7 +64,26 @@ type Options struct {
 	// OptionName, if set, gives the word that errors and problems use for an option, so that a program
 	// can put its own there. It gets a Go name, such as "Options.PC" or "Format", and may be called concurrently.
 	OptionName func(goName string) string
+
+	forReference bool // the pass is that of Reference.Match
 }
+
+// complete sets the options that others imply.
+func (o *Options) complete() error {
+	o.Lines = o.Lines || o.Lifetimes || o.Reference != nil
+	if o.Reference == nil {
+		return nil
+	}
+	if o.Lifetimes {
+		return fmt.Errorf("%s and %s exclude each other: the first is for an unoptimised build, and the second takes its states from one",
+			o.nameOf("Options.Lifetimes"), o.nameOf("Options.Reference"))
+	}
+	o.Detail = min(o.Detail, NamesAndCoverage) // variables are matched by name
+	return nil
+}
+
+// listsLines reports whether variables get [Variable.Lines], if they are scored by line.
+func (o *Options) listsLines() bool { return o.Detail == Everything || o.Reference != nil }
 
 func (o *Options) nameOf(goName string) string {
 	if o.OptionName == nil {

@@ -25,14 +25,14 @@ type Collector interface {
 // the variables one at a time. It then calls use for each collector, one at a time and in file
 // order. The first error from use ends the pass.
 //
-// Variables outside functions are skipped, and the [Summary] only counts them in Variables. The
-// others may be abridged: SizeBits is nil, InlinedInto names only the out-of-line function, Ranges
+// It skips variables that are [Variable.ReferenceOnly], and those outside functions, which the [Summary]
+// may count only in Variables. The others may be abridged: SizeBits is nil, InlinedInto names only the out-of-line function, Ranges
 // have only PC and Map and need not be joined, and a Map that has the whole variable in one place
 // gives only its Kind.
 func Outline[C Collector](r *Report, start func() C, use func(C) error) error {
 	to := stream{newCollector: func() Collector { return start() }, outline: true}
 	collect := func(b *batch) Collector {
-		if r.Saved() {
+		if b.collector == nil { // the variables were not streamed
 			return collectSaved(b.variables, to.newCollector)
 		}
 		return b.collector
@@ -48,7 +48,7 @@ func Outline[C Collector](r *Report, start func() C, use func(C) error) error {
 // collectSaved gives each variable a declaration number of its own, since a saved report does not
 // record the abstract entries. It returns nil if no variable is in a function.
 func collectSaved(variables []Variable, start func() Collector) Collector {
-	variables = slices.DeleteFunc(variables, func(v Variable) bool { return !v.inFunction() })
+	variables = slices.DeleteFunc(variables, func(v Variable) bool { return !v.inFunction() || v.ReferenceOnly })
 	if len(variables) == 0 {
 		return nil
 	}

@@ -36,6 +36,8 @@ type source interface {
 	tasks() iter.Seq[task]
 	// finish checks and completes the account of a whole pass.
 	finish(*account) error
+	// match pairs the variables with those of Options.Reference.
+	match() error
 	close() error
 }
 
@@ -64,7 +66,9 @@ type batch struct {
 // then narrow what was saved, and options that need the binary are refused. Lines and Raw are there
 // only if they were saved, which [Header.Options] tells.
 func Open(path string, options Options) (*Report, error) {
-	options.Lines = options.Lines || options.Lifetimes
+	if err := options.complete(); err != nil {
+		return nil, err
+	}
 	search := options.search()
 	// If the path cannot be opened, elfdw.Open says why.
 	if input, err := saved.Open(path); err == nil {
@@ -88,7 +92,9 @@ func OpenReaderAt(r io.ReaderAt, size int64, name string, options Options) (*Rep
 	if size < 0 {
 		return nil, fmt.Errorf("%s: the size %d is negative", name, size)
 	}
-	options.Lines = options.Lines || options.Lifetimes
+	if err := options.complete(); err != nil {
+		return nil, err
+	}
 	if input := saved.New(r, size); input.Syntax != saved.None {
 		return openSaved(name, input, &options)
 	}

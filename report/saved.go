@@ -22,6 +22,9 @@ type savedSource struct {
 	options *Options
 	head    Header   // with the options that apply now
 	written Settings // the options that the file records
+
+	counterparts  Counterparts // nil unless Options.Reference applies
+	referenceOnly []Variable
 }
 
 func openSaved(path string, input *saved.Input, options *Options) (*Report, error) {
@@ -39,7 +42,7 @@ func openSaved(path string, input *saved.Input, options *Options) (*Report, erro
 		_ = input.Close() // the other error says more
 		return nil, s.named(err)
 	}
-	return newReport(path, s, options), nil
+	return withReference(newReport(path, s, options))
 }
 
 // foreignError says that a document is no report at all, rather than a damaged one. Like the error
@@ -157,12 +160,14 @@ func (s *savedSource) read(p saved.Part, b *batch) error {
 			return errJoined
 		case r.Summary != nil:
 			seen.add(savedCounts{summaries: 1, summary: r.Summary})
+			b.add(s.referenceOnly)
 		default:
 			if err := checkSaved(&r.Variable, s.options); err != nil {
 				return fmt.Errorf("variable %q, at or after line %d: %w", text.Truncate(r.Name, 60), p.Line, err)
 			}
 			seen.add(savedCounts{variables: 1})
 			if s.options.keeps(&r.Variable) {
+				s.giveStates(&r.Variable)
 				b.variables = append(b.variables, r.Variable)
 				b.account.count(&r.Variable)
 			}
@@ -206,11 +211,13 @@ type record struct {
 // savedSummary is what of a summary cannot be worked out from the variables. A nil number shows
 // that the text ended early, which YAML's syntax does not.
 type savedSummary struct {
-	Complete        bool           `json:"complete" yaml:"complete"`
-	Variables       *uint64        `json:"variables" yaml:"variables"`
-	UnknownMappings uint64         `json:"unknown_mappings" yaml:"unknown_mappings"`
-	Lifetimes       LifetimeCounts `json:"lifetimes" yaml:"lifetimes"`
-	BareFunctions   []BareFunction `json:"bare_functions" yaml:"bare_functions"`
+	Complete        bool              `json:"complete" yaml:"complete"`
+	Variables       *uint64           `json:"variables" yaml:"variables"`
+	UnknownMappings uint64            `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Lifetimes       LifetimeCounts    `json:"lifetimes" yaml:"lifetimes"`
+	BareFunctions   []BareFunction    `json:"bare_functions" yaml:"bare_functions"`
+	Functions       []FunctionLines   `json:"functions" yaml:"functions"`
+	Reference       *ReferenceSummary `json:"reference" yaml:"reference"`
 	LeftOut         struct {
 		Discarded       uint64  `json:"discarded" yaml:"discarded"`
 		NoScope         uint64  `json:"no_scope" yaml:"no_scope"`
@@ -268,5 +275,5 @@ func (s *savedSource) finish(a *account) error {
 		BareFunctions: slices.DeleteFunc(summary.BareFunctions, s.options.dropsBare),
 		LeftOut:       LeftOut{Discarded: left.Discarded, NoScope: left.NoScope, UnreadableUnits: *left.UnreadableUnits},
 	}})
-	return nil
+	return s.finishReference(a, summary)
 }

@@ -12,7 +12,8 @@ func checkSaved(v *Variable, o *Options) error {
 	if !v.Counts() && v.Kind != Static && v.Kind != Global {
 		return fmt.Errorf("%q is not a kind of variable", v.Kind)
 	}
-	if !isPercent(c.BitPercent) || !isPercent(c.LinePercent) || c.CoveredBytes > c.ScopeBytes || c.CompleteBytes > c.CoveredBytes ||
+	if !isPercent(c.BitPercent) || !isPercent(c.LinePercent) || !isPercent(c.DefinedPercent) || !isPercent(c.LivePercent) ||
+		!isPercent(c.SteppingPercent) || c.LiveLines > c.DefinedLines || c.CoveredBytes > c.ScopeBytes || c.CompleteBytes > c.CoveredBytes ||
 		c.EntryValueBytes > c.CoveredBytes || c.UnknownBytes > c.ScopeBytes-c.CoveredBytes ||
 		slices.ContainsFunc(v.Lines, func(l Line) bool { return !isPercent(l.Percent) }) {
 		return errors.New("its coverage is impossible")

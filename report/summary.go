@@ -18,7 +18,11 @@ type Summary struct {
 	// BareFunctions have out-of-line code and no variable, which tells a comparison that their
 	// variables are lost. They are listed with Options.Lines, unless a filter picks among variables.
 	BareFunctions []BareFunction `json:"bare_functions,omitempty" yaml:"bare_functions,omitempty"`
-	LeftOut       LeftOut        `json:"left_out" yaml:"left_out"`
+	// Functions lists those with code, for [Options.Lifetimes], unless a filter picks among variables.
+	Functions []FunctionLines `json:"functions,omitempty" yaml:"functions,omitempty"`
+	// Reference needs [Options.Reference].
+	Reference *ReferenceSummary `json:"reference,omitempty" yaml:"reference,omitempty"`
+	LeftOut   LeftOut           `json:"left_out" yaml:"left_out"`
 	// Problems lists the first thousand, and MoreProblems counts the rest.
 	Problems     []Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
 	MoreProblems uint64    `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
@@ -104,6 +108,7 @@ func (a *account) merge(other *account) {
 	a.Lifetimes.add(&other.Lifetimes)
 	a.tally.Merge(&other.tally)
 	a.saved.add(other.saved)
+	a.Functions = append(a.Functions, other.Functions...)
 	for _, f := range other.BareFunctions {
 		const keys = 100 // bytes of syntax around the names
 		a.bareBytes += keys + len(f.Function) + len(f.LinkageName) + len(f.Decl.File) + len(f.Unit)

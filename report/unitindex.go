@@ -48,7 +48,7 @@ func newUnitIndex(s *binarySource) *unitIndex {
 	options.PC = ""
 	options.Kinds = nil
 	options.Evidence = false
-	x := &unitIndex{source: &binarySource{path: s.path, input: s.input, options: &options, frames: s.frames, binary: s.binary}}
+	x := &unitIndex{source: &binarySource{path: s.path, input: s.input, options: &options, frames: s.frames, binary: s.binary, counterparts: s.counterparts}}
 	x.workers.New = func() any { return new(worker) }
 	for _, f := range s.input.Files {
 		for u := range f.Units() {

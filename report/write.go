@@ -45,7 +45,7 @@ func (r *Report) Write(w io.Writer, format Format) error {
 	if err := r.writeVariables(w, format); err != nil {
 		return err
 	}
-	tail, err := marshal(trailer{r.Summary()}, format)
+	tail, err := marshalSummary(r.Summary(), format)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/reference"
 )
 
 type exitCode int
@@ -25,7 +26,8 @@ type app struct {
 	stdout, stderr io.Writer
 	progress       *console.Progress
 	outcome        exitCode
-	inputs         []string // that have been opened, and which no output may replace
+	inputs         []string                    // that have been opened, and which no output may replace
+	references     map[string]*reference.Build // by path
 }
 
 // run is the whole program. A command that returns an error could not run.

@@ -21,6 +21,8 @@ type inputFlags struct {
 	options report.Options
 	overlap choice
 	opcodes string
+	// reference is the path of an unoptimised build, for the commands that register the flag.
+	reference string
 }
 
 var (
@@ -33,6 +35,7 @@ var flagNames = map[string]string{
 	"Options.PC": "--pc", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
 	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes",
 	"Options.Lifetimes": "--lifetimes", "Options.DebugDirs": "--debug-dir", "Format": "--format",
+	"Options.Reference": "--reference",
 }
 
 func flagName(goName string) string { return cmp.Or(flagNames[goName], goName) }
@@ -106,6 +109,13 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 			return nil, err
 		}
 	}
+	if in.reference != "" {
+		var err error
+		options.Reference, err = a.loadReference(in.reference, options)
+		if err != nil {
+			return nil, err
+		}
+	}
 	r, err := report.Open(path, options)
 	if errors.Is(err, report.ErrNotReport) {
 		return nil, fmt.Errorf("%w; save one with 'dwloc report --lines'", err)
@@ -139,6 +149,7 @@ func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
 		}
 		a.warn("%s", p.Message)
 	}
+	a.concludeReference(path, in, &summary)
 	o := &in.options
 	switch filtered := o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0; {
 	case !summary.Complete:

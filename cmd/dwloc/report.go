@@ -49,6 +49,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 		},
 	}
 	in.register(cmd)
+	in.registerReference(cmd)
 	out.register(cmd, "yaml", "json", "jsonl")
 	flags, o := cmd.Flags(), &in.options
 	flags.StringVar(&o.PC, "pc", "", "only what is in scope at `PLACE`: ADDRESS, SYMBOL+OFFSET or FILE:LINE")

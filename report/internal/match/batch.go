@@ -16,7 +16,8 @@ type batch struct {
 	instances  list[batchInstance]
 	scopeLines list[scopeLine]
 	states     list[lineState]
-	maps       []batchMap // with Options.Maps
+	maps       []batchMap      // with Options.Maps
+	lifetimes  []batchLifetime // with Options.Lifetimes
 	coverageTable
 	lastScopeLines run
 	nameless       bool // the report gives no names
@@ -121,7 +122,8 @@ func (b *batch) text(number intern.Number) string { return b.strings[number] }
 // addAll takes in whole variables, as report.Each gives them.
 func (b *batch) addAll(variables []report.Variable) {
 	for i := range variables {
-		if v := &variables[i]; v.Function != "" || len(v.Scope) > 0 || b.store.options.Statics {
+		v := &variables[i]
+		if !v.ReferenceOnly && (v.Function != "" || len(v.Scope) > 0 || b.store.options.Statics) {
 			b.addInstance(v, b.addVariable(v), false)
 		}
 	}
@@ -188,6 +190,9 @@ func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool)
 		added.scopeLines, added.states = b.lastScopeLines, b.addStates(v.Lines, &from)
 	}
 	*b.instances.grow() = added
+	if b.store.options.Lifetimes {
+		b.addLifetime(v, variable)
+	}
 	if b.store.options.Maps && described.selected {
 		b.maps = append(b.maps, batchMap{variable, *v})
 	}

@@ -17,6 +17,10 @@ type Options struct {
 	Statics bool
 	// Maps keeps the first MaxMaps instances of each selected variable whole.
 	Maps bool
+	// Lifetimes keeps the states of each variable's lines.
+	Lifetimes bool
+	// Functions adds all those that the report's summary lists, even the inlined ones that have no variable.
+	Functions bool
 	// Select sets Variable.Selected, and is called concurrently. Nil selects all. The other variables
 	// are still matched, since they show which functions have code and how lines have moved.
 	Select func(*report.Variable) bool
@@ -30,6 +34,7 @@ type Build struct {
 	// These are made from the store in the background, while the other build is read.
 	indexing  sync.WaitGroup
 	functions []*Function // in source order
+	numbered  []Function  // by the store's number
 	variables []Variable  // by record
 	code      codeLines
 }
@@ -54,6 +59,11 @@ func Read(r *report.Report, options Options) (*Build, error) {
 	b := &Build{store: s, producers: r.Header().Binary.Producers}
 	for _, f := range r.Summary().BareFunctions {
 		s.addFunction(&functionName{f.Function, f.LinkageName, f.Decl})
+	}
+	if options.Functions {
+		for _, f := range r.Summary().Functions {
+			s.addFunction(&functionName{f.Function, f.LinkageName, f.Decl})
+		}
 	}
 	b.indexing.Go(b.index)
 	b.indexing.Go(func() { b.code = b.codeLines() })
@@ -86,6 +96,7 @@ var errNoNames = errors.New("the report was opened without names, so its variabl
 func (b *Build) index() {
 	text := b.strings.String
 	functions := make([]Function, len(b.functionRecords))
+	b.numbered = functions
 	b.functions = make([]*Function, len(functions))
 	for key, number := range b.functionNumbers {
 		b.functions[number] = &functions[number]
@@ -121,6 +132,15 @@ func (b *Build) Find(v *report.Variable) *Variable {
 	b.indexing.Wait()
 	if record, known := b.find(v); known {
 		return &b.variables[record]
+	}
+	return nil
+}
+
+// FindFunction is Find for a function.
+func (b *Build) FindFunction(f *report.BareFunction) *Function {
+	b.indexing.Wait()
+	if number, known := b.findFunction(&functionName{f.Function, f.LinkageName, f.Decl}); known {
+		return &b.numbered[number]
 	}
 	return nil
 }

@@ -39,6 +39,7 @@ func (s *store) take(b *batch) {
 	for i := range b.maps {
 		s.addMap(m.records[b.maps[i].variable], &b.maps[i].instance)
 	}
+	s.takeLifetimes(b, m.records)
 	m.batch = nil
 	s.spare.put(b)
 }

@@ -25,6 +25,7 @@ type store struct {
 	instances       list[instance] // that samples refer to
 	lines           lineStore
 	maps            map[uint32][]report.Variable // by record, with Options.Maps
+	lifetimes       map[uint32]Lifetime          // by record, with Options.Lifetimes
 	coverageTable
 
 	merger merger
@@ -68,6 +69,7 @@ type record struct {
 func newStore(options Options) *store {
 	return &store{
 		options: options, functionNumbers: map[functionKey]uint32{}, recordNumbers: map[recordKey]uint32{}, maps: map[uint32][]report.Variable{},
+		lifetimes: map[uint32]Lifetime{},
 	}
 }
 
@@ -150,18 +152,25 @@ func (s *store) findRecord(key recordKey) (number uint32, known bool) {
 
 // find returns the number of the record that v is an instance of. It changes nothing.
 func (s *store) find(v *report.Variable) (uint32, bool) {
-	known := true
-	number := func(text string) intern.Number {
-		n, found := s.strings.Find(text)
-		known = known && found
-		return n
-	}
 	name, key := functionOf(v), keyOf(v)
-	function, hasFunction := s.functionNumbers[name.key(number)]
-	if wanted := key.in(function, number); known && hasFunction {
-		return s.findRecord(wanted)
+	function, known := s.findFunction(&name)
+	if !known {
+		return 0, false
 	}
-	return 0, false
+	return s.findRecord(key.in(function, s.knownNumber))
+}
+
+func (s *store) findFunction(name *functionName) (number uint32, known bool) {
+	number, known = s.functionNumbers[name.key(s.knownNumber)]
+	return number, known
+}
+
+// knownNumber returns the number of a text, or one that no text has.
+func (s *store) knownNumber(text string) intern.Number {
+	if number, found := s.strings.Find(text); found {
+		return number
+	}
+	return ^intern.Number(0)
 }
 
 // MaxMaps is the number of a variable's instances that are kept to be shown.

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/reference"
+)
+
+func (in *inputFlags) registerReference(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&in.reference, "reference", "",
+		"say whether gaps matter, from `FILE`: an unoptimised build of the same source, or its report saved with --lifetimes")
+}
+
+// loadReference reads a reference once, however many inputs it serves.
+func (a *app) loadReference(path string, options report.Options) (*reference.Build, error) {
+	if loaded := a.references[path]; loaded != nil {
+		return loaded, nil
+	}
+	options.Progress = func(share float64) { a.progress.Update(path, share) }
+	loaded, err := reference.Open(path, options)
+	if err != nil {
+		return nil, fmt.Errorf("--reference: %w", err)
+	}
+	if a.references == nil {
+		a.references = map[string]*reference.Build{}
+	}
+	a.references[path] = loaded
+	a.inputs = append(a.inputs, path)
+	return loaded, nil
+}
+
+// concludeReference says what the figures that need a reference leave out of one input.
+func (a *app) concludeReference(path string, in *inputFlags, summary *report.Summary) {
+	matched := summary.Reference
+	if matched == nil || in.reference == "" {
+		return
+	}
+	if matched.OtherSource > 0 {
+		a.warn("%s: the reference has other source for %s, whose lines get no state: %s",
+			path, text.Count(matched.OtherSource, "function"), matched.OtherSourceBecause)
+	}
+	if matched.OnlyInBuild > matched.Functions {
+		a.warn("%s: the reference has only %s of its %s", path, text.Thousands(matched.Functions),
+			text.Count(matched.Functions+matched.OnlyInBuild+matched.OtherSource, "function"))
+	}
+}

@@ -1,0 +1,106 @@
+package reference
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/match"
+)
+
+// side is what matching needs of the reference, or of the build that it serves.
+type side struct {
+	variables *match.Build
+	// functions is empty for a saved report that does not list them.
+	functions  map[*match.Function]*functionCode
+	statements lineSet // of all functions
+	units      map[string]bool
+	compilers  []string // with their versions
+}
+
+// functionCode is the statements of a source function, over all its copies.
+type functionCode struct {
+	statements lineSet
+	units      []string
+}
+
+// lineSet holds the lines of each file, sorted once all have been added.
+type lineSet map[string][]int
+
+func (s lineSet) add(f *report.FunctionLines) {
+	for _, in := range f.Statements {
+		file := cmp.Or(in.File, f.Decl.File)
+		s[file] = append(s[file], in.Lines...)
+	}
+}
+
+func (s lineSet) sort() {
+	for file, lines := range s {
+		slices.Sort(lines)
+		s[file] = slices.Compact(lines)
+	}
+}
+
+func (s lineSet) has(file string, line int) bool {
+	_, found := slices.BinarySearch(s[file], line)
+	return found
+}
+
+// last returns the highest line of a file, or 0.
+func (s lineSet) last(file string) int {
+	lines := s[file]
+	if len(lines) == 0 {
+		return 0
+	}
+	return lines[len(lines)-1]
+}
+
+func readSide(r *report.Report, lifetimes bool) (side, error) {
+	variables, err := match.Read(r, match.Options{Functions: true, Lifetimes: lifetimes})
+	if err != nil {
+		return side{}, err
+	}
+	s := side{
+		variables: variables, functions: map[*match.Function]*functionCode{}, statements: lineSet{},
+		units: map[string]bool{}, compilers: compilersOf(r.Header().Binary.Producers),
+	}
+	listed := r.Summary().Functions
+	for i := range listed {
+		s.addFunction(&listed[i])
+	}
+	s.statements.sort()
+	for _, code := range s.functions {
+		code.statements.sort()
+		slices.Sort(code.units)
+		code.units = slices.Compact(code.units)
+	}
+	return s, nil
+}
+
+func (s *side) addFunction(f *report.FunctionLines) {
+	function := s.variables.FindFunction(&f.BareFunction)
+	code := s.functions[function]
+	if code == nil {
+		code = &functionCode{statements: lineSet{}}
+		s.functions[function] = code
+	}
+	code.statements.add(f)
+	code.units = append(code.units, f.Unit)
+	s.statements.add(f)
+	s.units[f.Unit] = true
+}
+
+// compilersOf takes the flags off some producers, and leaves out assemblers.
+func compilersOf(producers []string) []string {
+	var compilers []string
+	for _, producer := range producers {
+		producer, _, _ = strings.Cut(producer, " -")
+		producer, _, _ = strings.Cut(producer, ";")
+		if !strings.HasPrefix(producer, "GNU AS ") && !strings.HasPrefix(producer, "GNU GIMPLE ") {
+			compilers = append(compilers, producer)
+		}
+	}
+	slices.Sort(compilers)
+	return slices.Compact(compilers)
+}

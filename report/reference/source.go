@@ -1,0 +1,172 @@
+package reference
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/dwloc/dwloc/internal/names"
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/match"
+)
+
+// sourceCheck looks for signs that two builds differ in their source. Lifetimes are matched by line,
+// so one added line would give every later line the state of its neighbour.
+type sourceCheck struct {
+	reference, build *side
+	sameCompiler     bool // and version, so that declarations are placed alike and the headers are the same
+}
+
+// checkSource marks the functions whose source differs. A few may, as where a header defines one for
+// each compiler. It is an error if they show that a file of the program was edited, or nothing else is left.
+func checkSource(reference, build *side, pairs []*functionPair) error {
+	c := sourceCheck{reference, build, slices.Equal(reference.compilers, build.compilers)}
+	byFile := map[string][]*functionPair{}
+	for _, p := range pairs {
+		p.differs = c.difference(p)
+		byFile[p.Old.Decl().File] = append(byFile[p.Old.Decl().File], p)
+	}
+	for _, p := range pairs {
+		if inFile := byFile[p.Old.Decl().File]; p == inFile[0] && c.edited(inFile) {
+			return firstDifference(inFile)
+		}
+	}
+	if len(pairs) == 0 {
+		return errors.New("no function has code in both")
+	}
+	if !slices.ContainsFunc(pairs, func(p *functionPair) bool { return p.differs == "" }) {
+		return firstDifference(pairs)
+	}
+	return nil
+}
+
+func firstDifference(pairs []*functionPair) error {
+	first := slices.IndexFunc(pairs, func(p *functionPair) bool { return p.differs != "" })
+	return errors.New(pairs[first].differs)
+}
+
+// edited reports whether the functions of one file, in source order, show an edit. An edit moves
+// all that follows it, while the branches of an #if move only their own functions.
+func (c *sourceCheck) edited(functions []*functionPair) bool {
+	file := functions[0].Old.Decl().File
+	comesWithCompiler := !c.sameCompiler && path.IsAbs(file) && !c.reference.units[file]
+	if file == "" || comesWithCompiler {
+		return false
+	}
+	atEnd := 0
+	for atEnd < len(functions) && functions[len(functions)-1-atEnd].differs != "" {
+		atEnd++
+	}
+	return atEnd > 1 || atEnd == 1 && !isHeader(file)
+}
+
+func isHeader(file string) bool {
+	return slices.Contains([]string{"", ".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".ipp", ".tcc", ".inc", ".def"}, path.Ext(file))
+}
+
+// difference says how the source of a function differs, or is "".
+func (c *sourceCheck) difference(p *functionPair) string {
+	for _, find := range []func(*functionPair) string{c.movedDeclaration, otherVariables, c.longerFile} {
+		if found := find(p); found != "" {
+			return found
+		}
+	}
+	return ""
+}
+
+// move is a declaration's line in the reference and in the build.
+type move struct {
+	name     string
+	from, to int
+}
+
+func (m move) shift() int { return m.to - m.from }
+
+// movedDeclaration goes by the function's last declaration, which any edit above it moves.
+func (c *sourceCheck) movedDeclaration(p *functionPair) string {
+	moves := declarations(p)
+	if len(moves) == 0 {
+		return ""
+	}
+	last := moves[len(moves)-1]
+	// Compilers differ on the line of a template, and on that of a variable in a macro call that takes several lines.
+	const longestTemplateHead = 3
+	switch {
+	case last.shift() == 0:
+		return ""
+	case c.sameCompiler:
+	case len(moves) == 1 && max(last.shift(), -last.shift()) <= longestTemplateHead:
+		return ""
+	case slices.ContainsFunc(moves, func(m move) bool { return m.shift() == 0 }):
+		return ""
+	}
+	first := moves[slices.IndexFunc(moves, func(m move) bool { return m.shift() != 0 })]
+	return fmt.Sprintf("%s is declared at %s:%d in the reference, and at %s:%d in the build",
+		first.name, p.Old.Decl().File, first.from, p.New.Decl().File, first.to)
+}
+
+// declarations lists the function itself, and then in source order the locals that both builds have.
+func declarations(p *functionPair) []move {
+	function := names.Brief(p.New.Name())
+	var moves []move
+	for _, v := range p.variables {
+		if v.Old == nil || v.New == nil || isParameter(v.Old) || isParameter(v.New) || !isWritten(v.New) {
+			continue
+		}
+		from, to := v.Old.DeclIn(p.Old), v.New.DeclIn(p.New)
+		if from.Line > 0 && to.Line > 0 && from.File == p.Old.Decl().File && to.File == p.New.Decl().File {
+			moves = append(moves, move{v.New.Name() + " in " + function, from.Line, to.Line})
+		}
+	}
+	slices.SortStableFunc(moves, func(a, b move) int { return a.from - b.from })
+	if from, to := p.Old.Decl().Line, p.New.Decl().Line; from > 0 && to > 0 {
+		moves = slices.Insert(moves, 0, move{function, from, to})
+	}
+	return moves
+}
+
+// otherVariables looks for a variable that only the build has. That alone may be one in code that
+// an unoptimised build leaves out as unreachable, so it counts only in place of another variable.
+func otherVariables(p *functionPair) string {
+	replaced := map[int]*match.Variable{} // by line
+	for _, v := range p.variables {
+		if v.New == nil && isWritten(v.Old) {
+			replaced[v.Old.DeclIn(p.Old).Line] = v.Old
+		}
+	}
+	for _, v := range p.variables {
+		if v.Old != nil || !isWritten(v.New) {
+			continue
+		}
+		at := v.New.DeclIn(p.New)
+		if old := replaced[at.Line]; old != nil && old.Name() != v.New.Name() {
+			return fmt.Sprintf("at %s:%d, %s declares %s in the reference, and %s in the build",
+				at.File, at.Line, names.Brief(p.New.Name()), old.Name(), v.New.Name())
+		}
+	}
+	return ""
+}
+
+// longerFile finds the lines that were added after the last declaration of a file.
+func (c *sourceCheck) longerFile(p *functionPair) string {
+	code, file := c.build.functions[p.New], p.Old.Decl().File
+	if code == nil || !c.reference.units[file] {
+		return ""
+	}
+	end, line := c.reference.statements.last(file), code.statements.last(p.New.Decl().File)
+	endsFile := c.reference.functions[p.Old] != nil && c.reference.functions[p.Old].statements.last(file) == end
+	if !endsFile || line <= end {
+		return ""
+	}
+	return fmt.Sprintf("%s ends at %s:%d in the reference, and goes on to line %d in the build", names.Brief(p.New.Name()), file, end, line)
+}
+
+func isParameter(v *match.Variable) bool { return v.Kind() == report.Parameter }
+
+// isWritten reports whether a programmer named the variable. Compilers and the macros of their
+// headers, which change with the optimisation level, use names that a program may not.
+func isWritten(v *match.Variable) bool {
+	return !v.Hidden() && !strings.HasPrefix(v.Name(), "_") && !strings.ContainsAny(v.Name(), ".#~$")
+}
