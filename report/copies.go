@@ -3,9 +3,11 @@ package report
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/loclist"
 )
 
 // functionCopy is one instance of a function, as far as is needed to find the variables that only
@@ -145,8 +147,31 @@ func (b *builder) applyReference() {
 	}
 	for _, in := range b.copies.instances {
 		if c := copies[in]; c != nil {
-			into.add(c.referenceOnly(reference, b.options))
+			variables := c.referenceOnly(reference, b.options)
+			if b.options.Evidence {
+				giveEvidence(variables, in)
+			}
+			into.add(variables)
 		}
+	}
+}
+
+// giveEvidence ties variables that only the reference has to their instance, and to the code of their lines in it.
+func giveEvidence(variables []Variable, in *elfdw.Instance) {
+	statements := in.Statements()
+	for i := range variables {
+		var code []loclist.Range
+		for _, l := range variables[i].Lines {
+			for _, pc := range l.PCs {
+				r := loclist.Range{Start: uint64(pc), End: in.Ranges.From(uint64(pc))[0].End}
+				next := sort.Search(len(statements), func(i int) bool { return statements[i].PC > r.Start })
+				if next < len(statements) {
+					r.End = min(r.End, statements[next].PC)
+				}
+				code = append(code, r)
+			}
+		}
+		variables[i].evidence = &Evidence{Variable: elfdw.Variable{Instance: in, Scope: loclist.Merge(code), Omitted: true}}
 	}
 }
 

@@ -84,7 +84,7 @@ func marshalSummary(s Summary, format Format) ([]byte, error) {
 	s.Functions = nil
 	if s.Reference != nil {
 		s.Reference = new(*s.Reference)
-		s.Reference.Stepping = nil
+		s.Reference.Stepping, s.Reference.SteppingUnknown = nil, true
 	}
 	return marshal(trailer{s}, format)
 }

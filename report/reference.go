@@ -48,6 +48,8 @@ type ReferenceSummary struct {
 	OtherSource     uint64 `json:"other_source" yaml:"other_source"`
 	// OtherSourceBecause is the evidence against the first function whose source differs.
 	OtherSourceBecause string `json:"other_source_because,omitempty" yaml:"other_source_because,omitempty"`
+	// SteppingUnknown tells that the build is a saved report that does not list the lines of its functions.
+	SteppingUnknown bool `json:"stepping_unknown,omitempty" yaml:"stepping_unknown,omitempty"`
 	// Stepping is what [Totals.SteppingPercent] adds up.
 	Stepping []FunctionStepping `json:"stepping,omitempty" yaml:"stepping,omitempty"`
 }

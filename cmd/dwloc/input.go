@@ -91,30 +91,31 @@ func (k kindList) Set(value string) error {
 	return nil
 }
 
-// open starts the report of one input, with progress on a terminal.
-func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
-	options := in.options
+// reportOptions turns the flags into options, and reads the files that they name.
+func (a *app) reportOptions(in *inputFlags) (options report.Options, err error) {
+	options = in.options
 	if options.Jobs < 0 {
-		return nil, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
+		return options, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
 	}
 	options.OptionName = flagName
 	options.Overlap = loclist.Overlap(slices.Index(overlapRules, in.overlap.value))
+	if in.opcodes != "" {
+		options.Opcodes, err = eval.LoadOpcodes(in.opcodes)
+	}
+	if in.reference != "" && err == nil {
+		options.Reference, err = a.loadReference(in.reference, options)
+	}
+	return options, err
+}
+
+// open starts the report of one input, with progress on a terminal.
+func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
+	options, err := a.reportOptions(in)
+	if err != nil {
+		return nil, err
+	}
 	if options.Progress == nil {
 		options.Progress = func(share float64) { a.progress.Update(path, share) }
-	}
-	if in.opcodes != "" {
-		var err error
-		options.Opcodes, err = eval.LoadOpcodes(in.opcodes)
-		if err != nil {
-			return nil, err
-		}
-	}
-	if in.reference != "" {
-		var err error
-		options.Reference, err = a.loadReference(in.reference, options)
-		if err != nil {
-			return nil, err
-		}
 	}
 	r, err := report.Open(path, options)
 	if errors.Is(err, report.ErrNotReport) {
@@ -134,6 +135,9 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 func (a *app) warnOfSavedOptions(path string, saved report.Settings, want *report.Options) {
 	if want.Lines && !saved.Lines {
 		a.warn("%s: the report was saved without --lines, so it has no coverage by line", path)
+	}
+	if given, ok := want.Reference.(*givenReference); ok && !given.used {
+		a.warn("%s: the report was saved with a reference, and keeps that one", path)
 	}
 	if want.Raw && !saved.Raw {
 		a.warn("%s: the report was saved without --raw, so it has no raw entries", path)

@@ -15,10 +15,21 @@ func (in *inputFlags) registerReference(cmd *cobra.Command) {
 		"say whether gaps matter, from `FILE`: an unoptimised build of the same source, or its report saved with --lifetimes")
 }
 
+// givenReference notes whether a report uses the reference. One that was saved with its own does not.
+type givenReference struct {
+	*reference.Build
+	used bool
+}
+
+func (g *givenReference) Match(build *report.Report) (report.Counterparts, error) {
+	g.used = true
+	return g.Build.Match(build)
+}
+
 // loadReference reads a reference once, however many inputs it serves.
-func (a *app) loadReference(path string, options report.Options) (*reference.Build, error) {
+func (a *app) loadReference(path string, options report.Options) (report.Reference, error) {
 	if loaded := a.references[path]; loaded != nil {
-		return loaded, nil
+		return &givenReference{Build: loaded}, nil
 	}
 	options.Progress = func(share float64) { a.progress.Update(path, share) }
 	loaded, err := reference.Open(path, options)
@@ -30,7 +41,7 @@ func (a *app) loadReference(path string, options report.Options) (*reference.Bui
 	}
 	a.references[path] = loaded
 	a.inputs = append(a.inputs, path)
-	return loaded, nil
+	return &givenReference{Build: loaded}, nil
 }
 
 // concludeReference says what the figures that need a reference leave out of one input.
@@ -42,6 +53,10 @@ func (a *app) concludeReference(path string, in *inputFlags, summary *report.Sum
 	if matched.OtherSource > 0 {
 		a.warn("%s: the reference has other source for %s, whose lines get no state: %s",
 			path, text.Count(matched.OtherSource, "function"), matched.OtherSourceBecause)
+	}
+	if matched.SteppingUnknown {
+		a.warn("%s: the report does not list the lines of its functions, so it has no stepping_percent, "+
+			"and a function that lost all its variables does not count; give the binary, or save it with --reference", path)
 	}
 	if matched.OnlyInBuild > matched.Functions {
 		a.warn("%s: the reference has only %s of its %s", path, text.Thousands(matched.Functions),

@@ -48,7 +48,7 @@ func TestStatsFigures(t *testing.T) {
 	if diff := cmp.Diff(want, got.Totals); diff != "" {
 		t.Error(diff)
 	}
-	if got.Schema != "dwloc.stats/1" || got.MetricVersion != 1 || !got.Complete || got.LeftOut != (report.LeftOut{Statics: 1}) {
+	if got.Schema != "dwloc.stats/1" || got.MetricVersion != report.MetricVersion || !got.Complete || got.LeftOut != (report.LeftOut{Statics: 1}) {
 		t.Errorf("got %+v", got)
 	}
 	if got.Parameters.BitPercent != 100 || got.Locals.BitPercent != 33.3333 {

@@ -18,7 +18,7 @@ type counterparts struct {
 
 func newCounterparts(reference, build *side, problems []report.Problem) *counterparts {
 	return &counterparts{
-		reference: reference, build: build, problems: problems,
+		reference: reference, build: build, problems: problems, summary: report.ReferenceSummary{SteppingUnknown: len(build.functions) == 0},
 		ofVariable: make([]*report.Counterpart, build.variables.Len()), inFunction: map[*match.Function][]*report.Counterpart{},
 	}
 }

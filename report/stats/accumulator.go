@@ -28,8 +28,10 @@ type Accumulator struct {
 	By Grouping
 
 	parameters, locals kindSums
+	stepping           report.Tally // which both kinds share
 	located            uint64
 	groups             groupTable
+	gaps               gapTable
 }
 
 // kindSums adds up the variables of one kind.
@@ -52,30 +54,51 @@ func (a *Accumulator) Add(v *report.Variable) {
 		a.locals.add(v)
 	}
 	if a.By != Ungrouped && v.Counts() {
-		a.groups.add(a.By.subject(v), v)
+		a.groups.add(a.By, v)
+	}
+	a.gaps.add(v)
+}
+
+// AddStepping counts the lines of a report's functions, from [report.ReferenceSummary.Stepping]. Call it
+// after adding that report's variables, since it makes no group of its own.
+func (a *Accumulator) AddStepping(functions []report.FunctionStepping) {
+	for i := range functions {
+		f := &functions[i]
+		a.stepping.AddStepping(f.ReferenceLines, f.SteppedLines)
+		a.groups.addStepping(a.By, f)
 	}
 }
 
-// Merge counts the variables of another accumulator. To save copying, it takes the groups away from the other.
+// Merge counts the variables of another accumulator. To save copying, it takes the groups and the gaps away from the other.
 func (a *Accumulator) Merge(other *Accumulator) {
 	a.located += other.located
 	a.parameters.merge(&other.parameters)
 	a.locals.merge(&other.locals)
+	a.stepping.Merge(&other.stepping)
 	a.groups.take(&other.groups)
+	a.gaps.take(&other.gaps)
 }
 
 // Figures returns the figures so far.
 func (a *Accumulator) Figures() Figures {
 	both := a.parameters
 	both.merge(&a.locals)
+	totals := func(kind report.Tally) report.Totals {
+		kind.Merge(&a.stepping)
+		return kind.Totals()
+	}
 	return Figures{
-		Totals: both.tally.Totals(), Parameters: a.parameters.tally.Totals(), Locals: a.locals.tally.Totals(),
+		Totals: totals(both.tally), Parameters: totals(a.parameters.tally), Locals: totals(a.locals.tally),
 		Histogram: buckets(&a.parameters.byBits, &a.locals.byBits),
 	}
 }
 
 // Groups returns the n groups that lose the most, worst first, or all groups if n is 0.
 func (a *Accumulator) Groups(n int) []Group { return a.groups.top(n) }
+
+// LiveGaps returns the n variables that lose the most live lines, worst first, or all if n is 0. It
+// also returns how many there are. It needs [report.Options.Reference].
+func (a *Accumulator) LiveGaps(n int) (worst []LiveGap, all int) { return a.gaps.top(n) }
 
 func (a *Accumulator) byteFigures() ByteFigures {
 	parameters, locals := &a.parameters, &a.locals
@@ -90,6 +113,9 @@ func (a *Accumulator) byteFigures() ByteFigures {
 func (k *kindSums) add(v *report.Variable) {
 	c := &v.Coverage
 	k.tally.Add(v)
+	if v.ReferenceOnly {
+		return
+	}
 	k.outsideScope += c.OutsideScopeBytes
 	k.byBits[bucketOf(c.BitPercent)]++
 	k.byBytes[bucketOfShare(c.CoveredBytes, c.ScopeBytes)]++

@@ -68,10 +68,37 @@ func (by Grouping) subject(v *report.Variable) Subject {
 	return Subject{Name: v.Name, Function: v.Function, File: at.File, Line: at.Line}
 }
 
-func (g *groupTable) add(subject Subject, v *report.Variable) {
-	sums := g.of(subject)
+func (s Subject) compare(other Subject) int {
+	return cmp.Or(cmp.Compare(s.Name, other.Name), cmp.Compare(s.Function, other.Function), cmp.Compare(s.File, other.File), s.Line-other.Line)
+}
+
+func (g *groupTable) add(by Grouping, v *report.Variable) {
+	sums := g.of(by.subject(v))
 	sums.tally.Add(v)
+	if c := &v.Coverage; by == ByVariable {
+		sums.tally.AddStepping(c.ReferenceLines, uint64(math.Round(c.SteppingPercent/100*float64(c.ReferenceLines))))
+	}
 	sums.lost += float64(math.Round((100-v.Coverage.BitPercent)*1e4) * float64(v.Coverage.ScopeBytes))
+}
+
+// addStepping counts a function's lines in the groups that hold it. A variable has those of its own scope.
+func (g *groupTable) addStepping(by Grouping, f *report.FunctionStepping) {
+	var subjects []Subject
+	switch by {
+	case ByUnit:
+		for _, unit := range f.Units {
+			subjects = append(subjects, Subject{Name: unit})
+		}
+	case ByFile:
+		subjects = []Subject{{Name: f.Decl.File}}
+	case ByFunction:
+		subjects = []Subject{{Name: f.Function, File: f.Decl.File, Line: f.Decl.Line}}
+	}
+	for _, subject := range subjects {
+		if sums := g.sums[subject]; sums != nil {
+			sums.tally.AddStepping(f.ReferenceLines, f.SteppedLines)
+		}
+	}
 }
 
 func (g *groupTable) of(subject Subject) *groupSums {
@@ -115,7 +142,7 @@ func (g *groupTable) top(n int) []Group {
 		if a.lost != b.lost {
 			return cmp.Compare(b.lost, a.lost)
 		}
-		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Function, b.Function), cmp.Compare(a.File, b.File), a.Line-b.Line)
+		return a.compare(b.Subject)
 	})
 	if n > 0 {
 		all = all[:min(n, len(all))]

@@ -12,6 +12,7 @@ import (
 	"github.com/dwloc/dwloc/internal/inputs"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/reference"
 )
 
 // Options says how to measure. The zero value gives the totals of every variable.
@@ -21,7 +22,7 @@ type Options struct {
 	Report report.Options
 	// By groups the variables, to show where most is lost.
 	By Grouping
-	// Top is the number of groups to keep; 0 keeps all.
+	// Top is the number of groups, and of live gaps, to keep; 0 keeps all.
 	Top int
 	// Labels tag the result with, say, its compiler or commit.
 	Labels map[string]string
@@ -53,7 +54,8 @@ type run struct {
 }
 
 // Measure adds up binaries, saved reports and directories of those. An input that cannot be read
-// makes the result incomplete; it is an error if none can.
+// makes the result incomplete; it is an error if none can, or if one that is named has other source
+// than the reference.
 func Measure(paths []string, options Options) (*Result, error) {
 	switch options.By {
 	case Ungrouped, ByUnit, ByFile, ByFunction, ByVariable:
@@ -78,6 +80,8 @@ func Measure(paths []string, options Options) (*Result, error) {
 		case err == nil:
 		case file.InDirectory && errors.Is(err, elfdw.ErrNotELF):
 			r.otherFiles++
+		case !file.InDirectory && errors.Is(err, reference.ErrOtherSource):
+			return nil, err
 		default:
 			failures = append(failures, err)
 			stripped := file.InDirectory && errors.Is(err, elfdw.ErrNoDebugInfo)
@@ -142,11 +146,18 @@ func (r *run) add(file inputs.File, options report.Options) error {
 			return nil
 		}
 	}
+	var matched *report.ReferenceSummary
+	if summary.Reference != nil {
+		sums.AddStepping(summary.Reference.Stepping)
+		matched = new(*summary.Reference)
+		matched.Stepping = nil
+	}
 	r.total.Merge(&sums)
 	r.binaries = append(r.binaries, Binary{
 		Name: file.Name, Path: text.Valid(file.Path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID,
 		Options: header.Options, Complete: summary.Complete, Figures: sums.Figures(), LeftOut: summary.LeftOut,
 		Problems: summary.Problems, MoreProblems: summary.MoreProblems, Summary: summary,
+		MetricVersion: header.MetricVersion, Reference: matched,
 	})
 	return nil
 }
@@ -162,7 +173,7 @@ func (r *run) addUp(variables []report.Variable) *Accumulator {
 func (r *run) finish() (*Result, error) {
 	first := &r.binaries[0]
 	result := &Result{
-		Schema: Schema, MetricVersion: MetricVersion, Labels: r.Labels, Options: first.Options, Complete: true,
+		Schema: Schema, MetricVersion: first.MetricVersion, Labels: r.Labels, Options: first.Options, Complete: true,
 		Figures: r.total.Figures(), ByBytes: r.total.byteFigures(),
 		By: r.By, GroupCount: len(r.total.groups.sums), Groups: r.total.Groups(r.Top),
 		Binaries: r.binaries, Skipped: r.skipped, OtherFiles: r.otherFiles,
@@ -174,14 +185,16 @@ func (r *run) finish() (*Result, error) {
 		}
 		result.Complete = result.Complete && b.Complete
 		result.Options = commonSettings(result.Options, b.Options)
+		result.MetricVersion = min(result.MetricVersion, b.MetricVersion)
 		result.LeftOut.Add(b.LeftOut)
 	}
 	for _, s := range result.Skipped {
 		result.Complete = result.Complete && !s.Unreadable
 	}
-	if !result.Options.Lines {
-		result.dropLines()
+	if result.Options.Reference {
+		result.LiveGaps, result.LiveGapCount = r.total.LiveGaps(r.Top)
 	}
+	result.dropPartial()
 	return result, nil
 }
 
@@ -196,6 +209,6 @@ func commonSettings(a, b report.Settings) report.Settings {
 	return report.Settings{
 		Function: same(a.Function, b.Function), Variable: same(a.Variable, b.Variable), Unit: same(a.Unit, b.Unit),
 		File: same(a.File, b.File), Kind: same(a.Kind, b.Kind), PC: same(a.PC, b.PC),
-		Overlap: a.Overlap, NoEntryValues: a.NoEntryValues, Lines: a.Lines && b.Lines,
+		Overlap: a.Overlap, NoEntryValues: a.NoEntryValues, Lines: a.Lines && b.Lines, Reference: a.Reference && b.Reference,
 	}
 }

@@ -1,17 +1,22 @@
 package stats
 
-import "github.com/dwloc/dwloc/report"
+import (
+	"slices"
+
+	"github.com/dwloc/dwloc/report"
+)
 
 const (
 	// Schema names the layout of a [Result].
 	Schema = "dwloc.stats/1"
 	// MetricVersion goes up when a definition changes, so that one binary would get other figures.
-	MetricVersion = 1
+	MetricVersion = report.MetricVersion
 )
 
 // Result is the figures of one run.
 type Result struct {
-	Schema        string            `json:"schema" yaml:"schema"`
+	Schema string `json:"schema" yaml:"schema"`
+	// MetricVersion is the lowest among the inputs.
 	MetricVersion int               `json:"metric_version" yaml:"metric_version"`
 	Labels        map[string]string `json:"labels,omitempty" yaml:"labels,omitempty"`
 	Options       report.Settings   `json:"options,omitzero" yaml:"options,omitempty"`
@@ -20,11 +25,14 @@ type Result struct {
 	Figures  `yaml:",inline"`
 	LeftOut  report.LeftOut `json:"left_out" yaml:"left_out"`
 	// Groups are those that lose the most, out of GroupCount.
-	By         Grouping  `json:"by,omitempty" yaml:"by,omitempty"`
-	GroupCount int       `json:"group_count,omitempty" yaml:"group_count,omitempty"`
-	Groups     []Group   `json:"groups,omitempty" yaml:"groups,omitempty"`
-	Binaries   []Binary  `json:"binaries" yaml:"binaries"`
-	Skipped    []Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
+	By         Grouping `json:"by,omitempty" yaml:"by,omitempty"`
+	GroupCount int      `json:"group_count,omitempty" yaml:"group_count,omitempty"`
+	Groups     []Group  `json:"groups,omitempty" yaml:"groups,omitempty"`
+	// LiveGaps are the variables that lose the most live lines, out of LiveGapCount. They need a reference.
+	LiveGapCount int       `json:"live_gap_count,omitempty" yaml:"live_gap_count,omitempty"`
+	LiveGaps     []LiveGap `json:"live_gaps,omitempty" yaml:"live_gaps,omitempty"`
+	Binaries     []Binary  `json:"binaries" yaml:"binaries"`
+	Skipped      []Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
 	// OtherFiles counts those in directories that are neither ELF nor a saved report.
 	OtherFiles uint64 `json:"other_files,omitempty" yaml:"other_files,omitempty"`
 	// ByBytes is for comparing with LLVM. It is no part of the saved form.
@@ -34,16 +42,20 @@ type Result struct {
 // Binary is the figures of one input.
 type Binary struct {
 	// Path is a binary or a saved report. Name is a short form of it that no other input has.
-	Name         string          `json:"name" yaml:"name"`
-	Path         string          `json:"path" yaml:"path"`
-	Arch         string          `json:"arch" yaml:"arch"`
-	BuildID      string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
-	Options      report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
-	Complete     bool            `json:"complete" yaml:"complete"`
-	Figures      `yaml:",inline"`
-	LeftOut      report.LeftOut   `json:"left_out" yaml:"left_out"`
-	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
-	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+	Name    string `json:"name" yaml:"name"`
+	Path    string `json:"path" yaml:"path"`
+	Arch    string `json:"arch" yaml:"arch"`
+	BuildID string `json:"build_id,omitempty" yaml:"build_id,omitempty"`
+	// MetricVersion is lower than the constant for a report that an earlier release saved.
+	MetricVersion int             `json:"metric_version" yaml:"metric_version"`
+	Options       report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	Complete      bool            `json:"complete" yaml:"complete"`
+	Figures       `yaml:",inline"`
+	LeftOut       report.LeftOut `json:"left_out" yaml:"left_out"`
+	// Reference counts the functions that were matched with a reference, without listing them.
+	Reference    *report.ReferenceSummary `json:"reference,omitempty" yaml:"reference,omitempty"`
+	Problems     []report.Problem         `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems uint64                   `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
 	// Summary is that of the input's report. It is no part of the saved form.
 	Summary report.Summary `json:"-" yaml:"-"`
 }
@@ -57,9 +69,21 @@ type Skipped struct {
 	Unreadable bool `json:"unreadable,omitempty" yaml:"unreadable,omitempty"`
 }
 
-// dropLines removes the totals by source line. They would mislead when only some inputs have lines.
-func (r *Result) dropLines() {
-	drop := func(t *report.Totals) { t.ScopeLines, t.LinePercent = 0, nil }
+// dropPartial removes the figures that only some inputs have from the sums, where they would mislead.
+func (r *Result) dropPartial() {
+	stepping := r.Options.Reference && !slices.ContainsFunc(r.Binaries, func(b Binary) bool { return b.Reference.SteppingUnknown })
+	drop := func(t *report.Totals) {
+		if !r.Options.Lines {
+			t.ScopeLines, t.LinePercent = 0, nil
+		}
+		if !r.Options.Reference {
+			t.DefinedLines, t.DefinedPercent = 0, nil
+			t.LiveLines, t.LivePercent = 0, nil
+		}
+		if !stepping {
+			t.ReferenceLines, t.SteppingPercent = 0, nil
+		}
+	}
 	drop(&r.Totals)
 	drop(&r.Parameters)
 	drop(&r.Locals)
@@ -79,7 +103,7 @@ func (r *Result) Duplicates() (pairs [][2]string) {
 	for i := range r.Binaries {
 		b := &r.Binaries[i]
 		key := coverage{b.BuildID, commonSettings(b.Options, b.Options)}
-		key.options.Lines = false
+		key.options.Lines, key.options.Reference = false, false
 		if earlier, found := first[key]; !found {
 			first[key] = b.Path
 		} else if b.BuildID != "" {

@@ -56,7 +56,7 @@ func (r view) writeGitHub(w io.Writer) error {
 			} else if s.binary != "" {
 				name += " of " + plainName(s.binary)
 			}
-			points = append(points, githubPoint{name, "%", m.of(s.Totals), r.tooltip(s.Totals)})
+			points = append(points, githubPoint{name, "%", *m.of(s.Totals), r.tooltip(s.Totals)})
 		}
 	}
 	return document.JSON(w, points)

@@ -67,6 +67,12 @@ func (r view) writeLLVM(w io.Writer) error {
 		putBuckets(kind.name, r.ByBytes.Histogram)
 		putBuckets(kind.name+" - entry values", r.ByBytes.HistogramWithoutEntryValues)
 	}
+	// LNT keeps only the numbers at the top level.
+	for _, m := range lineMetrics {
+		if value, ok := m.value(&r.Totals); ok && r.Options.Reference {
+			fmt.Fprintf(w, "  %q: %s,\n", m.key, value)
+		}
+	}
 	fmt.Fprint(w, `  "dwloc": `)
 	err := document.JSONLine(w, llvmExtra{r.MetricVersion, r.Complete, r.Totals.BitPercent, r.labels})
 	fmt.Fprintln(w, "}")

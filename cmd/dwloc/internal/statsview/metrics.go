@@ -13,38 +13,52 @@ type metric struct {
 	key, help string
 	// title is set for a percentage, which is better the higher it is.
 	title string
-	of    func(*report.Totals) float64
+	// of is nil for totals that lack the figure.
+	of func(*report.Totals) *float64
 }
 
 // metrics lists the figures that the result has.
 func (r view) metrics() []metric {
 	type totals = *report.Totals
 	all := []metric{
-		{"variables", "Parameters and locals, one for each instance of their function.", "", func(t totals) float64 { return float64(t.Variables) }},
-		{"omitted_variables", "Variables that an instance of their function leaves out.", "", func(t totals) float64 { return float64(t.OmittedVariables) }},
-		{"scope_bytes", "Bytes of code in scope, summed over variables.", "", func(t totals) float64 { return float64(t.ScopeBytes) }},
-		{"covered_bytes", "Scope bytes at which some data bit has a location.", "", func(t totals) float64 { return float64(t.CoveredBytes) }},
-		{"complete_bytes", "Scope bytes at which every data bit has a location.", "", func(t totals) float64 { return float64(t.CompleteBytes) }},
-		{"entry_value_bytes", "Covered bytes that depend on an entry value.", "", func(t totals) float64 { return float64(t.EntryValueBytes) }},
-		{"unknown_bytes", "Scope bytes whose location could not be evaluated.", "", func(t totals) float64 { return float64(t.UnknownBytes) }},
-		{"byte_percent", "Covered bytes over scope bytes.", "byte coverage", func(t totals) float64 { return t.BytePercent }},
-		{"bit_percent", "Share of data bits with a location, averaged over scope bytes.", "bit coverage", func(t totals) float64 { return t.BitPercent }},
-		{"mean_percent", "Mean over variables of the share of data bits with a location.", "mean coverage", func(t totals) float64 { return t.MeanPercent }},
+		{"variables", "Parameters and locals, one for each instance of their function.", "", func(t totals) *float64 { return new(float64(t.Variables)) }},
+		{"omitted_variables", "Variables that an instance of their function leaves out.", "", func(t totals) *float64 { return new(float64(t.OmittedVariables)) }},
+		{"scope_bytes", "Bytes of code in scope, summed over variables.", "", func(t totals) *float64 { return new(float64(t.ScopeBytes)) }},
+		{"covered_bytes", "Scope bytes at which some data bit has a location.", "", func(t totals) *float64 { return new(float64(t.CoveredBytes)) }},
+		{"complete_bytes", "Scope bytes at which every data bit has a location.", "", func(t totals) *float64 { return new(float64(t.CompleteBytes)) }},
+		{"entry_value_bytes", "Covered bytes that depend on an entry value.", "", func(t totals) *float64 { return new(float64(t.EntryValueBytes)) }},
+		{"unknown_bytes", "Scope bytes whose location could not be evaluated.", "", func(t totals) *float64 { return new(float64(t.UnknownBytes)) }},
+		{"byte_percent", "Covered bytes over scope bytes.", "byte coverage", func(t totals) *float64 { return new(t.BytePercent) }},
+		{"bit_percent", "Share of data bits with a location, averaged over scope bytes.", "bit coverage", func(t totals) *float64 { return new(t.BitPercent) }},
+		{"mean_percent", "Mean over variables of the share of data bits with a location.", "mean coverage", func(t totals) *float64 { return new(t.MeanPercent) }},
 	}
-	if r.Totals.LinePercent != nil {
-		all = append(all, metric{lineKey, "Share of data bits with a location, averaged over source lines.", "line coverage", func(t totals) float64 { return *t.LinePercent }})
+	for _, m := range lineMetrics {
+		if m.of(&r.Totals) != nil {
+			all = append(all, m)
+		}
 	}
 	return all
 }
 
-const lineKey = "line_percent"
+// lineMetrics are there only if the variables were scored by line, and all but the first need a reference.
+var lineMetrics = []metric{
+	{"line_percent", "Share of data bits with a location, averaged over source lines.", "line coverage",
+		func(t *report.Totals) *float64 { return t.LinePercent }},
+	{"defined_percent", "Share of data bits with a location, averaged over the lines where the variable is set.", "defined coverage",
+		func(t *report.Totals) *float64 { return t.DefinedPercent }},
+	{"live_percent", "Share of data bits with a location, averaged over the lines where the value is still needed.", "live coverage",
+		func(t *report.Totals) *float64 { return t.LivePercent }},
+	{"stepping_percent", "Share of the reference's lines with a statement that have one in this build too.", "stepping coverage",
+		func(t *report.Totals) *float64 { return t.SteppingPercent }},
+}
 
 // value formats the metric, unless the totals lack it.
 func (m *metric) value(t *report.Totals) (formatted string, ok bool) {
-	if m.key == lineKey && t.LinePercent == nil {
+	figure := m.of(t)
+	if figure == nil {
 		return "", false
 	}
-	return number(m.of(t)), true
+	return number(*figure), true
 }
 
 func (r view) percentages() []metric {

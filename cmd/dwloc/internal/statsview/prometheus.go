@@ -50,7 +50,7 @@ func (r view) writePrometheus(w io.Writer) {
 	}
 	for _, m := range r.metrics() {
 		e.begin(m.key, m.help)
-		e.sample(number(m.of(&r.Totals)))
+		e.sample(number(*m.of(&r.Totals)))
 		e.begin("kind_"+m.key, m.help)
 		for _, k := range kindsOf(&r.Figures)[1:] {
 			if value, ok := m.value(k.Totals); ok {

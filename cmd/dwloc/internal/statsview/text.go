@@ -23,11 +23,15 @@ const (
 type screen struct {
 	view
 	console.Style
+	referenceColumns bool
 }
 
 func (r view) writeText(w io.Writer, style console.Style) {
-	s := screen{r, style}
+	s := screen{r, style, r.Options.Reference}
 	parts := [][]string{append(s.title(), s.kindTable().lines(style)...)}
+	if r.Options.Reference {
+		parts = append(parts, s.referenceTable().lines(style))
+	}
 	if r.By == stats.Ungrouped {
 		parts = append(parts, s.charts())
 	}
@@ -38,6 +42,8 @@ func (r view) writeText(w io.Writer, style console.Style) {
 	}
 	if r.By != stats.Ungrouped {
 		parts = append(parts, s.groups())
+	} else if s.Totals.LiveLines > 0 {
+		parts = append(parts, s.liveGaps())
 	}
 	for _, part := range parts {
 		fmt.Fprint(w, strings.Join(part, "\n"), "\n\n")
@@ -55,6 +61,9 @@ func (s screen) title() []string {
 	headline := percent(s.Totals.BitPercent) + " of variable bits have a location"
 	if s.Totals.Variables == 0 {
 		headline = "no parameters or locals"
+	}
+	if live := s.Totals.LivePercent; live != nil {
+		headline += ", " + percent(*live) + " on live lines"
 	}
 	if s.Width > 0 {
 		subject = shorten(subject, max(s.Width-len(headline)-len(": "), 16))
@@ -92,21 +101,25 @@ func (s screen) headings(before ...string) []string {
 }
 
 func (s screen) withLinesHeading(headings ...string) []string {
-	if s.Totals.LinePercent == nil {
-		return headings
+	if s.Totals.LinePercent != nil {
+		headings = append(headings, "lines")
 	}
-	return append(headings, "lines")
+	if s.referenceColumns {
+		headings = append(headings, "defined", "live", "stepping")
+	}
+	return headings
 }
 
-// withLines adds the cell under "lines", if there is such a column.
+// withLines adds the cells under the headings of withLinesHeading.
 func (s screen) withLines(t *report.Totals, row ...cell) []cell {
-	switch {
-	case s.Totals.LinePercent == nil:
-		return row
-	case t.LinePercent == nil:
-		return append(row, cell{text: "-"})
+	if s.Totals.LinePercent != nil {
+		row = append(row, cell{text: optionalPercent(t.LinePercent)})
 	}
-	return append(row, cell{text: percent(*t.LinePercent)})
+	if s.referenceColumns {
+		row = append(row, cell{text: optionalPercent(t.DefinedPercent)}, cell{text: optionalPercent(t.LivePercent)},
+			cell{text: optionalPercent(t.SteppingPercent)})
+	}
+	return row
 }
 
 func (s screen) row(name cell, t *report.Totals) []cell {
@@ -115,6 +128,7 @@ func (s screen) row(name cell, t *report.Totals) []cell {
 }
 
 func (s screen) kindTable() *table {
+	s.referenceColumns = false // those figures have a table of their own
 	t := newTable(0, append(s.headings(""), "entry values")...)
 	add := func(name cell, totals *report.Totals) {
 		t.add(append(s.row(name, totals), cell{text: percentOf(totals, share(totals.EntryValueBytes, totals.ScopeBytes))})...)
@@ -151,7 +165,7 @@ func (s screen) groups() []string {
 		g := &s.Groups[i]
 		row := s.withLines(&g.Totals, cell{text: text.Thousands(uint64(math.Round(g.LostBytes)))},
 			cell{text: fmt.Sprintf("%.1f%%", report.Percent(g.LostBytes, allLost))},
-			cell{text: text.Thousands(g.Variables)}, cell{percent(g.BitPercent), console.Bold})
+			cell{text: text.Thousands(g.Variables)}, cell{percentOf(&g.Totals, g.BitPercent), console.Bold})
 		t.add(append(row, cell{text: text.Safe(subjectName(g.Subject))})...)
 	}
 	lines := t.lines(s.Style)
@@ -201,6 +215,7 @@ func (s screen) notes() []string {
 	missing.add(s.Totals.UnknownBytes, "scope byte", " not evaluated")
 	missing.add(problems, "problem", "")
 	lines := wrap("Left out: ", leftOut, s.width())
+	lines = append(lines, s.referenceNote()...)
 	for _, line := range wrap("INCOMPLETE: ", missing, s.width()) {
 		lines = append(lines, s.Paint(console.Red, line))
 	}
