@@ -69,3 +69,22 @@ func (t *Table) Rows(start, end uint64) ([]Row, error) {
 	}
 	return rows, nil
 }
+
+// LanguageData is a language-specific data area (LSDA), which lists a function's landing pads.
+type LanguageData struct {
+	Address uint64
+	// Start is that of the code which it describes.
+	Start uint64
+}
+
+// LanguageData returns the areas of the frame descriptions that meet [start, end).
+func (t *Table) LanguageData(start, end uint64) []LanguageData {
+	var areas []LanguageData
+	first := sort.Search(len(t.frames), func(i int) bool { return t.frames[i].end > start })
+	for i := first; i < len(t.frames) && t.frames[i].start < end; i++ {
+		if f := &t.frames[i]; f.lsda != 0 {
+			areas = append(areas, LanguageData{Address: f.lsda, Start: f.start})
+		}
+	}
+	return areas
+}

@@ -20,6 +20,8 @@ type commonInfo struct {
 	dataAlignment   int64
 	pointerEncoding wire.PointerEncoding
 	augmented       bool // its frame descriptions have augmentation data
+	lsdaEncoding    wire.PointerEncoding
+	hasLSDA         bool // that data starts with the address of the language-specific data area
 	initial         state
 }
 
@@ -27,6 +29,7 @@ type commonInfo struct {
 type frame struct {
 	*commonInfo
 	start, end   uint64
+	lsda         uint64 // 0 if it has none
 	offset       uint64
 	instructions wire.Cursor
 }
@@ -136,7 +139,9 @@ func (cie *commonInfo) readAugmentation(c *wire.Cursor, augmentation string) {
 		case 'R':
 			cie.pointerEncoding = wire.PointerEncoding(data.Byte())
 		case 'L': // the encoding of exception tables
-			data.Byte()
+			const omitted = 0xff
+			cie.lsdaEncoding = wire.PointerEncoding(data.Byte())
+			cie.hasLSDA = cie.lsdaEncoding != omitted
 		case 'P': // the personality routine
 			encoding := wire.PointerEncoding(data.Byte())
 			data.Pointer(encoding, cie.addressSize)
@@ -155,10 +160,26 @@ func (cie *commonInfo) readFrame(c *wire.Cursor, offset uint64) frame {
 	start := cie.readAddress(c)
 	size := c.Pointer(cie.pointerEncoding, cie.addressSize)
 	end := cie.wrap(start + size)
+	var lsda uint64
 	if cie.augmented {
-		c.Bytes(c.ULEB())
+		length := c.ULEB()
+		lsda = cie.readLSDA(*c)
+		c.Bytes(length)
 	}
-	return frame{commonInfo: cie, start: start, end: end, offset: offset, instructions: *c}
+	return frame{commonInfo: cie, start: start, end: end, lsda: lsda, offset: offset, instructions: *c}
+}
+
+// readLSDA reads a frame description's augmentation data. A pointer of 0 is null whatever its base.
+func (cie *commonInfo) readLSDA(data wire.Cursor) uint64 {
+	if !cie.hasLSDA {
+		return 0
+	}
+	place := cie.section.Address + data.Pos
+	address := data.Pointer(cie.lsdaEncoding, cie.addressSize)
+	if address != 0 && cie.lsdaEncoding.Base() == wire.PCRel {
+		address += place
+	}
+	return cie.wrap(address)
 }
 
 func (cie *commonInfo) readAddress(c *wire.Cursor) uint64 {

@@ -1,0 +1,203 @@
+package lifetimes
+
+import (
+	"errors"
+	"strings"
+	"sync"
+
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/loclist"
+	"github.com/dwloc/dwloc/report/internal/locate"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
+)
+
+// Analyzer works out the lifetimes in the files of one input. It is safe for concurrent use.
+type Analyzer struct {
+	mu    sync.Mutex
+	files map[*elfdw.File]*machinecode.Linked
+	idle  []*worker
+}
+
+// NewAnalyzer returns an Analyzer, which reads nothing until it is given a unit.
+func NewAnalyzer() *Analyzer { return &Analyzer{files: map[*elfdw.File]*machinecode.Linked{}} }
+
+// Unit has the lifetimes of a compilation unit's variables.
+type Unit struct {
+	// Optimised is the evidence that the whole unit is optimised, or "".
+	Optimised string
+
+	variables map[uint64]*Lifetime
+	others    Lifetime
+}
+
+// Variable returns the lifetime of the variable whose entry is at an offset. It is never nil.
+func (u *Unit) Variable(die uint64) *Lifetime {
+	if l := u.variables[die]; l != nil {
+		return l
+	}
+	return &u.others
+}
+
+// Unit analyses every function of a unit. It passes over damage, which any other walk of the unit meets too.
+func (a *Analyzer) Unit(u *elfdw.Unit) *Unit {
+	w := a.take(u.File())
+	result := w.analyse(u)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.idle = append(a.idle, w)
+	return result
+}
+
+func (a *Analyzer) take(f *elfdw.File) *worker {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	var w *worker
+	if last := len(a.idle) - 1; last >= 0 {
+		w, a.idle = a.idle[last], a.idle[:last]
+	} else {
+		w = &worker{reader: elfdw.NewReader()}
+		w.locator = locate.New(w.reader, locate.Options{})
+	}
+	if w.program == nil || w.program.File != f {
+		w.program = machinecode.NewProgram(f)
+		if a.files[f] == nil {
+			a.files[f] = machinecode.NewLinked(w.program)
+		}
+		w.tracer = machinecode.NewTracer(a.files[f])
+	}
+	return w
+}
+
+// worker holds what one goroutine reuses from unit to unit.
+type worker struct {
+	reader  *elfdw.Reader
+	locator *locate.Locator
+	program *machinecode.Program
+	tracer  *machinecode.Tracer
+	places  map[*locate.Outcome]place
+	graph   graph
+	slots   slots
+	solver  solver
+}
+
+// function is an out-of-line body with its variables, including those of the calls inlined into it.
+type function struct {
+	body      *elfdw.Instance
+	variables []variable
+	census    census
+}
+
+// variable is one that DWARF puts in one place in the frame.
+type variable struct {
+	place
+	*Lifetime
+	scope loclist.Ranges
+	typ   *elfdw.Type
+	size  int64 // in bytes
+	// parameter is not set for Go's results, which have result.
+	parameter, result bool
+	inRegisterFirst   bool
+	slot              *slot
+}
+
+func (w *worker) analyse(u *elfdw.Unit) *Unit {
+	result := &Unit{others: Lifetime{Reason: NoSlot}}
+	optimised := func(evidence string) *Unit {
+		return &Unit{Optimised: evidence, others: Lifetime{Reason: Optimised, OptimisedBecause: evidence}}
+	}
+	flags := flagsOf(u)
+	if flags.optimised != "" {
+		return optimised(flags.optimised)
+	}
+	result.variables = map[uint64]*Lifetime{}
+	functions, all := w.collect(u, result)
+	if evidence := all.againstUnit(u); evidence != "" && !flags.recorded {
+		return optimised(evidence)
+	}
+	compiler := compilerOf(u)
+	for _, f := range functions {
+		if evidence := f.census.againstFunction(f.body); evidence != "" && compiler != machinecode.Go {
+			l := &Lifetime{Reason: Optimised, OptimisedBecause: evidence}
+			for _, die := range f.census.entries {
+				result.variables[die] = l
+			}
+		} else if len(f.variables) > 0 {
+			w.follow(f, compiler)
+		}
+	}
+	_ = w.reader.Err()
+	return result
+}
+
+func compilerOf(u *elfdw.Unit) machinecode.Compiler {
+	switch {
+	case strings.HasPrefix(u.Producer, "GNU "):
+		return machinecode.GCC
+	case u.Language == elfdw.LanguageGo:
+		return machinecode.Go
+	}
+	return machinecode.LLVM
+}
+
+// collect walks a unit, and gives each variable that is in one place a Lifetime to be filled in.
+func (w *worker) collect(u *elfdw.Unit, into *Unit) (functions []*function, all census) {
+	byBody := map[*elfdw.Instance]*function{}
+	w.places = map[*locate.Outcome]place{}
+	for v, err := range w.reader.Variables(u) {
+		if err != nil || v.Discarded || len(v.Scope) == 0 {
+			continue
+		}
+		l := w.locator
+		l.Load(u, v)
+		if l.Static() && !v.Parameter {
+			continue
+		}
+		l.Trace(v.Scope)
+		f := byBody[v.Instance.Body]
+		if f == nil {
+			f = &function{body: v.Instance.Body}
+			byBody[f.body] = f
+			functions = append(functions, f)
+		}
+		all.count(l)
+		f.census.count(l)
+		if !v.Omitted {
+			f.census.entries = append(f.census.entries, v.Offset())
+		}
+		if placed, ok := w.placed(v); ok {
+			f.variables = append(f.variables, placed)
+			into.variables[v.Offset()] = placed.Lifetime
+		}
+		_ = w.reader.Err() // or the walk would take it for its own
+	}
+	return functions, all
+}
+
+// follow fills in the lifetimes of a function's variables.
+func (w *worker) follow(f *function, compiler machinecode.Compiler) {
+	frame, err := w.tracer.Trace(machinecode.Function{Ranges: f.body.Ranges, Entry: f.body.EntryPC(), Compiler: compiler})
+	if err != nil {
+		reason := ControlFlow
+		if errors.Is(err, machinecode.ErrNoCode) {
+			reason = NoCode
+		}
+		for i := range f.variables {
+			f.variables[i].Reason = reason
+		}
+		return
+	}
+	w.slots.assign(f, frame)
+	w.graph.build(frame, f.variables)
+	w.slots.distribute(frame, &w.graph, compiler)
+	w.solver.start(&w.graph, f.body, compiler)
+	for i := range f.variables {
+		switch v := &f.variables[i]; {
+		case v.slot == nil:
+			v.Reason = NoSlot
+		case v.slot.shared:
+			v.Reason = ControlFlow
+		default:
+			w.solver.solve(v)
+		}
+	}
+}

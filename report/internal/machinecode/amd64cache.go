@@ -1,0 +1,58 @@
+package machinecode
+
+import (
+	"encoding/binary"
+
+	"github.com/dwloc/dwloc/arch"
+)
+
+// amd64Cache keeps short instructions by their bytes, since unoptimised code repeats a few thousand
+// of them, and x86asm takes longer over one than all the rest of the analysis does. See BenchmarkTrace.
+// A nil cache keeps nothing.
+type amd64Cache struct {
+	// sizes is the size that an instruction with the same first three bytes had. It is only a hint:
+	// no instruction is a prefix of another, so one whose bytes all match is the same.
+	sizes   [1 << amd64CacheBits]uint8
+	entries [1 << amd64CacheBits]struct {
+		bytes uint64
+		operation
+	}
+}
+
+const amd64CacheBits = 12
+
+func amd64CacheSlot(bytes uint64) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return bytes * goldenRatio >> (64 - amd64CacheBits)
+}
+
+func firstBytes(code []byte, count uint8) uint64 {
+	return binary.LittleEndian.Uint64(code) & (1<<(8*count) - 1)
+}
+
+func (c *amd64Cache) lookUp(code []byte, o *operation) bool {
+	if c == nil || len(code) < 8 {
+		return false
+	}
+	size := c.sizes[amd64CacheSlot(firstBytes(code, 3))]
+	bytes := firstBytes(code, size)
+	entry := &c.entries[amd64CacheSlot(bytes)]
+	if size == 0 || entry.size != size || entry.bytes != bytes {
+		return false
+	}
+	address := o.address
+	*o = entry.operation
+	o.address = address
+	return true
+}
+
+// remember keeps an instruction, unless it has a target, which depends on its address.
+func (c *amd64Cache) remember(code []byte, o *operation) {
+	if c == nil || len(code) < 8 || o.size > 8 || o.unknown || o.flow != arch.FlowNext && o.flow != arch.FlowReturn {
+		return
+	}
+	c.sizes[amd64CacheSlot(firstBytes(code, 3))] = o.size
+	bytes := firstBytes(code, o.size)
+	entry := &c.entries[amd64CacheSlot(bytes)]
+	entry.bytes, entry.operation = bytes, *o
+}
