@@ -42,6 +42,33 @@ func (f *File) searchDemangled(name string) []Symbol {
 			}
 		}
 	}
-	slices.SortFunc(found, func(a, b Symbol) int { return cmp.Or(cmp.Compare(a.Address, b.Address), cmp.Compare(a.Name, b.Name)) })
+	slices.SortFunc(found, byAddress)
 	return found
+}
+
+// cloneSuffix matches what GCC and LLVM add to the symbol of a copy of a function: one that is
+// specialised, renamed, split off or built for a processor. A cold part has no entry, and is no copy.
+var cloneSuffix = regexp.MustCompile(`^(\.(\d+|constprop|isra|part|clone|lto_priv|llvm|__uniq|specialized|argprom|` +
+	`default|(arch_|avx|s?sse|bmi|fma|popcnt)\w*))+$`)
+
+// LookupClones returns the function symbols that a compiler named after a symbol, such as
+// "tune.constprop.0.isra.0" for "tune", in address order.
+func (f *File) LookupClones(name string) []Symbol {
+	var found []Symbol
+	for candidate, symbols := range f.object.Symbols() {
+		if suffix, ok := strings.CutPrefix(candidate, name); !ok || !cloneSuffix.MatchString(suffix) {
+			continue
+		}
+		for _, symbol := range symbols {
+			if symbol.Function {
+				found = append(found, symbolOf(symbol))
+			}
+		}
+	}
+	slices.SortFunc(found, byAddress)
+	return found
+}
+
+func byAddress(a, b Symbol) int {
+	return cmp.Or(cmp.Compare(a.Address, b.Address), cmp.Compare(a.Name, b.Name))
 }

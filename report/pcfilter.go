@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 )
 
@@ -17,6 +18,23 @@ type pcFilter struct {
 	addresses map[*elfdw.File][]uint64
 	file      string
 	line      int
+	symbols   PCSymbols
+}
+
+// PCSymbols says what a name in [Options.PC] stands for. Both lists are sorted.
+type PCSymbols struct {
+	// Used are the symbols that have the name or, if none has, the clones that a compiler named after it.
+	Used []string
+	// OtherClones are the clones that were passed over because a symbol has the name itself.
+	OtherClones []string
+}
+
+// PCSymbols is empty unless [Options.PC] names a symbol of a binary.
+func (r *Report) PCSymbols() PCSymbols {
+	if binary, ok := r.source.(*binarySource); ok && binary.pc != nil {
+		return binary.pc.symbols
+	}
+	return PCSymbols{}
 }
 
 // sourceLine allows the column that a compiler's messages add.
@@ -33,14 +51,11 @@ func newPCFilter(spec string, input *elfdw.Input) (*pcFilter, error) {
 		return nil, err
 	}
 	p := &pcFilter{addresses: map[*elfdw.File][]uint64{}}
-	for _, f := range input.Files {
-		for _, start := range startsOf(name, f) {
-			p.addresses[f] = append(p.addresses[f], start+offset)
-		}
-		slices.Sort(p.addresses[f])
+	if !strings.HasPrefix(name, "0x") {
+		err = p.resolve(name, offset, input.Files)
 	}
-	if len(p.addresses) > 0 {
-		return p, nil
+	if err != nil || len(p.addresses) > 0 {
+		return p, err
 	}
 	address, err := strconv.ParseUint(strings.TrimPrefix(strings.ToLower(name), "0x"), 16, 64)
 	if err != nil {
@@ -69,20 +84,45 @@ func splitOffset(spec string) (name string, offset uint64, err error) {
 	return strings.TrimSpace(name), offset, nil
 }
 
-func startsOf(name string, f *elfdw.File) []uint64 {
-	if strings.HasPrefix(name, "0x") {
-		return nil
-	}
-	var starts []uint64
-	for _, section := range f.CodeSections() {
-		if section.Name == name {
-			starts = append(starts, section.Range.Start)
+// resolve adds the addresses at an offset from each section and symbol with a name, or else from each clone.
+func (p *pcFilter) resolve(name string, offset uint64, files []*elfdw.File) error {
+	for _, f := range files {
+		for _, section := range f.CodeSections() {
+			if section.Name == name {
+				p.addresses[f] = append(p.addresses[f], section.Range.Start+offset)
+			}
 		}
+		p.add(f, f.LookupSymbol(name), offset)
 	}
-	for _, symbol := range f.LookupSymbol(name) {
-		starts = append(starts, symbol.Address)
+	named := len(p.addresses) > 0
+	for _, f := range files {
+		if named {
+			p.symbols.OtherClones = withNames(p.symbols.OtherClones, f.LookupClones(name))
+		} else {
+			p.add(f, f.LookupClones(name), offset)
+		}
+		slices.Sort(p.addresses[f])
 	}
-	return starts
+	if used := p.symbols.Used; !named && offset != 0 && len(used) > 1 {
+		return fmt.Errorf("%s has several clones, and an offset fits only one; name it:\n  %s", name, strings.Join(used, "\n  "))
+	}
+	return nil
+}
+
+func (p *pcFilter) add(f *elfdw.File, symbols []elfdw.Symbol, offset uint64) {
+	for _, symbol := range symbols {
+		p.addresses[f] = append(p.addresses[f], symbol.Address+offset)
+	}
+	p.symbols.Used = withNames(p.symbols.Used, symbols)
+}
+
+// withNames adds the names of symbols to a sorted set.
+func withNames(names []string, symbols []elfdw.Symbol) []string {
+	for _, symbol := range symbols {
+		names = append(names, text.Valid(symbol.Name))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // in returns the sorted PCs that may be in a unit.
