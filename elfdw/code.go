@@ -44,10 +44,10 @@ func (in *Instance) EntryPC() uint64 {
 }
 
 // EntryView returns GCC's view number at [Instance.EntryPC]. Views tell apart the states of the
-// source program at one address, and count from 0.
-func (in *Instance) EntryView() uint64 {
+// source program at one address, and count from 0. It is unknown for an inlined call with no DW_AT_entry_pc.
+func (in *Instance) EntryView() (view uint64, known bool) {
 	const attrGNUEntryView dwarf.Attr = 0x2138
-	return in.Entry.attr(attrGNUEntryView).number
+	return in.Entry.attr(attrGNUEntryView).number, in.Caller == nil || in.Entry.has(dwarf.AttrEntrypc)
 }
 
 // Rows returns the rows of the line table for the instance's code, sorted by address. Unlike

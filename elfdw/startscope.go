@@ -29,12 +29,15 @@ func (b *block) narrowed(variable Entry) loclist.Ranges {
 	return b.ranges
 }
 
-// firstAddress returns the start of the entry's first range that lies in code, or 0 if none does.
+// firstAddress returns the start of the entry's first range that lies in code.
 func (e Entry) firstAddress(code loclist.Ranges) uint64 {
 	for _, r := range e.appendRanges(nil) {
 		if code.Contains(r.Start) {
 			return r.Start
 		}
+	}
+	if len(code) > 0 {
+		return code[0].Start // GCC gives a function that it folded no ranges
 	}
 	return 0
 }

@@ -32,7 +32,7 @@ func (r *Report) At(pc uint64) ([]Variable, error) {
 	var variables []Variable
 	faults := slices.Clone(binary.input.Skipped)
 	for _, unit := range binary.units().at(pc) {
-		found, problems := unit.at(pc, r.options.Kinds)
+		found, problems := unit.at(pc, r.options)
 		variables = append(variables, found...)
 		for _, p := range problems {
 			faults = append(faults, errors.New(p.Message))
@@ -63,7 +63,7 @@ func (u *unitVariables) add(scope loclist.Ranges, problem *Problem) {
 	u.keys = append(u.keys, key)
 }
 
-func (u *unitVariables) at(pc uint64, kinds []Kind) ([]Variable, []Problem) {
+func (u *unitVariables) at(pc uint64, options *Options) ([]Variable, []Problem) {
 	var variables []Variable
 	problems := slices.Clip(u.problems)
 	for i := range u.keys {
@@ -71,10 +71,12 @@ func (u *unitVariables) at(pc uint64, kinds []Kind) ([]Variable, []Problem) {
 			continue
 		}
 		v := u.variables[i]
-		if len(kinds) > 0 && !slices.Contains(kinds, v.Kind) {
+		if len(options.Kinds) > 0 && !slices.Contains(options.Kinds, v.Kind) {
 			continue
 		}
-		v.Ranges = rangeAt(v.Ranges, Address(pc))
+		if !options.AtEntry {
+			v.Ranges = rangeAt(v.Ranges, Address(pc))
+		}
 		variables = append(variables, v)
 		if p := u.keys[i].problem; p != nil {
 			problems = append(problems, *p)

@@ -80,7 +80,7 @@ func TestAtReportsOnlyTheProblemsAtItsPC(t *testing.T) {
 	typ := long()
 	r := open(t, dt.Write(t, dt.CompileUnit("a.c", typ, dt.Function("f", 0x1000, 0x1040,
 		dt.Variable("good", typ, dt.Location("reg0")),
-		dt.Block(0x1010, 0x1020, dt.Variable("bad", typ, dt.Location("fbreg 8; plus; plus")))))), report.Options{})
+		dt.Block(0x1010, 0x1020, dt.Variable("bad", typ, dt.Location("hex 91")))))), report.Options{})
 	equal(t, "beside the fault", places(&must(r.At(0x1000))[0]), []string{"1000-1040: rax"})
 	variables, err := r.At(0x1010)
 	if !errors.Is(err, report.ErrIncomplete) || !strings.Contains(err.Error(), ".debug_info") || len(variables) != 2 {

@@ -21,6 +21,7 @@ type builder struct {
 	spelled      []spelledOutcome // by the outcome's slot
 	declarations declarations
 	lists        lists
+	entries      entryPoints
 	stream       stream
 	streamed     Variable  // the current variable, if there is a stream
 	outliner     *outliner // nil unless the stream is an outline
@@ -107,7 +108,7 @@ func (b *builder) wantsUnit() bool {
 // wants applies the filters that need no evaluation.
 func (b *builder) wants(v *elfdw.Variable) bool {
 	o := b.options
-	if b.batch.lookup != nil && len(v.Scope) == 0 {
+	if b.batch.lookup != nil && len(v.Scope) == 0 || o.AtEntry && (!v.Parameter || v.Instance == nil) {
 		return false
 	}
 	if b.source.pc != nil && !holdsAny(v.Scope, b.pcs) || o.Function != nil && !b.function(v.Function()).wanted {
@@ -213,16 +214,18 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 	} else if len(v.Scope) == 0 {
 		out.located = slices.ContainsFunc(l.Steps, func(s locate.Step) bool { return s.Outcome.Err == nil })
 	}
-	count, fault := l.Unknowns()
-	b.batch.account.UnknownMappings += count
+	faults := l.Faults(b.entries.steps)
+	b.batch.account.UnknownMappings += faults.Unknown
+	fault := faults.Unreadable
 	if err := b.reader.Err(); err != nil {
 		fault = err
 	}
 	if fault != nil {
-		problem = new(b.problem(fault))
-		problem.Name = b.name(v)
-		problem.DIE = out.DIE
-		_ = b.reader.Err() // reading the name may meet the same damage again
+		problem = new(b.variableProblem(v, fault))
+	}
+	if faults.Invalid > 0 {
+		listed := []Problem{b.variableProblem(v, faults.FirstInvalid)}
+		b.batch.account.InvalidExpressions.add(InvalidExpressions{Variables: 1, Mappings: faults.Invalid, Listed: listed})
 	}
 	if b.options.Evidence {
 		out.evidence = b.evidence()
@@ -246,9 +249,20 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 			}
 		}
 	}
-	steps := l.Steps
+	if b.options.AtEntry {
+		b.fillEntry(out, v)
+	} else {
+		b.fillRanges(out)
+	}
+	if b.options.Raw {
+		out.Raw = rawEntries(l)
+	}
+}
+
+func (b *builder) fillRanges(out *Variable) {
+	steps := b.locator.Steps
 	if b.options.CFA {
-		steps = l.ResolveCFA(b.source.frames)
+		steps = b.locator.ResolveCFA(b.source.frames, steps)
 	}
 	if b.outliner != nil {
 		out.Ranges = b.outlineRanges(steps)
@@ -261,9 +275,14 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 			return i == len(b.pcs) || b.pcs[i] >= uint64(r.PC[1])
 		})
 	}
-	if b.options.Raw {
-		out.Raw = rawEntries(l)
-	}
+}
+
+func (b *builder) variableProblem(v *elfdw.Variable, err error) Problem {
+	problem := b.problem(err)
+	problem.Name = b.name(v)
+	problem.DIE = Address(v.Offset())
+	_ = b.reader.Err() // reading the name may meet the same damage again
+	return problem
 }
 
 func (b *builder) unitProblem(err error) {

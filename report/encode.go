@@ -77,6 +77,9 @@ func (e *encoder) places(v *Variable) {
 	if v.Coverage != (Coverage{}) {
 		e.key("coverage").coverage(&v.Coverage)
 	}
+	if v.Entry != nil {
+		e.key("entry").address(*v.Entry)
+	}
 	if len(v.Ranges) == 0 {
 		e.key("ranges").open('[')
 		e.close(']')

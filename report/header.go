@@ -50,6 +50,7 @@ type Settings struct {
 	File          string `json:"file,omitempty" yaml:"file,omitempty"`
 	Kind          string `json:"kind,omitempty" yaml:"kind,omitempty"` // sorted, with commas between
 	PC            string `json:"pc,omitempty" yaml:"pc,omitempty"`
+	AtEntry       bool   `json:"at_entry,omitempty" yaml:"at_entry,omitempty"`
 	Overlap       string `json:"overlap,omitempty" yaml:"overlap,omitempty"`
 	NoEntryValues bool   `json:"no_entry_values,omitempty" yaml:"no_entry_values,omitempty"`
 	Lines         bool   `json:"lines,omitempty" yaml:"lines,omitempty"`
@@ -73,7 +74,7 @@ func (o *Options) settings() Settings {
 	slices.Sort(kinds)
 	s := Settings{
 		Function: pattern(o.Function), Variable: pattern(o.Variable), Unit: pattern(o.Unit), File: pattern(o.File),
-		Kind: strings.Join(slices.Compact(kinds), ","), PC: text.Valid(o.PC),
+		Kind: strings.Join(slices.Compact(kinds), ","), PC: text.Valid(o.PC), AtEntry: o.AtEntry,
 		NoEntryValues: o.NoEntryValues, Lines: o.Lines, Lifetimes: o.Lifetimes, Raw: o.Raw, CFA: o.CFA,
 		Reference: o.Reference != nil,
 	}

@@ -88,13 +88,15 @@ func TestAFaultCostsOneVariableAndIsNeverTakenForOptimisedOut(t *testing.T) {
 	equal(t, "list", places(d.variable(t, "list")), []string{"1000-1040: unknown"})
 	equal(t, "good", places(d.variable(t, "good")), []string{"1000-1040: rbx"})
 	s := d.Summary
-	if s.Complete || s.UnknownMappings != 2 || s.Totals.UnknownBytes != 80 || s.Totals.CoveredBytes != 80 || len(s.Problems) != 2 {
+	if s.Complete || s.UnknownMappings != 2 || s.Totals.UnknownBytes != 80 || s.Totals.CoveredBytes != 80 || len(s.Problems) != 1 ||
+		len(s.InvalidExpressions.Listed) != 1 {
 		t.Fatalf("summary: %+v", s)
 	}
+	faults := append(s.InvalidExpressions.Listed, s.Problems...)
 	for i, phrases := range [][]string{{d.Binary.Path, ".debug_info+0x", "DW_OP_plus"}, {d.Binary.Path, ".debug_loclists+0x", "0x7f"}} {
 		for _, phrase := range phrases {
-			if !strings.Contains(s.Problems[i].Message, phrase) {
-				t.Errorf("%q lacks %q", s.Problems[i].Message, phrase)
+			if !strings.Contains(faults[i].Message, phrase) {
+				t.Errorf("%q lacks %q", faults[i].Message, phrase)
 			}
 		}
 	}

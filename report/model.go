@@ -60,6 +60,9 @@ type Variable struct {
 	Coverage Coverage `json:"coverage,omitzero" yaml:"coverage,omitempty"`
 	// SectionScope is Scope as objdump shows it, in a relocatable object.
 	SectionScope []SectionSpan `json:"section_scope,omitempty" yaml:"section_scope,omitempty"`
+	// Entry is the PC at which this instance is entered, and needs Options.AtEntry. Ranges then has at
+	// most one range, for the byte at Entry, which for an inlined call may lie outside Scope.
+	Entry *Address `json:"entry,omitempty" yaml:"entry,omitempty"`
 	// Ranges are sorted, disjoint and inside Scope. PCs with no location are left out.
 	Ranges []Range `json:"ranges,omitempty" yaml:"ranges,omitempty"`
 	// Lines needs Options.Lines, and Raw needs Options.Raw.
@@ -164,6 +167,7 @@ type Mapping struct {
 	Width     string `json:"width,omitempty" yaml:"width,omitempty"`
 	Overrides bool   `json:"overrides,omitempty" yaml:"overrides,omitempty"`
 	// Uncertain marks a location that coverage does not count, since it may not hold at run time.
+	// With Options.AtEntry it also marks one in the function's own frame, which holds only after the prologue.
 	Uncertain bool `json:"uncertain,omitempty" yaml:"uncertain,omitempty"`
 	// Reason says why the kind is Unknown.
 	Reason string `json:"reason,omitempty" yaml:"reason,omitempty"`

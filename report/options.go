@@ -38,6 +38,9 @@ type Options struct {
 	// PC is an address in hexadecimal, SYMBOL+OFFSET, SECTION+OFFSET or FILE:LINE. It keeps the
 	// variables in scope there, and of their ranges those that hold there. For many addresses, use [Report.At].
 	PC string
+	// AtEntry keeps the parameters, and gives each the one range that holds when its function or
+	// inlined call is entered, at [Variable.Entry]. With PC, that only chooses the parameters.
+	AtEntry bool
 
 	// Overlap says what overlapping entries of a location list mean.
 	Overlap loclist.Overlap
@@ -98,5 +101,5 @@ func (o *Options) search() elfdw.Options {
 
 // picksVariables reports whether a filter may keep only some of a function's variables.
 func (o *Options) picksVariables() bool {
-	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != ""
+	return o.Variable != nil || o.File != nil || len(o.Kinds) > 0 || o.PC != "" || o.AtEntry
 }

@@ -30,7 +30,7 @@ type savedSource struct {
 func openSaved(path string, input *saved.Input, options *Options) (*Report, error) {
 	s := &savedSource{path: path, input: input, options: options}
 	err := s.readHeader()
-	if err != nil && s.isForeign(err) {
+	if err != nil && s.isForeign() {
 		err = foreignError{err}
 	} else if err == nil {
 		s.written = s.head.Options
@@ -52,11 +52,12 @@ type foreignError struct{ error }
 func (foreignError) Is(target error) bool { return target == elfdw.ErrNotELF }
 func (e foreignError) Unwrap() error      { return e.error }
 
-func (s *savedSource) isForeign(err error) bool {
+func (s *savedSource) isForeign() bool {
 	if s.head.Schema != "" {
 		return !strings.HasPrefix(s.head.Schema, "dwloc.report/")
 	}
-	return s.head.Binary.Path == "" && !errors.Is(s.named(err), saved.ErrCutOff)
+	// A report that is cut off may not parse as far as its schema, and sorted keys put that after the variables.
+	return s.head.Binary.Arch == "" && !s.input.StartMentions(`"dwloc.report/`, "schema: dwloc.report/", `"producers":`)
 }
 
 func (s *savedSource) header() Header { return s.head }
@@ -89,7 +90,7 @@ func (s *savedSource) readHeader() error {
 		if p.Role == saved.ListPart {
 			return nil
 		}
-		err := saved.Decode(p, &s.head)
+		err := saved.Decode(p, &s.head, nil)
 		decodeErr = cmp.Or(decodeErr, err)
 		if s.head.Schema != "" {
 			return checkSchema(s.head.Schema)
@@ -166,6 +167,7 @@ func (s *savedSource) read(p saved.Part, b *batch) error {
 				return fmt.Errorf("variable %q, at or after line %d: %w", text.Truncate(r.Name, 60), p.Line, err)
 			}
 			seen.add(savedCounts{variables: 1})
+			seen.faults.count(&r.Variable)
 			if s.options.keeps(&r.Variable) {
 				s.giveStates(&r.Variable)
 				b.variables = append(b.variables, r.Variable)
@@ -178,7 +180,7 @@ func (s *savedSource) read(p saved.Part, b *batch) error {
 
 func (s *savedSource) decode(p saved.Part) ([]record, error) {
 	if p.Role != saved.KeysPart {
-		return saved.DecodeRecords[record](p)
+		return saved.DecodeRecords[record](p, keysOf(p.Role))
 	}
 	var keys struct {
 		Version   int           `json:"metric_version" yaml:"metric_version"`
@@ -186,7 +188,7 @@ func (s *savedSource) decode(p saved.Part) ([]record, error) {
 		Variables []record      `json:"variables" yaml:"variables"` // if they could not be split
 		Summary   *savedSummary `json:"summary" yaml:"summary"`
 	}
-	if err := saved.Decode(p, &keys); err != nil {
+	if err := saved.Decode(p, &keys, keysOf(p.Role)); err != nil {
 		return nil, err
 	}
 	if keys.Options != nil && *keys.Options != s.written {
@@ -211,14 +213,15 @@ type record struct {
 // savedSummary is what of a summary cannot be worked out from the variables. A nil number shows
 // that the text ended early, which YAML's syntax does not.
 type savedSummary struct {
-	Complete        bool              `json:"complete" yaml:"complete"`
-	Variables       *uint64           `json:"variables" yaml:"variables"`
-	UnknownMappings uint64            `json:"unknown_mappings" yaml:"unknown_mappings"`
-	Lifetimes       LifetimeCounts    `json:"lifetimes" yaml:"lifetimes"`
-	BareFunctions   []BareFunction    `json:"bare_functions" yaml:"bare_functions"`
-	Functions       []FunctionLines   `json:"functions" yaml:"functions"`
-	Reference       *ReferenceSummary `json:"reference" yaml:"reference"`
-	LeftOut         struct {
+	Complete           bool               `json:"complete" yaml:"complete"`
+	Variables          *uint64            `json:"variables" yaml:"variables"`
+	UnknownMappings    uint64             `json:"unknown_mappings" yaml:"unknown_mappings"`
+	Lifetimes          LifetimeCounts     `json:"lifetimes" yaml:"lifetimes"`
+	InvalidExpressions InvalidExpressions `json:"invalid_expressions" yaml:"invalid_expressions"`
+	BareFunctions      []BareFunction     `json:"bare_functions" yaml:"bare_functions"`
+	Functions          []FunctionLines    `json:"functions" yaml:"functions"`
+	Reference          *ReferenceSummary  `json:"reference" yaml:"reference"`
+	LeftOut            struct {
 		Discarded       uint64  `json:"discarded" yaml:"discarded"`
 		NoScope         uint64  `json:"no_scope" yaml:"no_scope"`
 		UnreadableUnits *uint64 `json:"unreadable_units" yaml:"unreadable_units"`
@@ -228,13 +231,14 @@ type savedSummary struct {
 }
 
 func (s *savedSummary) whole() bool {
-	return s.Variables != nil && s.LeftOut.UnreadableUnits != nil && (s.Complete || len(s.Problems) > 0 || s.UnknownMappings > 0)
+	return s.Variables != nil && s.LeftOut.UnreadableUnits != nil && (s.Complete || len(s.Problems) > 0 || s.UnknownMappings > s.InvalidExpressions.Mappings)
 }
 
 // savedCounts is what a pass has met in a saved report, before any filter.
 type savedCounts struct {
 	variables, summaries uint64
 	summary              *savedSummary
+	faults               savedFaults
 	afterSummary         bool // a variable came after it
 }
 
@@ -242,6 +246,7 @@ func (c *savedCounts) add(later savedCounts) {
 	c.afterSummary = c.afterSummary || later.afterSummary || c.summary != nil && later.variables > 0
 	c.variables += later.variables
 	c.summaries += later.summaries
+	c.faults.add(later.faults)
 	if later.summary != nil {
 		c.summary = later.summary
 	}
@@ -262,6 +267,7 @@ func (s *savedSource) finish(a *account) error {
 		a.note(Problem{Message: fmt.Sprintf("%s: the report was edited: it has %s, and its summary counts %s",
 			text.Valid(s.path), text.Count(seen.variables, "variable"), text.Thousands(*summary.Variables))})
 	}
+	summary.separateInvalid(seen.faults)
 	if s.options.Opcodes != nil && summary.UnknownMappings > 0 {
 		a.note(Problem{Message: fmt.Sprintf("%s: %s cannot change a saved report; give the binary",
 			text.Valid(s.path), s.options.nameOf("Options.Opcodes"))})
@@ -271,7 +277,8 @@ func (s *savedSource) finish(a *account) error {
 	}
 	left := summary.LeftOut
 	a.merge(&account{Summary: Summary{
-		UnknownMappings: summary.UnknownMappings, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
+		InvalidExpressions: summary.InvalidExpressions,
+		UnknownMappings:    summary.UnknownMappings, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
 		BareFunctions: slices.DeleteFunc(summary.BareFunctions, s.options.dropsBare),
 		LeftOut:       LeftOut{Discarded: left.Discarded, NoScope: left.NoScope, UnreadableUnits: *left.UnreadableUnits},
 	}})

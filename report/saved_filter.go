@@ -21,6 +21,8 @@ func (s Settings) narrowed(o *Options) (Settings, error) {
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.NoEntryValues"))
 	case want.Lifetimes && !s.Lifetimes:
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.Lifetimes"))
+	case want.AtEntry && !s.AtEntry:
+		return s, fmt.Errorf(needsBinary, o.nameOf("Options.AtEntry"))
 	case want.CFA && !s.CFA:
 		return s, fmt.Errorf(needsBinary, o.nameOf("Options.CFA"))
 	}

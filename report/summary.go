@@ -7,7 +7,7 @@ const maxProblems = 1000
 
 // Summary is the end of a report.
 type Summary struct {
-	// Complete tells that all of the input was read, and every expression evaluated.
+	// Complete tells that all of the input was read, and every expression evaluated or found invalid.
 	Complete bool `json:"complete" yaml:"complete"`
 	// Variables counts those in the report, of every kind.
 	Variables       uint64 `json:"variables" yaml:"variables"`
@@ -15,6 +15,8 @@ type Summary struct {
 	Totals          Totals `json:"totals" yaml:"totals"`
 	// Lifetimes is zero unless lines have states.
 	Lifetimes LifetimeCounts `json:"lifetimes,omitzero" yaml:"lifetimes,omitempty"`
+	// InvalidExpressions are the compiler's faults. They are not among Problems.
+	InvalidExpressions InvalidExpressions `json:"invalid_expressions,omitzero" yaml:"invalid_expressions,omitempty"`
 	// BareFunctions have out-of-line code and no variable, which tells a comparison that their
 	// variables are lost. They are listed with Options.Lines, unless a filter picks among variables.
 	BareFunctions []BareFunction `json:"bare_functions,omitempty" yaml:"bare_functions,omitempty"`
@@ -103,6 +105,7 @@ func (a *account) note(p Problem) {
 func (a *account) merge(other *account) {
 	a.Variables += other.Variables
 	a.UnknownMappings += other.UnknownMappings
+	a.InvalidExpressions.add(other.InvalidExpressions)
 	a.MoreProblems += other.MoreProblems
 	a.LeftOut.Add(other.LeftOut)
 	a.Lifetimes.add(&other.Lifetimes)
@@ -123,7 +126,7 @@ func (a *account) merge(other *account) {
 
 func (a *account) summary() Summary {
 	s := a.Summary
-	s.Complete = len(s.Problems) == 0 && s.UnknownMappings == 0
+	s.Complete = len(s.Problems) == 0 && s.UnknownMappings == s.InvalidExpressions.Mappings
 	s.Totals = a.tally.Totals()
 	return s
 }

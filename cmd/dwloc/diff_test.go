@@ -176,7 +176,7 @@ func TestDiffOfAnIncompleteSideExits3(t *testing.T) {
 
 func TestDiffReadsGlobalsOnlyToCompareThem(t *testing.T) {
 	integer := dt.Base("int", 4, dt.Signed)
-	path := dt.Write(t, dt.CompileUnit("a.c", integer, dt.Variable("g", integer, dt.Flag(dwarf.AttrExternal), dt.Location("plus"))))
+	path := dt.Write(t, dt.CompileUnit("a.c", integer, dt.Variable("g", integer, dt.Flag(dwarf.AttrExternal), dt.Location("hex 03"))))
 	dwloc("diff", path, path, "--kind", "global").expect(t, exitIncomplete, "(variable g)")
 	got := dwloc("diff", path, path)
 	got.expect(t, exitDone, "no variable can be compared")

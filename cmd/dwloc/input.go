@@ -32,7 +32,7 @@ var (
 
 // flagNames gives the flag for each option that the library's messages mention.
 var flagNames = map[string]string{
-	"Options.PC": "--pc", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
+	"Options.PC": "--pc", "Options.AtEntry": "--at-entry", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
 	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes",
 	"Options.Lifetimes": "--lifetimes", "Options.DebugDirs": "--debug-dir", "Format": "--format",
 	"Options.Reference": "--reference",
@@ -146,14 +146,8 @@ func (a *app) warnOfSavedOptions(path string, saved report.Settings, want *repor
 
 // conclude says what a pass over an input could not read or did not find, and sets the exit code.
 func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
-	const shown = 5
-	for _, p := range summary.Problems[:min(shown, len(summary.Problems))] {
-		if p.Name != "" {
-			p.Message += fmt.Sprintf(" (variable %s)", p.Name)
-		}
-		a.warn("%s", p.Message)
-	}
-	a.concludeReference(path, in, &summary)
+	a.warnOfInvalid(path, summary.InvalidExpressions)
+	a.warnOfProblems(summary.Problems)
 	o := &in.options
 	switch filtered := o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0; {
 	case !summary.Complete:
@@ -163,6 +157,8 @@ func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
 	case summary.Variables > 0:
 	case o.PC != "" && !filtered:
 		a.warn("%s: no variable matches: none is in scope at %s", path, o.PC)
+	case o.AtEntry && !filtered:
+		a.warn("%s: the debug information describes no parameter", path)
 	case filtered:
 		a.warn("%s: no variable matches the filters", path)
 	default:

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/reportview"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -23,6 +24,7 @@ an archive. "dwloc BINARY" is short for this command.`,
   dwloc report a.out --function '^parse_header$'
   dwloc report vmlinux --pc tcp_sendmsg+0x10   # what is in scope there, and where
   dwloc report a.out --pc parser.c:120
+  dwloc report vmlinux --at-entry --function '^tcp_sendmsg$' --format text
   dwloc report a.out --lines --format jsonl -o baseline.jsonl`,
 		Args: arguments("BINARY"),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -35,11 +37,15 @@ an archive. "dwloc BINARY" is short for this command.`,
 				if style.Terminal {
 					a.progress.Disable() // it would be drawn among the results
 				}
+				if out.format.value == "text" {
+					return reportview.WriteText(w, r, style)
+				}
 				return r.Write(w, report.Format(out.format.value))
 			})
 			if err != nil {
 				return err
 			}
+			a.warnOfClones(in.options.PC, r.PCSymbols())
 			summary := r.Summary()
 			a.conclude(args[0], &in, summary)
 			if err := summary.Lifetimes.Err(); err != nil && in.options.Lifetimes {
@@ -50,9 +56,10 @@ an archive. "dwloc BINARY" is short for this command.`,
 	}
 	in.register(cmd)
 	in.registerReference(cmd)
-	out.register(cmd, "yaml", "json", "jsonl")
+	out.register(cmd, "yaml", "json", "jsonl", "text")
 	flags, o := cmd.Flags(), &in.options
 	flags.StringVar(&o.PC, "pc", "", "only what is in scope at `PLACE`: ADDRESS, SYMBOL+OFFSET or FILE:LINE")
+	flags.BoolVar(&o.AtEntry, "at-entry", false, "only parameters, where they are when their function or inlined call is entered")
 	flags.BoolVar(&o.Raw, "raw", false, "add each list entry as it is encoded")
 	flags.BoolVar(&o.CFA, "cfa", false, cfaUsage)
 	flags.BoolVar(&o.Lines, "lines", false, "add coverage by source line")

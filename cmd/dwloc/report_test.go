@@ -48,8 +48,8 @@ func TestALineMayBeGivenByItsRealPath(t *testing.T) {
 }
 
 func TestIncompleteReportIsWrittenAndExits3(t *testing.T) {
-	binary := dt.Write(t, dt.CompileUnit("a.c", dt.Function("f", 0x1000, 0x1010, dt.Variable("v", nil, dt.Location("drop")))))
-	out := dwloc(binary).expect(t, exitIncomplete, binary, ".debug_info+0x", "DW_OP_drop", "incomplete")
+	binary := dt.Write(t, dt.CompileUnit("a.c", dt.Function("f", 0x1000, 0x1010, dt.Variable("v", nil, dt.Location("hex 91")))))
+	out := dwloc(binary).expect(t, exitIncomplete, binary, ".debug_info+0x", "DW_OP_fbreg", "incomplete")
 	if !strings.Contains(out, "kind: unknown") || !strings.Contains(out, "complete: false") {
 		t.Errorf("got\n%s", out)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -80,11 +81,14 @@ func (a *app) show(path, function string, f *showFlags) error {
 	if shown := len(selection.Listings); shown < selection.Copies {
 		a.warn("these are %d of %d copies; use --top 0 for all, or choose with --unit or an address", shown, selection.Copies)
 	}
+	if symbols := slices.Compact(slices.Sorted(slices.Values(selection.Symbols))); len(symbols) > 1 {
+		a.warn("%s stands for several symbols; name one to see it alone:%s", function, onePerLine(symbols))
+	}
 	for _, fault := range selection.Faults {
 		a.warn("%s: %v", path, fault)
 		a.outcome = exitIncomplete
 	}
-	if summary := r.Summary(); !summary.Complete {
+	if summary := r.Summary(); !summary.Complete || !summary.InvalidExpressions.IsZero() {
 		a.conclude(path, &f.in, summary)
 	}
 	return nil

@@ -57,10 +57,10 @@ func (c *cfaResolver) enter(body *elfdw.Instance, load func() (*cfi.Table, error
 	c.err = err
 }
 
-// ResolveCFA returns the steps, divided where the CFA moves and with a register in its place. Where
+// ResolveCFA returns some of the variable's steps, divided where the CFA moves and with a register in its place. Where
 // the CFA is not a register plus an offset, a step stays as it is.
-func (l *Locator) ResolveCFA(tables FrameTables) []Step {
-	v, steps := l.Variable, l.Steps
+func (l *Locator) ResolveCFA(tables FrameTables, steps []Step) []Step {
+	v := l.Variable
 	if v.Instance == nil || !slices.ContainsFunc(steps, Step.needsCFA) {
 		return steps
 	}

@@ -29,9 +29,10 @@ type Outcome struct {
 	// Callers may index a cache of their own by it, but a later outcome may take the same slot.
 	Slot int
 
-	invalid   bool   // Err is about an expression, and does not name the entry that has it
-	located   bool   // some bit has a location
-	frameBase []byte // the expression that it was evaluated with, if it needed one
+	invalid     bool   // Err is about an expression, and does not name the entry that has it
+	meaningless bool   // that expression was read whole, so Err is the compiler's fault
+	located     bool   // some bit has a location
+	frameBase   []byte // the expression that it was evaluated with, if it needed one
 }
 
 var (
@@ -112,6 +113,7 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 // and the first PC at which it may change because a list that they refer to, such as the frame base, does.
 func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *Outcome, until uint64) {
 	e.frame.pc, e.frame.until = pc, math.MaxUint64
+	e.frame.usedBase = nil
 	switch {
 	case len(then) > 0 && len(expressions) == 0:
 		o = newOutcome(eval.EvaluateSequence(append([][]byte{nil}, then...), &e.context))
@@ -123,6 +125,9 @@ func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *Outcome,
 		o = newOutcome(eval.EvaluateSequence(slices.Concat(expressions, then), &e.context))
 	default:
 		o = e.union(expressions, then)
+	}
+	if o.Err != nil {
+		o.meaningless = e.isMeaningless(o.Err, slices.Concat(expressions, then))
 	}
 	return o, e.frame.until
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"slices"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -94,6 +95,22 @@ func sniff(raw *bufio.Reader) Syntax {
 		return YAML // or cut off too early to tell, which reading it will say
 	}
 	return None
+}
+
+// StartMentions reports whether one of the words is near the start of the document.
+func (in *Input) StartMentions(words ...string) bool {
+	const near = 1024
+	raw, err := in.rewind()
+	if err != nil {
+		return false
+	}
+	text, release, err := plainText(raw)
+	if err != nil {
+		return false
+	}
+	defer release()
+	start, _ := text.Peek(near) // The document may be shorter, or damaged after its start.
+	return slices.ContainsFunc(words, func(word string) bool { return bytes.Contains(start, []byte(word)) })
 }
 
 // rewind returns the bytes from the start.

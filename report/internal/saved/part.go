@@ -43,6 +43,7 @@ type Part struct {
 	text   []byte
 	// ragged tells that the text ends in the middle of a line, where YAML may still parse.
 	ragged bool
+	last   bool // of a YAML document
 }
 
 // Role says what a part holds.
@@ -55,20 +56,28 @@ const (
 	RecordsPart             // some of the later top-level mappings, as in JSON Lines
 )
 
-// Decode parses a part as one value. It sets only the fields whose keys the part has.
-func Decode[T any](p Part, into *T) error {
+// Decode parses a part as one value. It sets only the fields whose keys the part has, and checks
+// those keys unless choose is nil.
+func Decode[T any](p Part, into *T, choose Choice) error {
 	if p.syntax == JSON {
-		return decodeJSON(p, into)
+		if err := decodeJSON(p, into); err != nil {
+			return err
+		}
+		return checkKeys(p, jsonValue{text: p.text}.from(0), choose)
 	}
-	return yamlError(yaml.Unmarshal(p.text, into), p)
+	var document yaml.Node
+	if err := yaml.Unmarshal(p.text, &document); err != nil {
+		return yamlError(err, p)
+	}
+	return decodeYAML(p, &document, into, choose)
 }
 
-// DecodeRecords parses the mappings of a [ListPart] or a [RecordsPart].
-func DecodeRecords[T any](p Part) ([]T, error) {
+// DecodeRecords parses the mappings of a [ListPart] or a [RecordsPart], and checks their keys.
+func DecodeRecords[T any](p Part, choose Choice) ([]T, error) {
 	if p.syntax == YAML && p.Role == RecordsPart {
-		return decodeYAMLDocuments[T](p)
+		return decodeYAMLDocuments[T](p, choose)
 	}
 	var records []T
-	err := Decode(p, &records)
+	err := Decode(p, &records, choose)
 	return records, err
 }

@@ -13,17 +13,33 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-func decodeYAMLDocuments[T any](p Part) (records []T, err error) {
+func decodeYAMLDocuments[T any](p Part, choose Choice) (records []T, err error) {
 	for documents := yaml.NewDecoder(bytes.NewReader(p.text)); ; {
+		var document yaml.Node
 		var next *T
-		if err := documents.Decode(&next); errors.Is(err, io.EOF) {
+		if err := documents.Decode(&document); errors.Is(err, io.EOF) {
 			return records, nil
 		} else if err != nil {
 			return nil, yamlError(err, p)
-		} else if next != nil {
+		}
+		if err := decodeYAML(p, &document, &next, choose); err != nil {
+			return nil, err
+		}
+		if next != nil {
 			records = append(records, *next)
 		}
 	}
+}
+
+func decodeYAML[T any](p Part, document *yaml.Node, into *T, choose Choice) error {
+	if len(document.Content) == 0 {
+		return nil
+	}
+	// Decoding comes first, since it refuses aliases that form a cycle or expand without bound.
+	if err := document.Decode(into); err != nil {
+		return yamlError(err, p)
+	}
+	return checkKeys(p, yamlValue{document.Content[0]}, choose)
 }
 
 var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
@@ -103,7 +119,7 @@ func (s *yamlSplitter) end(lastLine []byte) error {
 	if s.part.Role == ListPart && !s.hasSummary {
 		return ErrCutOff
 	}
-	s.part.ragged = len(lastLine) > 0
+	s.part.ragged, s.part.last = len(lastLine) > 0, true
 	return s.emit(s.part)
 }
 

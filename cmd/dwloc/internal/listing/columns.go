@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/notation"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/text"
@@ -194,7 +195,7 @@ func placeOf(r *report.Range, t *elfdw.Type, start, end uint64) string {
 		case m.Start == "" && (m.Bits[0] < start || end != 0 && last > end):
 			m = narrowed(r.Storage()[i], t, start, end)
 		}
-		place := spell(m)
+		place := notation.Place(m)
 		if m.Start == "" && (m.Bits[0] > start || m.Bits[1] != 0 && m.Bits[1] < end) {
 			place = fmt.Sprintf("{%d:%d} %s", m.Bits[0], m.Bits[1], place)
 		}
@@ -212,30 +213,4 @@ func narrowed(whole eval.Mapping, t *elfdw.Type, start, end uint64) report.Mappi
 		m.At = cmp.Or(t.Spell(start, end, parts[i].Bytes()), m.At)
 	}
 	return m
-}
-
-// spell writes a location in the notation of the listing's key.
-func spell(m report.Mapping) string {
-	place := m.At
-	switch {
-	case m.Kind == report.Memory:
-		place = "[" + cmp.Or(m.Symbol, m.At) + "]"
-	case m.Kind == report.Register:
-	case m.Symbol != "":
-		place = "=&" + m.Symbol
-	case m.BitOffset != 0:
-		place = "=(" + m.At + ")"
-	default:
-		place = "=" + m.At
-	}
-	if m.BitOffset != 0 {
-		place += fmt.Sprintf("{%d:}", m.BitOffset)
-	}
-	if m.Start != "" {
-		place += " from bit " + m.Start
-	}
-	if m.Condition != "" {
-		place += " if " + m.Condition
-	}
-	return place
 }

@@ -21,6 +21,8 @@ type Selection struct {
 	Listings []*Listing
 	// Copies counts those in the binary, of which Listings may be only the first.
 	Copies int
+	// Symbols names the out-of-line ones among those.
+	Symbols []string
 	// Faults are the line tables that could not be read.
 	Faults []error
 
@@ -88,6 +90,7 @@ func (m *matches) merge(other matches, limit int) {
 		m.Listings = append(m.Listings, other.Listings...)
 		m.Faults = append(m.Faults, other.Faults...)
 		m.Copies += other.Copies
+		m.Symbols = append(m.Symbols, other.Symbols...)
 		if limit > 0 {
 			m.Listings = m.Listings[:min(limit, len(m.Listings))]
 		}
@@ -114,6 +117,11 @@ func (q query) search(variables []report.Variable) matches {
 		}
 	}
 	m.Copies = len(best)
+	for _, in := range best {
+		if symbol := symbolOf(in); symbol != "" {
+			m.Symbols = append(m.Symbols, symbol)
+		}
+	}
 	if q.limit > 0 {
 		best = best[:min(q.limit, len(best))]
 	}
@@ -172,7 +180,7 @@ func (q query) isSymbolOf(body *elfdw.Instance) bool {
 func (q query) searchSymbols(files []*elfdw.File) matches {
 	var m matches
 	for _, f := range files {
-		symbols := f.LookupSymbol(q.name)
+		symbols := slices.Concat(f.LookupSymbol(q.name), f.LookupClones(q.name))
 		if q.address != nil {
 			symbol, _ := f.SymbolAt(*q.address)
 			symbols = []elfdw.Symbol{symbol}
@@ -185,6 +193,7 @@ func (q query) searchSymbols(files []*elfdw.File) matches {
 				m.fit = outOfLineExact
 				m.Listings = append(m.Listings, l)
 				m.Copies++
+				m.Symbols = append(m.Symbols, symbol.Name)
 			}
 		}
 	}

@@ -43,14 +43,22 @@ func keyOf(in *elfdw.Instance) key {
 	return key{in.Entry.Unit().File().Member, in.Entry.Offset(), in.Ranges[0].Start}
 }
 
+// symbolOf returns the symbol of an out-of-line instance, or "".
+func symbolOf(in *elfdw.Instance) string {
+	if in.Caller != nil {
+		return ""
+	}
+	symbol, _ := in.Entry.Unit().File().SymbolAt(in.EntryPC())
+	return symbol.Name
+}
+
 func newListing(in *elfdw.Instance) (*Listing, error) {
 	u := in.Body.Entry.Unit()
 	l := &Listing{key: keyOf(in), name: in.Function().Name, unit: u.Path(), declared: in.Function().Declaration()}
 	if in.Caller != nil {
 		l.caller = in.Body.Function().Name
-	} else if symbol, ok := u.File().SymbolAt(in.EntryPC()); ok {
-		l.symbol = symbol.Name
 	}
+	l.symbol = symbolOf(in)
 	rows, err := in.Rows()
 	l.readCode(u.File(), in.Body.Ranges, rows)
 	// An inlined copy may start inside an instruction, so it is the whole function that is decoded.

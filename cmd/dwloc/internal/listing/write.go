@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/notation"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/internal/text"
 )
@@ -143,7 +144,7 @@ func (p *printer) variables(l *Listing) {
 		if !v.Counts() {
 			coverage = "    "
 			if len(v.Ranges) > 0 {
-				typ += "  " + text.Safe(spell(v.Ranges[0].Map[0]))
+				typ += "  " + text.Safe(notation.Place(v.Ranges[0].Map[0]))
 			}
 		}
 		p.line("", fmt.Sprintf("  %s  %s  %-9s  %s", text.Fit(names[i], width), coverage, v.Kind, typ))
