@@ -10,6 +10,7 @@ import (
 	"github.com/dwloc/dwloc/arch/machines"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/internal/lifetimes"
 	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
@@ -24,12 +25,13 @@ type binarySource struct {
 	binary func() *Binary
 	units  func() *unitIndex // built on the first lookup
 
+	lifetimes    *lifetimes.Analyzer
 	counterparts Counterparts // nil without Options.Reference
 }
 
 // openBinary takes over the input, and closes it if it fails.
 func openBinary(path string, input *elfdw.Input, options *Options) (*Report, error) {
-	s := &binarySource{path: path, input: input, options: options}
+	s := &binarySource{path: path, input: input, options: options, lifetimes: lifetimes.NewAnalyzer()}
 	s.binary = sync.OnceValue(func() *Binary { return new(survey(path, input)) })
 	s.units = sync.OnceValue(func() *unitIndex { return newUnitIndex(s) })
 	if err := s.prepare(); err != nil {

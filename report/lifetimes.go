@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report/internal/lifetimes"
 )
 
 // State says whether a variable holds a value that the program needs, at the start of a statement.
@@ -119,6 +121,27 @@ func (c *LifetimeCounts) add(other *LifetimeCounts) {
 	c.NoState.ControlFlow += other.NoState.ControlFlow
 	c.NoState.Unreachable += other.NoState.Unreachable
 	c.OptimisedBecause = cmp.Or(c.OptimisedBecause, other.OptimisedBecause)
+}
+
+// setStates gives each of a variable's Lines a state, or the reason why it has none.
+func (b *builder) setStates(out *Variable, v *elfdw.Variable) {
+	if !out.Counts() || len(out.Lines) == 0 {
+		for i := range out.Lines { // They may be those of the variable before.
+			out.Lines[i].State, out.Lines[i].NoState = "", ""
+		}
+		return
+	}
+	if b.lines.lifetimes == nil {
+		b.lines.lifetimes = b.source.lifetimes.Unit(b.unit)
+	}
+	life := b.lines.lifetimes.Variable(v.Offset())
+	counts := &b.batch.account.Lifetimes
+	counts.OptimisedBecause = cmp.Or(counts.OptimisedBecause, life.OptimisedBecause)
+	for i := range out.Lines {
+		line := &out.Lines[i]
+		state, reason := lifetimes.OnLine(life, line.PCs)
+		line.State, line.NoState = State(state), NoState(reason)
+	}
 }
 
 // checkStates checks the lines of a variable from a saved report.

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/report/internal/lifetimes"
 	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
@@ -22,6 +23,8 @@ type lineScorer struct {
 	refused map[weightsKey]bool // the scopes that are too large to list
 	listed  int                 // statements in the unit's Lines so far, less the allowance for each variable
 	last    lineList
+
+	lifetimes *lifetimes.Unit // once it is needed
 }
 
 // lineList is the Lines of the last variable. A stream reuses them for the next one with the same scope.
@@ -62,7 +65,7 @@ func (s *lineScorer) forget() {
 	s.indexes.empty()
 	clear(s.weights)
 	clear(s.refused)
-	s.listed, s.last = 0, lineList{}
+	s.listed, s.last, s.lifetimes = 0, lineList{}, nil
 }
 
 func (s *lineScorer) index(in *elfdw.Instance) *lineIndex {
@@ -123,6 +126,9 @@ func (s *lineScorer) visit(x *lineIndex, v *elfdw.Variable, steps []locate.Step)
 
 // scoreLines sets the coverage by line of a variable, and its Lines if those are wanted.
 func (b *builder) scoreLines(out *Variable, v *elfdw.Variable) {
+	if b.options.Lifetimes {
+		defer b.setStates(out, v)
+	}
 	s := &b.lines
 	x := s.index(v.Instance)
 	large := len(x.statements) > largeFunction
