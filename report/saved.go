@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,8 +32,10 @@ func openSaved(path string, input *saved.Input, options *Options) (*Report, erro
 	s := &savedSource{path: path, input: input, options: options}
 	err := s.readHeader()
 	if err != nil && s.isForeign() {
-		err = foreignError{err}
-	} else if err == nil {
+		_ = input.Close() // the other error says more
+		return nil, foreignError{s.named(err)}
+	}
+	if err == nil {
 		s.written = s.head.Options
 		s.head.MetricVersion = max(s.head.MetricVersion, 1)                      // which has no key for it
 		s.head.Binary.Producers = append([]string{}, s.head.Binary.Producers...) // never nil, which JSON would write as null
@@ -52,12 +55,14 @@ type foreignError struct{ error }
 func (foreignError) Is(target error) bool { return target == elfdw.ErrNotELF }
 func (e foreignError) Unwrap() error      { return e.error }
 
+// reportStart knows a report that is too damaged to parse. Sorted keys put its binary before its schema.
+var reportStart = regexp.MustCompile(`schema["']?\s*:\s*["']?dwloc\.report/|"producers"\s*:\s*\[`)
+
 func (s *savedSource) isForeign() bool {
 	if s.head.Schema != "" {
 		return !strings.HasPrefix(s.head.Schema, "dwloc.report/")
 	}
-	// A report that is cut off may not parse as far as its schema, and sorted keys put that after the variables.
-	return s.head.Binary.Arch == "" && !s.input.StartMentions(`"dwloc.report/`, "schema: dwloc.report/", `"producers":`)
+	return s.head.Binary.Arch == "" && !s.input.StartMatches(reportStart)
 }
 
 func (s *savedSource) header() Header { return s.head }

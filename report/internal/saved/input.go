@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"regexp"
-	"slices"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -97,8 +96,8 @@ func sniff(raw *bufio.Reader) Syntax {
 	return None
 }
 
-// StartMentions reports whether one of the words is near the start of the document.
-func (in *Input) StartMentions(words ...string) bool {
+// StartMatches reports whether a pattern matches near the start of the document.
+func (in *Input) StartMatches(pattern *regexp.Regexp) bool {
 	const near = 1024
 	raw, err := in.rewind()
 	if err != nil {
@@ -110,7 +109,7 @@ func (in *Input) StartMentions(words ...string) bool {
 	}
 	defer release()
 	start, _ := text.Peek(near) // The document may be shorter, or damaged after its start.
-	return slices.ContainsFunc(words, func(word string) bool { return bytes.Contains(start, []byte(word)) })
+	return pattern.Match(start)
 }
 
 // rewind returns the bytes from the start.
