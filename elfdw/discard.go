@@ -16,6 +16,9 @@ type discards struct {
 	// copies holds the inline functions of which an earlier unit's copy was kept. bfd and gold
 	// point the debug information of a dropped copy at the kept one.
 	copies loclist.Ranges
+	// shared has those ranges again, sorted, and functionsAt serves later units. Both are set only for gold.
+	shared      []sharedRange
+	functionsAt func() map[uint64][]string
 }
 
 // isCode reports whether an address is in an executable section.
@@ -74,6 +77,9 @@ func (u *Unit) claimCode() {
 		f.claimed[r] = true
 	}
 	u.discards.copies = loclist.Merge(copies)
+	if f.claimants != nil {
+		u.noteSharers(listed)
+	}
 }
 
 // keeps reports whether the linker kept the function, or the part of one, that has this range.

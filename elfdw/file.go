@@ -55,7 +55,12 @@ type File struct {
 	store      *store
 	supplement func() (*store, error)
 	importedAs func() map[*Unit]Language
-	claimed    map[loclist.Range]bool // code that the units read so far describe; guarded by the lock of store.info
+	claimed    map[loclist.Range]bool    // code that the units read so far describe; guarded by the lock of store.info
+	claimants  map[loclist.Range][]*Unit // which those units are; nil unless gold linked the file
+
+	functionSymbols func() *object.FunctionSymbols
+	addressRanges   func() loclist.Ranges
+	earlyFunctions  func() codelessFunctions
 
 	demangler   *demangler
 	demangledMu sync.Mutex
@@ -99,6 +104,12 @@ func newFile(o *object.File, names *demangler) *File {
 	}
 	f.store = newStore(f, o, "")
 	f.importedAs = sync.OnceValue(f.importerLanguages)
+	f.functionSymbols = sync.OnceValue(o.FunctionSymbols)
+	f.addressRanges = sync.OnceValue(f.readAddressRanges)
+	f.earlyFunctions = sync.OnceValue(f.readEarlyFunctions)
+	if o.Section(goldNote) != nil {
+		f.claimants = map[loclist.Range][]*Unit{}
+	}
 	f.supplement = sync.OnceValues(func() (*store, error) {
 		other, err := o.Supplement()
 		if other == nil {

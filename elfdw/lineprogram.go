@@ -166,5 +166,5 @@ func (u *Unit) keepsSequence(code loclist.Range) bool {
 		last, ok := u.File().object.SymbolAt(code.End - 1)
 		return !ok || u.File().Relocatable || last.Address+last.Size == code.End
 	}
-	return u.keeps(code)
+	return u.keeps(code) || len(u.sharersAt(code.Start)) > 0 // it may be a folded function's
 }

@@ -41,10 +41,8 @@ func (in *Instance) Function() *Function {
 func (v *Variable) Function() *Function {
 	if v.hoisted {
 		// GCC hoists variables out of inlined calls that it leaves no entry for.
-		for e := v.Abstract().container(); e.ok(); e = e.container() {
-			if e.tag() == dwarf.TagSubprogram {
-				return e.function()
-			}
+		if e := v.Abstract().enclosingFunction(); e.ok() {
+			return e.function()
 		}
 	}
 	switch {
@@ -54,6 +52,15 @@ func (v *Variable) Function() *Function {
 		return nil
 	}
 	return v.function.function()
+}
+
+// enclosingFunction returns the subprogram that the entry is in, or the zero Entry.
+func (e Entry) enclosingFunction() Entry {
+	outer := e.container()
+	for outer.ok() && outer.tag() != dwarf.TagSubprogram {
+		outer = outer.container()
+	}
+	return outer
 }
 
 // Abstract returns the entry that all instances of the variable share, which may be its own.
@@ -69,6 +76,10 @@ func (e Entry) function() *Function {
 	e = e.abstract()
 	return cached(&e.view.functions, e, func(e Entry) *Function {
 		symbol := e.linkageName()
+		if symbol == "" || strings.Contains(symbol, frameTypeSuffix+".") {
+			e = e.ramp()
+			symbol = e.linkageName()
+		}
 		return &Function{Name: e.qualified(symbol, 0), LinkageName: symbol, entry: e}
 	})
 }

@@ -66,15 +66,20 @@ type correspondence struct {
 	seen   []bool        // for each variable of the tree
 	unseen int           // how many of seen are false
 	blocks []*block      // for each block of the tree; nil until one other than the outermost is matched
+	strays []stray
 }
 
 func (c *correspondence) start(outermost *block) {
 	e := outermost.instance.Entry
 	if abstract := e.abstract(); abstract != e {
-		c.tree = cached(&abstract.view.abstractTrees, abstract, readAbstractTree)
-		c.unseen = len(c.tree.variables)
-		c.seen = make([]bool, c.unseen)
+		c.startWith(abstract)
 	}
+}
+
+func (c *correspondence) startWith(abstract Entry) {
+	c.tree = cached(&abstract.view.abstractTrees, abstract, readAbstractTree)
+	c.unseen = len(c.tree.variables)
+	c.seen = make([]bool, c.unseen)
 }
 
 // pair records that b is the concrete form of the abstract block at index. The first match stands.
@@ -113,6 +118,9 @@ func (c *correspondence) matchVariable(origin Entry, b *block) bool {
 		c.unseen--
 		c.pair(c.tree.variables[i].block, b)
 	}
+	if !ok && origin.view != c.tree.view {
+		c.strays = append(c.strays, stray{origin, b})
+	}
 	return ok
 }
 
@@ -144,9 +152,10 @@ func (w *walker) addOmitted(in *Instance) {
 		w.stopped = true
 		return
 	}
+	c.matchStrays()
 	c.matchAncestors()
 	for i, d := range c.tree.variables {
-		if c.seen[i] {
+		if c.seen[i] || isOfAnotherVariant(d.entry, in.Entry) {
 			continue
 		}
 		v := Variable{

@@ -23,6 +23,7 @@ type Reader struct {
 	tables     map[abbrevKey]*abbrevTable
 	entries    []loclist.Entry // scratch, for range lists
 	pending    []Variable      // scratch, for a walker
+	described  []loclist.Range // scratch, for a walker
 	statements []Statement     // scratch
 	calls      []inlinedRange  // scratch
 	typeDepth  int
@@ -62,6 +63,7 @@ type view struct {
 	types                 map[uint64]*Type
 	functions             map[uint64]*Function
 	abstractTrees         map[uint64]*abstractTree
+	rampsByFrame          map[string]Entry
 	containers            *container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table

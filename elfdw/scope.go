@@ -18,6 +18,7 @@ type Instance struct {
 
 	function       *Function // once it is needed
 	discarded      bool
+	folding        Folding
 	hasVariables   bool
 	firstCall      *Instance // of those inlined into this one, in reverse order
 	nextCall       *Instance
@@ -50,7 +51,7 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 	in := &Instance{Entry: e}
 	if caller == nil {
 		in.Body = in
-		in.Ranges, in.discarded = w.keptRanges(e)
+		w.placeBody(in)
 	} else {
 		in.Caller = caller.instance
 		in.Body = in.Caller.Body
@@ -71,16 +72,21 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 	}
 	end := w.children(e, nesting{block: &in.outermost, depth: at.depth})
 	if end < lost {
-		bare := caller == nil && len(in.Ranges) > 0 && !in.hasVariables && in.correspondence.unseen == 0
-		w.addOmitted(in)
-		if bare && w.reader.BareFunction != nil {
-			w.reader.BareFunction(in.Function())
-		}
-		if len(in.Ranges) > 0 && w.reader.Instance != nil {
-			w.reader.Instance(in)
-		}
+		w.finishInstance(in)
 	}
 	return end
+}
+
+// finishInstance adds what can be known only once all of an instance has been read.
+func (w *walker) finishInstance(in *Instance) {
+	bare := in.Caller == nil && len(in.Ranges) > 0 && !in.hasVariables && in.correspondence.unseen == 0
+	w.addOmitted(in)
+	if bare && w.reader.BareFunction != nil {
+		w.reader.BareFunction(in.Function())
+	}
+	if len(in.Ranges) > 0 && w.reader.Instance != nil {
+		w.reader.Instance(in)
+	}
 }
 
 func (w *walker) block(e Entry, at nesting) uint64 {
@@ -120,7 +126,8 @@ func (w *walker) local(v Variable, b *block) {
 		v.hoisted = !declaredHere
 		w.markReported(origin, b.ranges)
 	}
-	if w.reader.err == nil {
+	repeated := w.mergeRepeatedResult(&v)
+	if w.reader.err == nil && !repeated {
 		w.pending = append(w.pending, v)
 		in.hasVariables = in.hasVariables || len(v.Scope) > 0
 	}
@@ -138,14 +145,29 @@ func (w *walker) markReported(abstract Entry, scope loclist.Ranges) {
 	w.reported[abstract] = true
 }
 
-// keptRanges returns the code of a function, and whether the linker discarded it.
-func (w *walker) keptRanges(e Entry) (ranges loclist.Ranges, discarded bool) {
-	w.ranges = e.appendRanges(w.ranges[:0])
-	kept := slices.DeleteFunc(w.ranges, func(r loclist.Range) bool { return !w.unit.keeps(r) })
-	if len(kept) == 0 {
-		return nil, len(w.ranges) > 0
+// placeBody gives an out-of-line instance the code that the linker kept, or marks it as discarded.
+func (w *walker) placeBody(in *Instance) {
+	w.ranges = in.Entry.appendRanges(w.ranges[:0])
+	w.described = append(w.described, w.ranges...)
+	kept, folded := w.ranges[:0], 0
+	for _, r := range w.ranges {
+		if w.unit.keeps(r) {
+			kept = append(kept, r)
+		} else if w.unit.isFoldedAt(in.Entry, r) {
+			kept = append(kept, r)
+			folded++
+		}
 	}
-	return slices.Clone(e.checkedRanges(loclist.Merge(kept))), false
+	switch {
+	case len(kept) == 0:
+		in.discarded = len(w.ranges) > 0
+		return
+	case folded == len(kept):
+		in.folding = Folded
+	case folded > 0:
+		in.folding = PartlyFolded
+	}
+	in.Ranges = slices.Clone(in.Entry.checkedRanges(loclist.Merge(kept)))
 }
 
 // checkedRanges returns the ranges, and records a fault if they are huge or end well past the file's code.

@@ -66,9 +66,13 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 		defer r.forget(v)
 		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
 		w.pending, r.pending = r.pending, nil // borrow the reader's buffer
+		w.described, r.described = r.described[:0], nil
 		w.walkUnit(v, 0)
+		if !w.faulted && !w.stopped { // or else the functions after the fault would seem to be undescribed
+			w.addUndescribed(v)
+		}
 		w.flushUnusedStatics()
-		r.pending = w.pending
+		r.pending, r.described = w.pending, w.described
 	}
 }
 
@@ -79,10 +83,13 @@ type walker struct {
 	unit    *Unit
 	yield   func(*Variable, error) bool
 	stopped bool
+	faulted bool
 
 	pending     []Variable      // of the function being read, whose inlined calls are not all known yet
 	found       int             // the number of variables and faults so far
 	imported    map[*Unit]bool  // the partial units already visited
+	importOrder []*Unit         // the same, in the order of the visits
+	described   []loclist.Range // the code of the functions so far, discarded ones included
 	imports     []*Unit         // the partial units that the unit being read imports
 	statics     []Variable      // those declared in functions that have no code
 	reported    map[Entry]bool  // the statics that some instance has reported
@@ -107,6 +114,7 @@ func (w *walker) reportFault() bool {
 	err := w.reader.Err()
 	var fatal *supplementError
 	w.found++
+	w.faulted = true
 	w.emit(nil, err)
 	if errors.As(err, &fatal) {
 		w.stopped = true
@@ -169,6 +177,7 @@ func (w *walker) walkImports(imports []*Unit, depth int) {
 			w.imported = map[*Unit]bool{}
 		}
 		w.imported[u] = true
+		w.importOrder = append(w.importOrder, u)
 		if further := u.importsIfEmpty.Load(); further != nil && depth < maxNesting {
 			w.walkImports(*further, depth+1)
 		} else {

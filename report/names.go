@@ -40,6 +40,10 @@ func (b *builder) describe(out *Variable, v *elfdw.Variable, d *declaration) {
 	out.Name = d.name
 	out.Artificial = d.artificial
 	out.Heap = b.locator.Heap
+	out.Folded = v.Folding() == elfdw.Folded
+	if v.HasStartScope() || v.Folding() == elfdw.PartlyFolded {
+		out.ScoredSince = 2
+	}
 	out.Function = names.name
 	out.LinkageName = names.linkageName
 	out.FunctionDecl = names.decl
