@@ -19,15 +19,22 @@ func (e Entry) ramp() Entry {
 	if !strings.HasPrefix(e.view.Producer, "GNU C++") && e.view.kind != partialUnit {
 		return e
 	}
-	for first := range e.children() {
-		if frame := first.coroutineFrame(framePointerOfPart); frame != "" {
-			if ramp := e.view.ramps()[frame]; ramp.ok() {
-				return ramp
-			}
+	if frame := e.firstParameter().coroutineFrame(framePointerOfPart); frame != "" {
+		if ramp := e.view.ramps()[frame]; ramp.ok() {
+			return ramp
 		}
-		break
 	}
 	return e
+}
+
+// firstParameter returns the zero Entry if the function has none. The frame's type may come before it.
+func (e Entry) firstParameter() Entry {
+	for child := range e.children() {
+		if child.tag() == dwarf.TagFormalParameter {
+			return child
+		}
+	}
+	return Entry{}
 }
 
 // coroutineFrame returns the name of the frame's type, if the entry points to one and has the given name.

@@ -113,7 +113,7 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 	}
 	for _, side := range []*diff.Side{&result.Old, &result.New} {
 		if side.SavedWithoutLines { // the library's note cannot name the flag
-			result.Notes = []string{side.Path + " was saved without --lines, so the metric is bits, not lines"}
+			result.Notes[0] = side.Path + " was saved without --lines, so the metric is bits, not lines"
 		}
 	}
 	return result, nil
@@ -153,11 +153,20 @@ func (a *app) judge(r *diff.Result, f *diffFlags, gateDrop, gateRegressions bool
 		}
 	}
 	if gateDrop && -r.Delta > float64(f.maxDrop) {
-		a.failGate("coverage fell by %v points, from %v%% to %v%%; --max-drop allows %s", -r.Delta, r.Old.Percent, r.New.Percent, &f.maxDrop)
+		a.failGate("coverage fell by %v points, from %v%% to %v%%; --max-drop allows %s%s",
+			-r.Delta, r.Old.Percent, r.New.Percent, &f.maxDrop, largestCause(r))
 	}
 	if gateRegressions && uint(r.Regressions()) > f.maxRegressions {
-		a.failGate("%s got worse; --max-regressions allows %d", text.Count(r.Regressions(), "variable"), f.maxRegressions)
+		a.failGate("%s got worse; --max-regressions allows %d; the worst is %s",
+			text.Count(r.Regressions(), "variable"), f.maxRegressions, diffview.DescribeChange(r.Changes[0], diffview.Backquoted))
 	}
+}
+
+func largestCause(r *diff.Result) string {
+	if len(r.Causes) == 0 {
+		return ""
+	}
+	return "; the largest cause is " + diffview.DescribeCause(&r.Causes[0], diffview.Backquoted)
 }
 
 func whyNothing(r *diff.Result, o *report.Options) string {

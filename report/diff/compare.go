@@ -14,7 +14,9 @@ type comparison struct {
 	options  *Options
 	result   *Result
 	overall  measure
-	hasLines bool // both builds do
+	moved    []part // of overall: those that differ between the builds
+	hasLines bool   // both builds do
+	bridged  bool   // they have different metric versions
 }
 
 // compareBuilds fills in the result's changes and figures.
@@ -31,6 +33,9 @@ func (c *comparison) compareBuilds(older, newer *match.Build) {
 	}
 	r.OnlyOld, r.OnlyNew = c.listFunctions(matching.OnlyOld), c.listFunctions(matching.OnlyNew)
 	r.Old.Percent, r.New.Percent, r.Delta = c.overall.percents()
+	if r.Delta < 0 {
+		r.Causes = causesOf(c.moved, &c.overall)
+	}
 	slices.SortStableFunc(r.Changes, worstFirst)
 	slices.SortStableFunc(r.Minor, worstFirst)
 }
@@ -76,21 +81,28 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	}
 	lines := f.CommonLines(p)
 	m := measureOf(p, metric, lines)
-	if metric == r.Metric {
-		c.overall.add(m)
+	rescored := m.differs() && f.DiffersByMetricVersion(p)
+	if rescored {
+		m = c.underLaterVersion(m)
 	}
-	if v.Hidden() && cmp.Or(p.Old, v).Hidden() {
+	hidden, inBoth := v.Hidden() && cmp.Or(p.Old, v).Hidden(), p.Old != nil && p.New != nil
+	// A variable is neither lost nor gained if the build that lacks it has no code for its lines.
+	codeGone := metric == Bits && !inBoth && len(lines) == 0 && v.HasLines() && c.hasLines
+	if metric == r.Metric {
+		c.addToOverall(part{m, v, function, reasonOfFall(hidden, codeGone)})
+	}
+	if hidden {
 		return
 	}
-	inBoth := p.Old != nil && p.New != nil
 	if inBoth {
 		r.Counts.Matched++
 	}
-	// A variable is neither lost nor gained if the build that lacks it has no code for its lines.
-	codeGone := metric == Bits && !inBoth && len(lines) == 0 && v.HasLines() && c.hasLines
 	if m.oldWeight == 0 || codeGone {
 		r.Counts.NotCompared++
 		return
+	}
+	if rescored {
+		r.Counts.Rescored++
 	}
 	change := &Change{
 		Name: cmp.Or(v.Name(), cmp.Or(p.Old, v).Name()), Function: function.Name(), Kind: v.Kind(), Type: v.Type(), Decl: v.DeclIn(function),
@@ -101,6 +113,9 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	}
 	change.OldPercent, change.NewPercent, change.Delta = m.percents()
 	change.Status = statusOf(change.OldPercent, change.NewPercent)
+	if rescored {
+		lines = nil // they would show the difference
+	}
 	if change.Status != Unchanged || c.options.Maps {
 		change.explain(p, lines)
 	}
@@ -110,6 +125,21 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	r.oldChanges.set(p.Old, change)
 	r.newChanges.set(p.New, change)
 	c.record(change)
+}
+
+// underLaterVersion gives both builds the figures of the one with the later metric version.
+func (c *comparison) underLaterVersion(m measure) measure {
+	if c.result.Old.MetricVersion > c.result.New.MetricVersion {
+		return measure{m.oldSum, m.oldWeight, m.oldSum, m.oldWeight}
+	}
+	return measure{m.newSum, m.newWeight, m.newSum, m.newWeight}
+}
+
+func (c *comparison) addToOverall(p part) {
+	c.overall.add(p.measure)
+	if p.differs() {
+		c.moved = append(c.moved, p)
+	}
 }
 
 func statusOf(older, newer float64) Status {

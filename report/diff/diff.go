@@ -41,6 +41,7 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 		r.Metric = Bits // statics and globals have no lines
 	}
 	c := &comparison{options: &options, result: r, hasLines: true}
+	c.bridged = older.Report.Header().MetricVersion != newer.Report.Header().MetricVersion
 	oldBuild, err := c.read(older, &r.Old)
 	if err != nil {
 		return nil, err
@@ -50,19 +51,25 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 		return nil, err
 	}
 	c.compareBuilds(oldBuild, newBuild)
+	if n := r.Counts.Rescored; n > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("metric versions %d and %d score %s differently, which is not counted as a change; save the report again",
+			r.Old.MetricVersion, r.New.MetricVersion, text.Count(n, "variable")))
+	}
 	return r, nil
 }
 
 // read reads one build and describes it in side. If it has no lines, the metric falls back to Bits.
 func (c *comparison) read(in Input, side *Side) (*match.Build, error) {
-	build, err := match.Read(in.Report, c.options.forMatching())
+	options := c.options.forMatching()
+	options.Bridge = c.bridged
+	build, err := match.Read(in.Report, options)
 	if err != nil {
 		return nil, err
 	}
 	header, summary := in.Report.Header(), in.Report.Summary()
 	*side = Side{
 		Path: text.Valid(in.Path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID, Producers: header.Binary.Producers,
-		Options: header.Options, Totals: summary.Totals, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
+		MetricVersion: header.MetricVersion, Options: header.Options, Totals: summary.Totals, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
 	}
 	r, hasLines := c.result, summary.Totals.ScopeLines > 0
 	r.Complete = r.Complete && summary.Complete

@@ -22,6 +22,8 @@ type Result struct {
 	// Changes are sorted by Delta, so the worst is first. Minor ones are below MinChange.
 	Changes []*Change `json:"changes" yaml:"changes"`
 	Minor   []*Change `json:"minor_changes" yaml:"minor_changes"`
+	// Causes are the few variables that lower the overall figure most, if Delta is negative.
+	Causes []Cause `json:"causes,omitempty" yaml:"causes,omitempty"`
 	// Unchanged needs Options.Maps.
 	Unchanged []*Change `json:"unchanged,omitempty" yaml:"unchanged,omitempty"`
 	// OnlyOld and OnlyNew have code in one build only, so their variables are not compared.
@@ -33,11 +35,12 @@ type Result struct {
 
 // Side describes one build.
 type Side struct {
-	Path      string          `json:"path" yaml:"path"`
-	Arch      string          `json:"arch" yaml:"arch"`
-	BuildID   string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
-	Producers []string        `json:"producers" yaml:"producers"`
-	Options   report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
+	Path          string          `json:"path" yaml:"path"`
+	Arch          string          `json:"arch" yaml:"arch"`
+	BuildID       string          `json:"build_id,omitempty" yaml:"build_id,omitempty"`
+	Producers     []string        `json:"producers" yaml:"producers"`
+	MetricVersion int             `json:"metric_version" yaml:"metric_version"`
+	Options       report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
 	// Percent is the overall figure, over what was compared. Totals are over the whole build.
 	Percent      float64          `json:"percent" yaml:"percent"`
 	Totals       report.Totals    `json:"totals" yaml:"totals"`
@@ -59,6 +62,8 @@ type Counts struct {
 	Unchanged int `json:"unchanged" yaml:"unchanged"`
 	// NotCompared are in a function that both builds have, but on no line that both have code for.
 	NotCompared int `json:"not_compared" yaml:"not_compared"`
+	// Rescored are among Unchanged. Their figures differ, but only since the sides have different metric versions.
+	Rescored int `json:"rescored,omitempty" yaml:"rescored,omitempty"`
 }
 
 // Status is the direction of a change.

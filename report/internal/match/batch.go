@@ -47,7 +47,8 @@ type batchInstance struct {
 	instance
 	variable           uint32
 	bytes              Coverage
-	scopeLines, states run // there is a single state if it is the same on all the lines
+	undescribed        bool // the compiler folded its function, and did not describe the code
+	scopeLines, states run  // there is a single state if it is the same on all the lines
 }
 
 // run is a part of a list.
@@ -163,7 +164,8 @@ func (b *batch) addVariable(v *report.Variable) uint32 {
 	key := keyOf(v)
 	b.variables = append(b.variables, batchVariable{
 		function: functionOf(v), key: key, first: b.instanceOf(v), kind: v.Kind, typ: v.Type, decl: v.Decl,
-		hidden: v.Name == "" || v.Artificial && key.name != "this", selected: b.store.options.Select == nil || b.store.options.Select(v),
+		hidden:   v.Name == "" || v.Artificial && key.name != "this" || isCoroutineState(v),
+		selected: b.store.options.Select == nil || b.store.options.Select(v),
 	})
 	return uint32(len(b.variables) - 1)
 }
@@ -182,7 +184,7 @@ func (b *batch) addInstance(v *report.Variable, variable uint32, sameLines bool)
 		described.first, described.kind, described.typ = in, v.Kind, v.Type
 	}
 	from := sampler{table: &b.coverageTable, ranges: v.Ranges}
-	added := batchInstance{instance: in, variable: variable, bytes: from.bytes(v)}
+	added := batchInstance{instance: in, variable: variable, bytes: from.bytes(v), undescribed: v.Folded && v.Omitted}
 	if len(v.Lines) > 0 {
 		if !sameLines {
 			b.lastScopeLines = b.addScopeLines(v)

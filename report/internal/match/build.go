@@ -13,6 +13,9 @@ import (
 
 // Options says what a Build keeps.
 type Options struct {
+	// Bridge is for both of two builds that have different metric versions. They can then be paired
+	// only with each other, and their methods must wait for Pair.
+	Bridge bool
 	// Statics keeps the variables outside functions too.
 	Statics bool
 	// Maps keeps the first MaxMaps instances of each selected variable whole.
@@ -30,6 +33,7 @@ type Options struct {
 type Build struct {
 	*store
 	producers []string
+	bridge    *bridge // with Options.Bridge
 
 	// These are made from the store in the background, while the other build is read.
 	indexing  sync.WaitGroup
@@ -52,11 +56,18 @@ type Function struct {
 // Read reads a report to its end. Lines can be matched only if it has them.
 func Read(r *report.Report, options Options) (*Build, error) {
 	s := newStore(options)
-	if err := s.read(r); err != nil {
+	b := &Build{store: s}
+	var err error
+	if options.Bridge {
+		b.bridge, err = readBridged(r, s)
+	} else {
+		err = s.read(r)
+	}
+	if err != nil {
 		return nil, err
 	}
 	s.spare.batches = nil
-	b := &Build{store: s, producers: r.Header().Binary.Producers}
+	b.producers = r.Header().Binary.Producers
 	for _, f := range r.Summary().BareFunctions {
 		s.addFunction(&functionName{f.Function, f.LinkageName, f.Decl})
 	}
@@ -65,9 +76,15 @@ func Read(r *report.Report, options Options) (*Build, error) {
 			s.addFunction(&functionName{f.Function, f.LinkageName, f.Decl})
 		}
 	}
+	if !options.Bridge {
+		b.startIndexing()
+	}
+	return b, nil
+}
+
+func (b *Build) startIndexing() {
 	b.indexing.Go(b.index)
 	b.indexing.Go(func() { b.code = b.codeLines() })
-	return b, nil
 }
 
 // read takes in a report's variables, by the lighter walk if that gives all that the options need.

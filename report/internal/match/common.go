@@ -1,5 +1,7 @@
 package match
 
+import "slices"
+
 // LinePair is a source line of a variable in two builds. VariablePair.On unpacks it.
 type LinePair struct{ older, newer *lineCoverage }
 
@@ -8,18 +10,18 @@ type LinePair struct{ older, newer *lineCoverage }
 func (p *FunctionPair) CommonLines(v VariablePair) []LinePair {
 	older, newer := v.Old.lines(), v.New.lines()
 	common := p.common[:0]
-	// A function with no variables says nothing of its lines, so it is taken to have them all.
+	oldHasAll, newHasAll := !p.Old.showsLines(), !p.New.showsLines()
 	switch {
-	case v.Old == nil:
+	case v.Old == nil || v.New != nil && !v.Old.described && v.New.described:
 		for i := range newer {
-			if len(p.Old.variables) == 0 || p.linesOfOld()[newer[i].lineKey] {
+			if oldHasAll || p.linesOfOld()[newer[i].lineKey] {
 				common = append(common, LinePair{newer: &newer[i]})
 			}
 		}
-	case v.New == nil:
+	case v.New == nil || !v.New.described && v.Old.described:
 		for i := range older {
 			l := p.newer.sourceLine(p.inNew(older[i].lineKey))
-			if len(p.New.variables) == 0 || hasLine(p.newer.code[l.File], l.Line) {
+			if newHasAll || hasLine(p.newer.code[l.File], l.Line) {
 				common = append(common, LinePair{older: &older[i]})
 			}
 		}
@@ -35,6 +37,12 @@ func (p *FunctionPair) CommonLines(v VariablePair) []LinePair {
 	}
 	p.common = common
 	return common
+}
+
+// showsLines is false for a function with no variables, and for one whose code the compiler did not
+// describe. Those say nothing of their lines, and so are taken to have them all.
+func (f *Function) showsLines() bool {
+	return slices.ContainsFunc(f.variables, func(v *Variable) bool { return v.described })
 }
 
 // linesOfOld returns the lines of the old function, as the new build names them.
@@ -59,10 +67,10 @@ type CoveragePair struct {
 
 // On returns the variable's coverage on one of its common lines.
 func (p VariablePair) On(l LinePair) (c CoveragePair) {
-	if p.Old != nil {
+	if l.older != nil {
 		c.SourceLine, c.Old = p.Old.store.sourceLine(l.older.lineKey), p.Old.store.unpack(l.older)
 	}
-	if p.New != nil {
+	if l.newer != nil {
 		c.SourceLine, c.New = p.New.store.sourceLine(l.newer.lineKey), p.New.store.unpack(l.newer)
 	}
 	return c
@@ -82,10 +90,10 @@ func (p VariablePair) Bytes() (c CoveragePair) {
 // SumShares adds up the variable's Coverage.Share over some of its common lines, without unpacking them.
 func (p VariablePair) SumShares(lines []LinePair) (older, newer float64) {
 	for _, l := range lines {
-		if p.Old != nil {
+		if l.older != nil {
 			older += p.Old.store.share(l.older)
 		}
-		if p.New != nil {
+		if l.newer != nil {
 			newer += p.New.store.share(l.newer)
 		}
 	}

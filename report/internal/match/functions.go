@@ -69,7 +69,7 @@ func compilerOf(b *Build) string {
 func pairFunctions(older, newer *Function) { older.partner, newer.partner = newer, older }
 
 func unpaired(b *Build) []*Function {
-	return keep(b.functions, func(f *Function) bool { return f.partner == nil })
+	return keep(b.functions, func(f *Function) bool { return f.partner == nil && !isSuspendWrapper(f.linkageName) })
 }
 
 // identity is what two functions must share to be candidates in one pass.

@@ -27,6 +27,12 @@ type FunctionPair struct {
 
 // Pair pairs the functions of two builds. A build may be paired with several others, one at a time.
 func Pair(older, newer *Build) *Matching {
+	if older.bridge != nil {
+		older.bridge.admitFolded(newer.bridge)
+		newer.bridge.admitFolded(older.bridge)
+		older.startIndexing()
+		newer.startIndexing()
+	}
 	older.indexing.Wait()
 	newer.indexing.Wait()
 	m := matchFunctions(older, newer)

@@ -52,6 +52,7 @@ func (m *merger) addInstance(in *batchInstance) {
 	r := m.store.records.at(m.records[in.variable])
 	m.instance, m.kept = m.renumber(in.instance), 0
 	r.instances++
+	r.described = r.described || !in.undescribed
 	m.add(&r.bytes, &in.bytes)
 	if in.scopeLines.length == 0 {
 		return

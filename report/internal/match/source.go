@@ -15,10 +15,11 @@ type variableKey struct {
 }
 
 func keyOf(v *report.Variable) variableKey {
-	if v.Kind == report.Parameter && v.Name == "__closure" {
+	parameter := v.Kind == report.Parameter || mayCopyParameter(v)
+	if parameter && v.Name == "__closure" {
 		return variableKey{name: "this"} // as clang calls it
 	}
-	if v.Kind == report.Parameter {
+	if parameter {
 		return variableKey{name: v.Name, ordinal: v.Twin} // clang may take its position from any prototype
 	}
 	return variableKey{local: true, line: v.Decl.Line, column: v.Decl.Column, name: v.Name, ordinal: v.Twin}
@@ -91,8 +92,13 @@ func (v *Variable) InstanceOf(s Sample) (die report.Address, unit, caller string
 	return in.die, v.store.strings.String(in.unit), v.store.strings.String(in.caller)
 }
 
-// Kind returns the kind of the instance with the lowest DIE.
-func (v *Variable) Kind() report.Kind { return report.Kind(v.store.strings.String(v.kindName)) }
+// Kind returns the kind of the instance with the lowest DIE, or Parameter if any instance is one.
+func (v *Variable) Kind() report.Kind {
+	if !v.local && !v.hidden {
+		return report.Parameter
+	}
+	return report.Kind(v.store.strings.String(v.kindName))
+}
 
 // Type returns the name of the variable's type.
 func (v *Variable) Type() string { return v.store.strings.String(v.typeName) }

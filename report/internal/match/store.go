@@ -61,6 +61,7 @@ type record struct {
 	declared           lineKey
 	declaredColumn     uint32
 	hidden, selected   bool
+	described          bool // some instance is in code that has a line table
 	instances          int
 	bytes              Coverage
 	lineSet            lineSet
@@ -126,7 +127,8 @@ func (s *store) addRecord(function uint32, v *batchVariable, first instance) uin
 			s.recordNumbers[key] = number
 		}
 	}
-	if r := s.records.at(number); !known || first.before(r.first, s.strings.String) {
+	// An instance that the source declares describes the variable better than a copy by the compiler.
+	if r := s.records.at(number); !known || r.hidden && !v.hidden || r.hidden == v.hidden && first.before(r.first, s.strings.String) {
 		r.first, r.hidden, r.selected = first, v.hidden, v.selected
 		r.kindName, r.typeName = s.strings.Add(string(v.kind)), s.strings.Add(v.typ)
 		r.declared, r.declaredColumn = lineKey{s.strings.Add(v.decl.File), uint32(v.decl.Line)}, uint32(v.decl.Column)

@@ -36,6 +36,10 @@ func markdown(r *diff.Result, top int) string {
 		}
 		m.list(s.title, i == 0, header, len(s.changes), func(i int) string { return item(s.changes[i]) })
 	}
+	causes := unlistedCauses(r)
+	m.list(causesTitle, r.Regressions() == 0, "| Points | Variable | Declared at |\n|--:|---|---|\n", len(causes), func(i int) string {
+		return fmt.Sprintf("| %s | %s | %s |\n", points(causes[i].Points), DescribeCause(&causes[i], code), code(position(causes[i].Decl)))
+	})
 	m.functions("Functions with code only in the old build", r.OnlyOld)
 	m.functions("Functions with code only in the new build", r.OnlyNew)
 	if r.Counts.NotCompared > 0 {

@@ -43,6 +43,10 @@ func (t *textWriter) write(r *diff.Result) {
 		}
 		t.list(s.title, len(s.changes), top, func(i int) { t.change(s.changes[i]) })
 	}
+	causes := unlistedCauses(r)
+	t.list(causesTitle, len(causes), len(causes), func(i int) {
+		t.line("", "  %s points  %s  %s", points(causes[i].Points), DescribeCause(&causes[i], Backquoted), position(causes[i].Decl))
+	})
 	t.functions("Functions with code only in the old build", r.OnlyOld)
 	t.functions("Functions with code only in the new build", r.OnlyNew)
 	if r.Counts.NotCompared > 0 {
