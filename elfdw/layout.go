@@ -144,7 +144,7 @@ func (l *layout) addMembers(e Entry, size uint64, depth int) bool {
 // offset is not a constant within the limit on sizes.
 func readMember(e Entry) (m member, ok bool) {
 	m = member{name: e.Name(), typ: e.Type()}
-	m.start, ok = memberOffset(e.attr(dwarf.AttrDataMemberLoc))
+	m.start, ok = memberOffset(e)
 	if !ok {
 		return m, false
 	}
@@ -163,10 +163,11 @@ func readMember(e Entry) (m member, ok bool) {
 	return m, m.start < maxTypeBits && size < maxTypeBits
 }
 
-// memberOffset converts DW_AT_data_member_location to bits. It is a constant or, as in DWARF 2, an
-// expression of one operation. An absent attribute means 0.
-func memberOffset(location value) (bits uint64, ok bool) {
+// memberOffset converts DW_AT_data_member_location to bits. It is a constant or an expression, which
+// in DWARF 2 is nearly always one operation. An absent attribute means 0.
+func memberOffset(e Entry) (bits uint64, ok bool) {
 	const opConstu, opPlusUconst = 0x10, 0x23
+	location := e.attr(dwarf.AttrDataMemberLoc)
 	if !location.isBlock() {
 		bits, ok = product(location.number, 8)
 		return bits, ok && (!location.ok() || location.isConstant())
@@ -174,5 +175,8 @@ func memberOffset(location value) (bits uint64, ok bool) {
 	c := wire.Cursor{Data: location.block()}
 	op := c.Byte()
 	bits, ok = product(c.ULEB(), 8)
-	return bits, ok && (op == opPlusUconst || op == opConstu) && c.Err == nil && c.Pos == uint64(len(c.Data))
+	if (op == opPlusUconst || op == opConstu) && c.Err == nil && c.Pos == uint64(len(c.Data)) {
+		return bits, ok
+	}
+	return evaluateMemberOffset(e, location.block())
 }

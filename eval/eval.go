@@ -56,6 +56,9 @@ type Context struct {
 	// ThreadLocalImage is the start and end address of the file's .tdata and .tbss, if known. In
 	// split DWARF, GCC gives an address there where it means an offset.
 	ThreadLocalImage [2]uint64
+	// LoadBias is added to the addresses of DW_OP_addr and DW_OP_addrx, for a file that is loaded
+	// elsewhere than it was linked.
+	LoadBias uint64
 	// Object is where the object lives that DW_OP_push_object_address pushes. If it is nil, that is
 	// memory at "object".
 	Object Map

@@ -16,7 +16,7 @@ func (m *machine) execute(op *ops.Op) {
 	case ops.Consts:
 		m.push(entry{value: sym.Word(a), typ: m.generic, negative: int64(a) < 0})
 	case ops.Addr:
-		m.pushWord(sym.Address(a))
+		m.pushWord(sym.Address(a + m.ctx.LoadBias))
 	case ops.Addrx, ops.Constx:
 		m.pushIndexed(code, a)
 	case ops.EncodedAddr:

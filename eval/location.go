@@ -1,10 +1,12 @@
 package eval
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval/internal/sym"
+	"github.com/dwloc/dwloc/internal/registersize"
 )
 
 // location is a storage and an offset into it (DWARF issue 230524.1). It is never changed once it
@@ -41,11 +43,20 @@ func memoryLocation(address, space *sym.Expr) *location {
 }
 
 func (m *machine) registerLocation(number uint64) *location {
-	size := int64(m.arch.RegisterBits(arch.Register(m.registerNumber(number))))
-	if size == 0 {
-		size = unbounded
+	size := registerBits(m.arch, m.registerNumber(number))
+	return &location{
+		place:  place{kind: inRegister, unanchored: true, number: number, size: size},
+		extent: span{0, size}, unsized: size == unbounded,
 	}
-	return &location{place: place{kind: inRegister, unanchored: true, number: number, size: size}, extent: span{0, size}}
+}
+
+// registerBits returns the size of a register, or unbounded if that is not known.
+func registerBits(a *arch.Arch, number uint32) int64 {
+	bits := a.RegisterBits(arch.Register(number))
+	if bits == 0 {
+		bits = registersize.Bits(a.Name, number)
+	}
+	return cmp.Or(int64(bits), unbounded)
 }
 
 func implicitLocation(value *sym.Expr, size int64, signed bool) *location {

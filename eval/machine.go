@@ -66,8 +66,7 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 	for _, expr := range exprs {
 		length += len(expr)
 	}
-	m.steps = maxExtraSteps + length
-	m.work = baseWork + min(length, maxWork/workPerByte)*workPerByte
+	m.allow(length)
 	for _, expr := range exprs {
 		m.run(expr, 0, len(expr))
 	}
@@ -85,6 +84,12 @@ func (m *machine) evaluate(exprs ...[]byte) (Map, error) {
 		return nil, &Error{Offset: len(exprs[len(exprs)-1]), Err: m.err}
 	}
 	return nil, m.err
+}
+
+// allow sets the limits on time for running expressions of a length in bytes.
+func (m *machine) allow(length int) {
+	m.steps = maxExtraSteps + length
+	m.work = baseWork + min(length, maxWork/workPerByte)*workPerByte
 }
 
 // spendOnText charges the work limit for printing the map later. A subexpression that is used twice is

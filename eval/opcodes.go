@@ -96,6 +96,15 @@ func (o *Opcodes) assign(name string, value *yaml.Node) error {
 	return nil
 }
 
+// WithOneByteCodes returns numbers that write each proposed operation as one byte, as a final standard
+// would, and still read all that o does. o may be nil.
+func (o *Opcodes) WithOneByteCodes() *Opcodes {
+	if o == nil {
+		o = &Opcodes{}
+	}
+	return &Opcodes{o.numbering.WithOneByteCodes(), o.mappingAttribute}
+}
+
 // MappingAttribute returns the number of DW_AT_mapping: 0x3d01 if o is nil or does not change it.
 func (o *Opcodes) MappingAttribute() uint16 {
 	if o == nil || o.mappingAttribute == 0 {

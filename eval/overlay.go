@@ -23,11 +23,16 @@ func (m *machine) overlay(unit int64, opaque bool) {
 	} else {
 		m.overlayAt(base, source, int64(offset.K), int64(width.K), opaque)
 	}
-	// A piece may follow, if the storage has an end for it to go at.
-	if end := base.extent.end; end != unbounded {
-		base.open, base.cursor = true, end
+	m.pushOpen(base)
+}
+
+// pushOpen pushes the result of an overlay or a copy, so that a piece which follows goes at its end. A
+// composite over endless storage keeps its own place for the next piece.
+func (m *machine) pushOpen(l *location) {
+	if l.extent.end != unbounded || !l.open {
+		l.open, l.cursor = true, l.extent.end
 	}
-	m.pushLocation(base)
+	m.pushLocation(l)
 }
 
 // popBits pops a number of units, and returns it in bits.
@@ -51,6 +56,11 @@ func (m *machine) overlayAt(base, source *location, offset, width int64, opaque 
 		m.fail(ErrInvalid, "the overlay starts %d bits before the base's storage", base.extent.start-start)
 	}
 	covers := span{start, m.position(start + width)}
+	// A register is taken to hold an address. Past that, its size decides whether the storage grows, and
+	// on a big-endian machine which of its bits come first.
+	if sure := int64(m.generic.Bits); base.unsized && (covers.end-base.offset > sure || m.enc.BigEndian && m.size != unbounded && m.size > sure) {
+		m.fail(ErrUnsupported, "the result is unknown: it depends on the size of the base's register, which is not known for this machine")
+	}
 	parts := shiftedParts(m.takeAll(source, width), start)
 	if opaque {
 		base.addLayer(parts, 0, covers)
@@ -58,7 +68,7 @@ func (m *machine) overlayAt(base, source *location, offset, width int64, opaque 
 		base.addLayer(append(parts, m.marksOver(base, parts, covers)...), 0, span{})
 	}
 	if width > 0 {
-		base.extent.end = max(base.extent.end, start+width)
+		m.grow(base, start+width)
 	}
 }
 
@@ -121,13 +131,14 @@ func (m *machine) copyObject() {
 	base := m.popLocation()
 	if m.size == unbounded {
 		reach := base.relativeExtent()
-		m.pushLocation(m.liveInBoth(base, source, span{reach.start, max(reach.end, source.remaining())}, 0))
+		result := m.liveInBoth(base, source, span{reach.start, max(reach.end, source.remaining())}, 0)
+		result.unsized = base.unsized || source.unsized
+		m.pushOpen(result)
 		return
 	}
 	result := m.asCompound(base)
 	m.overlayAt(result, source, 0, m.size, false)
-	result.open = false
-	m.pushLocation(result)
+	m.pushOpen(result)
 }
 
 // multiloc runs DW_OP_multiloc (DWARF issue 260227.1). The result is live in both operands, and is as

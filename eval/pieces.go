@@ -64,6 +64,7 @@ func (m *machine) piece(needsComposite bool, size, offset int64) {
 		// DWARF 5 evaluates each piece on a stack of its own, so what it left there is dropped.
 		*composite = *m.stack[nearest].location
 		m.stack = m.stack[:nearest]
+		m.checkAppendable(composite)
 	} else if needsComposite {
 		m.fail(ErrInvalid, "needs a composite under the piece; start one with DW_OP_composite_stk")
 	}
@@ -75,6 +76,18 @@ func (m *machine) piece(needsComposite bool, size, offset int64) {
 	m.recordPiece(source, composite.cursor-composite.offset, size, offset)
 	m.appendPiece(composite, m.pieceParts(source, size, offset), size)
 	m.pushLocation(composite)
+}
+
+// checkAppendable fails if the place of the next piece is the end of storage that has no known end.
+func (m *machine) checkAppendable(composite *location) {
+	switch endless := composite.cursor == unbounded; {
+	case composite.unsized && (endless || composite.layout != notALayout):
+		m.fail(ErrUnsupported, "the result is unknown: the piece goes after a register whose size is not known for this machine")
+	case endless && composite.extent.start == -unbounded:
+		m.fail(ErrInvalid, "nothing can be appended to storage that spans all of memory")
+	case endless:
+		m.fail(ErrUnsupported, "the piece goes after storage whose size is known only at run time")
+	}
 }
 
 // recordPiece keeps a piece as it was written, for [Map.Pieces].
@@ -122,7 +135,16 @@ func (m *machine) appendPiece(composite *location, parts []part, size int64) {
 	if len(parts) > 0 || !erased.empty() {
 		composite.addLayer(parts, start, erased)
 	}
-	composite.extent.end = max(composite.extent.end, composite.cursor)
+	m.grow(composite, composite.cursor)
+}
+
+// grow makes compound storage reach a bit. None is larger than memory (DWARF issues 250504.1 and 251017.1).
+func (m *machine) grow(l *location, end int64) {
+	// Wider addresses reach past maxBits, and beside narrower ones other address spaces may be larger.
+	if bits := m.generic.Bits; bits == 32 && end > 8<<bits {
+		m.fail(ErrInvalid, "the storage would have %d bits, which is more than all of memory", end)
+	}
+	l.extent.end = max(l.extent.end, end)
 }
 
 // compositeOver runs DW_OP_composite_stk (DWARF issue 250504.1). It opens a composite over a location,

@@ -92,6 +92,7 @@ type part struct {
 	runtime     *runtimePosition // nil unless its position is known only at run time
 	uncertain   bool             // on some paths these bits have no location
 	overridable bool             // an opaque part with a run-time position may take some of these bits
+	redirected  bool             // it is the target of a DW_OP_map
 	mark        bool             // no part at all, but a note that one side of a copy is undefined here
 }
 

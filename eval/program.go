@@ -64,6 +64,9 @@ func (m *machine) pushIndexed(code ops.Code, index uint64) {
 	if err != nil {
 		m.fail(ErrInvalid, "%w", err)
 	}
+	if code == ops.Addrx {
+		value += m.ctx.LoadBias
+	}
 	m.pushWord(sym.JoinOffset(nil, value, code == ops.Addrx))
 }
 
@@ -81,7 +84,12 @@ func (m *machine) threadLocal(expr []byte, op *ops.Op) int {
 	}
 	offset := m.address(m.popValue())
 	if offset.IsConst() {
-		offset = sym.Word(offset.K) // an offset, even if DW_OP_addr pushed it
+		// It is an offset even if DW_OP_addr pushed it, and so does not move with the file.
+		_, number, isAddress := sym.SplitOffset(offset)
+		if isAddress {
+			number -= m.ctx.LoadBias
+		}
+		offset = sym.Word(number)
 		image := m.ctx.ThreadLocalImage
 		if start, size := image[0], image[1]-image[0]; offset.K >= size && offset.K-start < size {
 			offset = sym.Word(offset.K - start)
@@ -99,7 +107,7 @@ var pointerBases = map[wire.PointerBase]string{
 
 // pushEncoded pushes a pointer in one of the encodings of .eh_frame.
 func (m *machine) pushEncoded(encoding wire.PointerEncoding, value uint64) {
-	address := sym.Address(value)
+	address := sym.Address(value + m.ctx.LoadBias)
 	if base, ok := pointerBases[encoding.Base()]; ok {
 		address = sym.JoinOffset(m.boundValue(sym.Named(base)), value, false)
 	} else if encoding.Base() != wire.NoBase {

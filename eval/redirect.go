@@ -35,6 +35,9 @@ func (m *machine) applyMap(width *sym.Expr) {
 		switch start := m.positionOf(first, &p); {
 		case start == nil, p.runtime != nil && p.runtime.misses(start, width):
 			parts = append(parts, p)
+		case p.redirected && !start.IsConst():
+			// The proposal has a producer keep the regions of a series apart, so an earlier target stays.
+			parts = append(parts, p)
 		case p.runtime != nil:
 			m.fail(ErrUnsupported, "the mapped locations may overlap storage that has a run-time start")
 		case start.IsConst() && width.IsConst():
@@ -53,7 +56,10 @@ func (m *machine) applyMap(width *sym.Expr) {
 		if p.condition != nil {
 			lost = append(lost, covered(moved, func(q *part) bool { return q.kind == nowhere && !q.mark })...)
 		}
-		added = append(added, moved...)
+		for _, q := range moved {
+			q.redirected = true
+			added = append(added, q)
+		}
 		if !m.fits(len(parts) + len(added)) {
 			return
 		}

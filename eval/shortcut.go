@@ -11,7 +11,7 @@ import (
 func shortcut(expr []byte, ctx *Context) Map {
 	enc := ctx.Encoding.resolved()
 	if len(expr) == 0 || enc.BigEndian || enc.AddressSize != 8 || ctx.Arch == nil ||
-		ctx.SizeBits == 0 || ctx.SizeBits > maxBits || ctx.Trace != nil || len(ctx.Values) > 0 {
+		ctx.SizeBits == 0 || ctx.SizeBits > maxBits || ctx.Trace != nil || len(ctx.Values) > 0 || ctx.LoadBias != 0 {
 		return nil
 	}
 	op, err := ops.Decode(expr, 0, &enc)

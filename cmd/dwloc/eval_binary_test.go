@@ -80,7 +80,7 @@ func TestIncrementalList(t *testing.T) {
 		"1010-1020 | 0-32 memory cfa | 32-64 register rdx | 64-96 memory cfa+8",
 		"1020-1030 | 0-32 memory cfa | 32-64 register rdx | 64-96 memory cfa+8 | 64-96 register rcx",
 		"1030-1040 | 0-96 memory cfa | 64-96 register rcx")
-	dwloc("report", path).expect(t, exitIncomplete, "DW_OP_overlay at byte 3: needs 4 on the stack")
+	dwloc("report", path).expect(t, exitDone, "DW_OP_overlay at byte 3: needs 4 on the stack")
 }
 
 func TestMappingList(t *testing.T) {

@@ -23,6 +23,27 @@ func (n number) String() string {
 // Numbering gives some operations other numbers than their usual ones. Nil changes nothing.
 type Numbering struct {
 	moved []assignment
+	short []assignment // second numbers of one byte, which are written in place of the first
+}
+
+// WithOneByteCodes returns a numbering that writes each proposed operation as one byte that is otherwise
+// unused, and reads its longer number too.
+func (t *Numbering) WithOneByteCodes() Numbering {
+	var short []assignment
+	free := byte(Reinterpret)
+	for c := Offset; c <= PushLane; c++ {
+		if n, ok := t.number(c); ok && !n.prefixed {
+			continue
+		}
+		for free < 0xff && (t.code(number{first: free}) != 0 || t.isPrefix(free)) {
+			free++
+		}
+		if free < 0xff {
+			short = append(short, assignment{c, number{first: free}})
+			free++
+		}
+	}
+	return Numbering{t.moved, slices.Concat(t.short, short)}
 }
 
 type assignment struct {
@@ -54,6 +75,9 @@ func (t *Numbering) code(n number) Code {
 	if a, ok := t.find(func(a assignment) bool { return a.number == n }); ok {
 		return a.code
 	}
+	if i := slices.IndexFunc(t.short, func(a assignment) bool { return a.number == n }); i >= 0 {
+		return t.short[i].code
+	}
 	usual := usualCode(n)
 	if _, moved := t.find(func(a assignment) bool { return a.code == usual }); moved {
 		return 0
@@ -80,6 +104,11 @@ func usualCode(n number) Code {
 
 // number returns the encoding of c. It has none if another operation has taken its place.
 func (t *Numbering) number(c Code) (number, bool) {
+	if t != nil {
+		if i := slices.IndexFunc(t.short, func(a assignment) bool { return a.code == c }); i >= 0 {
+			return t.short[i].number, true
+		}
+	}
 	n := number{first: byte(c)}
 	if a, ok := t.find(func(a assignment) bool { return a.code == c }); ok {
 		n = a.number

@@ -2,7 +2,7 @@ package sym
 
 // Truth returns 1 if e is not zero, and otherwise 0.
 func Truth(e *Expr) *Expr {
-	if e.isBoolean() {
+	if e.IsBoolean() {
 		return e
 	}
 	return Binary(Ne, e, Resize(Word(0), e.Width, false))
@@ -13,7 +13,7 @@ func Negate(e *Expr) *Expr {
 	switch {
 	case e.IsConst():
 		return truth(e.K == 0)
-	case e.Op == Eq && e.Y.is(0) && e.X.isBoolean():
+	case e.Op == Eq && e.Y.is(0) && e.X.IsBoolean():
 		return e.X
 	case e.Op.IsComparison():
 		return node(e.Op.opposite(), e.X, e.Y)
@@ -91,9 +91,9 @@ func equalsConstant(op Op, x, y *Expr) *Expr {
 	switch {
 	case y.K&x.zeros != 0:
 		return truth(op == Ne)
-	case x.isBoolean() && (op == Ne) == (y.K == 0):
+	case x.IsBoolean() && (op == Ne) == (y.K == 0):
 		return x
-	case x.isBoolean():
+	case x.IsBoolean():
 		return Negate(x)
 	case y.K == 0 && (x.Op == Sub || x.Op == Xor):
 		return compare(op, x.X, x.Y)

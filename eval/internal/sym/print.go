@@ -106,7 +106,7 @@ func (p *printer) integerBody(e *Expr, needed precedence) {
 		p.call("aspace", e.Y, constantAsAddress(e.X))
 	case e.Y == nil:
 		p.call(functionName(e), e.X)
-	case e.Op == Eq && e.Y.is(0) && e.X.isBoolean() && e.X.Op != And:
+	case e.Op == Eq && e.Y.is(0) && e.X.IsBoolean() && e.X.Op != And:
 		p.put("!")
 		p.integer(e.X, precUnary)
 	case isMaskCast(e):

@@ -38,7 +38,7 @@ func (op Op) spelling() spelling {
 
 func isCondition(e *Expr) bool {
 	if e.Op == And || e.Op == Or {
-		return e.isBoolean() && e.X.isBoolean() && e.Y.isBoolean() && !e.Y.IsConst()
+		return e.IsBoolean() && e.X.IsBoolean() && e.Y.IsBoolean() && !e.Y.IsConst()
 	}
 	return false
 }

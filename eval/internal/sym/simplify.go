@@ -105,7 +105,7 @@ func and(x, y *Expr) *Expr {
 	if k, ok := x.constOperand(And); ok {
 		return Binary(And, x.X, Word(k&y.K))
 	}
-	if x.Op == Not && x.X.isBoolean() && y.K == 1 {
+	if x.Op == Not && x.X.IsBoolean() && y.K == 1 {
 		return Negate(x.X)
 	}
 	if narrow := Narrow(x, uint32(bits.Len64(y.K))); narrow != x {
@@ -127,7 +127,7 @@ func or(op Op, x, y *Expr) *Expr {
 		return y
 	case y.is(^uint64(0)):
 		return Unary(Not, x)
-	case y.is(1) && op == Xor && x.isBoolean():
+	case y.is(1) && op == Xor && x.IsBoolean():
 		return Negate(x)
 	}
 	if _, ok := x.constOperand(op); ok && y.IsConst() {

@@ -8,7 +8,8 @@ import (
 // maxNarrowSize keeps the cost of dropping masks small beside that of building the value.
 const maxNarrowSize = 200
 
-func (e *Expr) isBoolean() bool { return e.zeros|1 == ^uint64(0) }
+// IsBoolean reports whether the word e is always 0 or 1.
+func (e *Expr) IsBoolean() bool { return e.zeros|1 == ^uint64(0) }
 
 func (e *Expr) nonNegative() bool { return e.zeros&signBit != 0 }
 

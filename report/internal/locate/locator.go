@@ -53,6 +53,7 @@ type Step struct {
 func New(reader *elfdw.Reader, options Options) *Locator {
 	l := &Locator{reader: reader, options: &options}
 	l.evaluator.init(reader, l.options)
+	l.evaluator.frame.options = l.options
 	return l
 }
 
@@ -197,29 +198,4 @@ func (l *Locator) addStep(r loclist.Range, o *Outcome) {
 	default:
 		l.Steps = append(l.Steps, Step{r, o, l.Steps[last].Score})
 	}
-}
-
-// Unknowns counts the ranges that could not be evaluated, and returns the first fault of the variable.
-func (l *Locator) Unknowns() (count uint64, fault error) {
-	var last *Step
-	for i := range l.Steps {
-		s := &l.Steps[i]
-		if s.Outcome.Err == nil {
-			continue
-		}
-		if last == nil || last.End != s.Start || last.Outcome.Err.Error() != s.Outcome.Err.Error() {
-			count++
-		}
-		last = s
-		if fault == nil {
-			fault = s.Outcome.Err
-			if s.Outcome.invalid {
-				fault = l.Variable.Errorf("%w", fault)
-			}
-		}
-	}
-	if fault == nil {
-		fault = l.fault
-	}
-	return count, fault
 }

@@ -3,6 +3,7 @@ package locate
 import (
 	"debug/dwarf"
 	"errors"
+	"slices"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
@@ -15,6 +16,7 @@ var errNoFrameBaseHere = errors.New("no frame base at this PC")
 // frame is the function and the PC that an expression is evaluated at.
 type frame struct {
 	reader   *elfdw.Reader
+	options  *Options
 	instance *elfdw.Instance
 	pc       uint64
 	until    uint64 // the first PC after pc at which a list that was consulted changes
@@ -71,7 +73,19 @@ func (r *resolver) Location(ref eval.Ref) ([]byte, eval.Resolver, error) {
 	}
 	var called Timeline
 	called.load(e.LocationAttribute(dwarf.AttrLocation), loclist.OverlapFirst, r.reader)
-	return r.current(&called), &resolver{r.frame, e}, called.err
+	expression := r.current(&called)
+	if len(expression) == 0 {
+		return nil, &resolver{r.frame, e}, called.err
+	}
+	// The entry's DW_AT_mapping works on what its location leaves on the stack (DWARF issue 250408.1).
+	var mapping Timeline
+	mapping.load(e.LocationAttribute(dwarf.Attr(r.options.Opcodes.MappingAttribute())), r.options.Overlap, r.reader)
+	then, until := mapping.at(r.pc)
+	r.until = min(r.until, until)
+	if len(then) > 0 {
+		expression = slices.Concat(expression, slices.Concat(then...))
+	}
+	return expression, &resolver{r.frame, e}, mapping.err
 }
 
 func (r *resolver) FrameBase() ([]byte, error) {
