@@ -171,7 +171,7 @@ func giveEvidence(variables []Variable, in *elfdw.Instance) {
 				code = append(code, r)
 			}
 		}
-		variables[i].evidence = &Evidence{Variable: elfdw.Variable{Instance: in, Scope: loclist.Merge(code), Omitted: true}}
+		variables[i].evidence = &Evidence{Variable: elfdw.Variable{Entry: in.Entry, Instance: in, Scope: loclist.Merge(code), Omitted: true}}
 	}
 }
 

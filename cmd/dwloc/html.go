@@ -42,12 +42,14 @@ The page works offline, and needs no server.`,
 		Example: `  dwloc html a.out -o coverage.html
   dwloc html a.out --source-dir . -o coverage.html    # with the text of source lines
   dwloc html new.out --baseline old.out -o diff.html  # old and new lanes together
+  dwloc html a.out --reference a.out-O0 -o live.html  # which gaps matter
   dwloc html vmlinux --unit net/ipv4/ -o ipv4.html
   dwloc html vmlinux --max-detail 100 -o kernel.html  # timelines for more functions`,
 		Args: arguments("BINARY"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.html(args[0], &f) },
 	}
 	f.in.register(cmd)
+	f.in.registerReference(cmd)
 	f.out.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.baseline, "baseline", "", "compare with `OLD`, a binary or a report saved with --lines")
@@ -109,7 +111,7 @@ func (a *app) openBaseline(path string, f *htmlFlags) (*page.Baseline, error) {
 		return nil, err
 	}
 	// The comparison has given any warning about the input.
-	quiet := app{stderr: io.Discard, progress: a.progress}
+	quiet := app{stderr: io.Discard, progress: a.progress, references: a.references}
 	old, err := quiet.open(f.baseline, &f.in)
 	return &page.Baseline{Report: old, Result: result}, err
 }

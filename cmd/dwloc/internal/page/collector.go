@@ -72,7 +72,7 @@ type bodyResult struct {
 }
 
 func (s *collector) work(variables []report.Variable) *batchResult {
-	findings := s.checker.Check(variables)
+	findings := s.checker.Check(placeReferenceOnly(variables))
 	out := &batchResult{figures: stats.Accumulator{By: stats.ByFile}}
 	for i := range variables {
 		out.figures.Add(&variables[i])

@@ -98,6 +98,7 @@ func (s *collector) addOldTimelines() (*budget, build, error) {
 	}
 	work := func(variables []report.Variable) *oldBatch {
 		out, source := &oldBatch{}, newSources(&binary, nil) // The source tree is that of the new build, so nothing is quoted.
+		placeReferenceOnly(variables)
 		for i := range variables {
 			out.figures.Add(&variables[i])
 		}

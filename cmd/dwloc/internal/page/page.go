@@ -45,6 +45,7 @@ type overview struct {
 	Names    []string     `json:"names,omitempty"`
 	Check    checkSummary `json:"check"`
 	Baseline *comparison  `json:"baseline,omitempty"`
+	Live     *liveGaps    `json:"live,omitempty"`
 }
 
 // build is what the overview shows of both the binary and its baseline.
@@ -54,9 +55,16 @@ type build struct {
 	Figures stats.Figures  `json:"figures"`
 }
 
+// buildOf completes the figures of a report that has been read, so it is called once for each.
 func buildOf(r *report.Report, figures *stats.Accumulator) build {
 	summary := r.Summary()
 	summary.BareFunctions = nil // only a comparison needs them
+	summary.Functions = nil
+	if summary.Reference != nil {
+		figures.AddStepping(summary.Reference.Stepping)
+		summary.Reference = new(*summary.Reference)
+		summary.Reference.Stepping = nil
+	}
 	return build{r.Header().Binary, summary, figures.Figures()}
 }
 
@@ -73,11 +81,16 @@ func Build(r *report.Report, options Options) (*Page, error) {
 	if err := report.Each(r, s.work, s.use); err != nil {
 		return nil, err
 	}
+	whole := buildOf(r, &s.figures)
 	p := &Page{Quotes: s.quoted, overview: overview{
-		build:   buildOf(r, &s.figures),
+		build:   whole,
 		Version: version.String(), Options: header.Options, MaxDetail: options.MaxDetail,
 		Functions: s.functions, Files: s.figures.Groups(0), Names: s.names.names, Check: s.findings.summary(s.checker.Examined()),
 	}}
+	if matched := r.Summary().Reference; matched != nil {
+		s.addStepping(matched.Stepping)
+		p.overview.Live = liveGapsOf(&s.figures)
+	}
 	if s.comparer != nil {
 		pairs, old, err := s.addOldTimelines()
 		if err != nil {

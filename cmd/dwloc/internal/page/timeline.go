@@ -43,6 +43,11 @@ type lane struct {
 	Scope       [][2]uint64    `json:"scope"`
 	// Ranges are a start, an end and an index into the maps.
 	Ranges [][3]uint64 `json:"ranges"`
+	// These need a reference. NoEntry marks a variable that only the reference has.
+	DefinedPercent *float64    `json:"defined_percent,omitempty"`
+	LivePercent    *float64    `json:"live_percent,omitempty"`
+	States         [][3]uint64 `json:"states,omitempty"`
+	NoEntry        bool        `json:"no_entry,omitempty"`
 	// Key is the same for the lanes of one source variable in two builds.
 	Key      string        `json:"key,omitempty"`
 	Change   *verdict      `json:"change,omitempty"`
@@ -97,6 +102,13 @@ func (t *timelineBuilder) lane(v *report.Variable) lane {
 	if v.Coverage.ScopeLines > 0 {
 		l.LinePercent = &v.Coverage.LinePercent
 	}
+	if v.Coverage.DefinedLines > 0 {
+		l.DefinedPercent = &v.Coverage.DefinedPercent
+	}
+	if v.Coverage.LiveLines > 0 {
+		l.LivePercent = &v.Coverage.LivePercent
+	}
+	l.States, l.NoEntry = t.statesOf(v), v.ReferenceOnly
 	for _, r := range inOrder(t.layout, v.Ranges, func(r report.Range) uint64 { return uint64(r.PC[0]) }) {
 		if start, ok := t.position(uint64(r.PC[0])); ok && len(r.Map) > 0 {
 			l.Ranges = append(l.Ranges, [3]uint64{start, start + uint64(r.PC[1]-r.PC[0]), uint64(t.mapIndex(r.Map))})

@@ -19,7 +19,7 @@ var assets embed.FS
 
 // The scripts are joined into one module, so each sees the names that the others declare.
 const (
-	scripts = "dom format data table lists overview axis lanes rows tooltip timeline controls function main"
+	scripts = "dom format data table lists overview axis lanes states rows tooltip timeline controls function main"
 	styles  = "theme page timeline"
 )
 

@@ -2,6 +2,7 @@
 //   project(spans)  where some spans of positions lie
 //   placeAt(x)      the position there and its source line, if there is any code
 //   steps           where each instruction or statement starts
+//   slots           on the source line axis, each statement as [start, end, statement]
 //   rulers          rows that label the axis: {title, strip, marks(from, to, width)}
 
 const TICK_SPACING = 60, DIGIT_WIDTH = 7;
@@ -82,6 +83,7 @@ function lineAxis(build, columns, sources) {
     units: slots.length + 8 * columns.length,
     project: (spans) => mergeSpans(spans.flatMap(([start, end]) => byPosition.slice(before(start), before(end)))),
     placeAt: (x) => spanAt(slots, x)?.[2],
+    slots,
     steps: slots.map((slot) => slot[0]),
     rulers: sources ? [{ title: "source line", marks: (from, to, width) => lineTicks(sources, build.decl.file, from, to, width) }] : [],
   };

@@ -10,7 +10,9 @@ async function functionView(page, route) {
   // Only source lines mean the same in two builds.
   const byLine = hasLines && (route.get("axis") ?? (builds.length > 1 && !route.has("at") ? "line" : "pc")) === "line";
   return {
-    nodes: [functionHeading(page, fn, builds), toolbar(timeline, route, hasLines, byLine), timeline.node, page.baseline && comparisonHelp(page.baseline), keyHelp(), markedItems(fn, timeline)],
+    nodes: [functionHeading(page, fn, builds), toolbar(timeline, route, hasLines, byLine), timeline.node,
+      page.baseline ? comparisonHelp(page.baseline) : builds[0].totals.defined_lines > 0 && el("p.keys", "The figure beside a lane is its coverage on live lines."),
+      keyHelp(), markedItems(fn, timeline)],
     start(signal) {
       timeline.setAxis(byLine);
       timeline.start(signal);
@@ -30,6 +32,7 @@ function functionHeading(page, fn, builds) {
     el("div.facts", fn.file && el("span", whereDefined(page, fn)),
       builds && el("span", `${count(builds[0].size, "byte")} at ${builds[0].address(0)}`), el("span", count(fn.variables, "variable")),
       figure("bit_percent", "bits"), figure("line_percent", "lines"),
+      figure("defined_percent", "defined lines"), figure("live_percent", "live lines"), figure("stepping_percent", "lines to step on"),
       page.baseline && builds && !old && el("span", "no code of its own in the baseline"), others));
 }
 
@@ -64,7 +67,7 @@ function legend(timeline) {
   const mappings = timeline.builds.flatMap((build) => build.maps.flat());
   const severities = timeline.rows.flatMap((row) => row.variable?.findings ?? []).map((f) => f.severity);
   const kinds = Object.keys(KIND_NAMES).filter((kind) => kind === "undefined" || mappings.some((m) => m.kind === kind));
-  return el("div.legend", kinds.map((kind) => el("span", swatch(kind), KIND_NAMES[kind])),
+  return el("div.legend", kinds.map((kind) => el("span", swatch(kind), KIND_NAMES[kind])), stateLegend(timeline),
     mappings.some((m) => m.entry_value) && el("span", swatch("value.entry"), "entry value"),
     mappings.some((m) => m.uncertain) && el("span", swatch("register.uncertain"), "may not hold"),
     timeline.builds[0].instructions.some(([, , i]) => i.calls) && el("span", swatch("calls"), "call"),

@@ -2,12 +2,15 @@ const numberColumn = (title, hint, key, spell, more) => ({ title, hint, key, sty
 const ifCounted = (totals, figure) => (totals.scope_bytes ? figure : undefined);
 
 // The columns that files and functions share.
-function coverageColumns() {
+function coverageColumns(page) {
   return [
     numberColumn("Variables", "Parameters and locals", (r) => r.variables, thousands, { descends: true, style: "number.optional" }),
     { title: "Where they are", style: "optional", cell: meter },
     numberColumn("Bits", "Share of data bits with a location, averaged over scope bytes", (r) => ifCounted(r, r.bit_percent), percent),
     numberColumn("Lines", "The same, averaged over source lines", (r) => r.line_percent, percent, { style: "number.optional" }),
+    page.live && numberColumn("Defined", "The same, over the lines where the variable is set", (r) => r.defined_percent, percent, { style: "number.optional" }),
+    page.live && numberColumn("Live", "The same, over the lines where its value is still needed", (r) => r.live_percent, percent),
+    page.live && numberColumn("Stepping", "Share of the reference's lines that have a statement in this build", (r) => r.stepping_percent, percent, { style: "number.optional" }),
     numberColumn("Lost bytes", "Scope bytes without a location; half the bits count half", (r) => r.lost_bytes, thousands, { descends: true }),
   ];
 }
@@ -16,7 +19,7 @@ function functionColumns(page, noteOf = () => "") {
   const alarm = (n) => n > 0 && el("span.bad", thousands(n));
   return [
     { title: "Function", style: "name", key: (fn) => fn.name, cell: (fn) => [functionLink(fn), el("small", whereDefined(page, fn), noteOf(fn), !fn.timeline && " · no timeline")] },
-    ...coverageColumns(),
+    ...coverageColumns(page),
     page.baseline && numberColumn("Regressions", "Variables that regressed or were lost", (fn) => fn.regressions ?? 0, alarm, { descends: true }),
     numberColumn("Findings", "Errors and warnings of dwloc check", (fn) => fn.findings ?? 0, alarm, { descends: true, style: "number.optional" }),
   ];
@@ -66,7 +69,7 @@ function inlinersOf(page, query, rows, skipped) {
 
 function filesView(page, route) {
   const link = (file) => el("a", { href: `#${new URLSearchParams({ view: "functions", file: file.name })}` }, el("code", file.name || "(unknown)"));
-  const columns = [{ title: "File", style: "name", key: (file) => file.name, cell: link }, ...coverageColumns()];
+  const columns = [{ title: "File", style: "name", key: (file) => file.name, cell: link }, ...coverageColumns(page)];
   const rows = search(page.files, route.get("q") ?? "", (file) => [file.name]);
   return listView(count(rows.length, "file"), "each with the variables that it declares", sortableTable(columns, rows, "file", route));
 }

@@ -3,6 +3,7 @@ function tabsOf(page) {
     { view: "", title: "Overview", build: overviewView },
     { view: "functions", title: "Functions", size: page.functions.length, build: functionsView },
     { view: "files", title: "Files", size: page.files.length, build: filesView },
+    page.live && { view: "gaps", title: "Live gaps", size: page.live.total, build: liveGapsView },
     { view: "findings", title: "Findings", size: page.check.total, build: findingsView },
     page.baseline && { view: "changes", title: "Changes", size: page.baseline.total, build: changesView },
   ].filter(Boolean);

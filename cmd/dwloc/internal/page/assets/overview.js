@@ -9,6 +9,7 @@ function overviewView(page) {
     baseline?.notes?.map((note) => el("p.notice", note)),
     detailNotice(page),
     headlines(page),
+    page.live && liveGapsCard(page),
     el("div.pair", histogramCard(page), kindsCard(page)),
     baseline && regressionsCard(baseline),
     findingsCard(page.check),
@@ -51,14 +52,18 @@ function headlines(page) {
     old?.[key] != null && now[key] != null && el("span", pointsChange(old[key], now[key]), el("span.soft", ` from ${percent(old[key])}`)),
     el("small", meaning));
   const { parameters, locals } = page.figures;
-  return el("div.figures",
+  const withReference = page.live && el("div.figures",
+    figure("Live coverage", "live_percent", "of data bits have a location on the lines where the program still needs the value"),
+    figure("Defined coverage", "defined_percent", "of data bits have a location on the lines where the variable is set"),
+    figure("Stepping", "stepping_percent", "of the reference's lines have a statement in this build"));
+  return [el("div.figures",
     figure("Bit coverage", "bit_percent", "of data bits have a location, averaged over scope bytes"),
     figure("Line coverage", "line_percent", "of data bits have a location, averaged over source lines"),
     figure("Mean coverage", "mean_percent", "is the mean bit coverage, in which all variables weigh alike"),
     el("section.card", el("h2", "Variables"), el("strong", thousands(now.variables)),
       old && el("span.soft", `from ${thousands(old.variables)}`),
       [[parameters, "parameter"], [locals, "local"]].map(([totals, noun]) =>
-        el("small", count(totals.variables, noun), totals.scope_bytes > 0 && ` at ${percent(totals.bit_percent)}`))));
+        el("small", count(totals.variables, noun), totals.scope_bytes > 0 && ` at ${percent(totals.bit_percent)}`)))), withReference];
 }
 
 function histogramCard({ figures, baseline }) {

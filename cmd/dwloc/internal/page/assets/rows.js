@@ -44,9 +44,10 @@ function withoutTemplateArguments(name) {
   return shorter === name ? name.replaceAll("‹›", "<…>") : withoutTemplateArguments(shorter);
 }
 
-function variableLabel(row, comparing) {
-  const { variable, lane } = row;
-  const share = variable.change?.[row.side ? "old_percent" : "new_percent"] ?? variable.percent;
+function variableLabel(row, builds) {
+  const { variable, lane } = row, comparing = builds.length > 1;
+  const own = builds[row.side].totals.defined_lines ? variable.live_percent : variable.percent;
+  const share = variable.change?.[row.side ? "old_percent" : "new_percent"] ?? own;
   const figure = variable.kind === "static" ? el("span.number.soft", "static") : el(`span.number.${share < 50 ? "bad" : "soft"}`, percent(share));
   const build = comparing && !row.alone && el("span.build.soft", row.side ? "old" : "new");
   const named = lane.bands.length > 1 && lane.bands.every((band) => band.height >= STACKED_HEIGHT);
@@ -55,6 +56,7 @@ function variableLabel(row, comparing) {
     !row.follows && variable.change?.status && badge(variable.change.status),
     variable.findings?.some((f) => f.severity !== "note") && el("span.bad", { title: "dwloc check has findings about it" }, "▼"),
     variable.omitted && badge("omitted"),
+    variable.no_entry && badge("only", "no entry"),
     !row.parents.at(-1)?.alone && onlyIn(row),
     el("small", { title: variable.type }, !row.follows && variable.type), build, figure,
     named && el("div.fields", lane.bands.map((band) => el("code", { style: { top: `${lane.top + band.top}px` }, title: band.name }, band.name))),
@@ -71,10 +73,11 @@ function rowNode(row, builds) {
   }
   const lane = (row.lane = layOutLane(row.variable, builds[row.side].maps));
   lane.top = lane.bands.length > 1 ? BAND_HEIGHT : 0; // a split variable's name has a line to itself
-  row.track.style.height = `${lane.top + lane.height}px`;
-  attributes.style = { "--height": `${lane.top + lane.height + (row.follows ? 4 : 8)}px` };
+  const height = lane.top + lane.height + (row.variable.states ? STRIP_HEIGHT : 0);
+  row.track.style.height = `${height}px`;
+  attributes.style = { "--height": `${height + (row.follows ? 4 : 8)}px` };
   return el(`div.row.variable${row.follows ? ".baseline" : ""}`, attributes,
-    el("div.label", { style }, variableLabel(row, builds.length > 1)), row.track);
+    el("div.label", { style }, variableLabel(row, builds)), row.track);
 }
 
 // marksOfRow returns what to draw in a row's track, as a ruler's marks does.
@@ -83,7 +86,7 @@ function marksOfRow(row, axis) {
   const marks = row.lane.pieces.flatMap((piece) =>
     axis.project(piece.spans).map((span) => ({ ...piece, span, top: row.lane.top + piece.top })));
   const flags = (row.variable.findings ?? []).filter((f) => f.at != null);
-  return marks.concat(flags.flatMap((f) => axis.project([[f.at, f.at + 1]]).map((span) => ({ span, flag: f.severity }))));
+  return withStates(marks, row, axis).concat(flags.flatMap((f) => axis.project([[f.at, f.at + 1]]).map((span) => ({ span, flag: f.severity }))));
 }
 
 // stopsOfRow returns where anything in a row changes, from left to right.

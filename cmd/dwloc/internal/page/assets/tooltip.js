@@ -4,13 +4,14 @@ function describe(row, build, place, comparing) {
     el("code", el("b", `${row.call.function}()`)), el("span.soft", ` inlined at ${sourcePlace(row.call.file, row.call.line)}`)];
   const heading = title && el("div", comparing && [badge("build", row.side ? "old" : "new"), " "], title);
   if (!place) return [heading, el("div.soft", "This build has no statement on this line.")];
-  return [heading, row?.variable && [whereabouts(row.variable, build, place.position), findingsAt(row.variable, place.position)], codeAt(build, place, row)];
+  return [heading, row?.variable && [whereabouts(row.variable, build, place.position), describeState(row.variable, place), findingsAt(row.variable, place.position)], codeAt(build, place, row)];
 }
 
 function variableTitle(variable) {
   const facts = [variable.kind, variable.bits != null && count(variable.bits, "bit"),
-    variable.line && sourcePlace(baseName(variable.file ?? ""), variable.line), `DIE ${variable.die}`];
-  const lines = variable.line_percent != null && `, ${percent(variable.line_percent)} of lines`;
+    variable.line && sourcePlace(baseName(variable.file ?? ""), variable.line), !variable.no_entry && `DIE ${variable.die}`];
+  const lines = [["line_percent", "lines"], ["defined_percent", "defined lines"], ["live_percent", "live lines"]]
+    .map(([key, noun]) => variable[key] != null && `, ${percent(variable[key])} of ${noun}`);
   return [el("code", el("b", nameOf(variable)), " ", variable.type), el("div.soft", facts.filter(Boolean).join(" · ")),
     el("div.soft", `located for ${percent(variable.percent)} of bits`, lines)];
 }
@@ -19,7 +20,7 @@ function whereabouts(variable, build, position) {
   if (!spanAt(variable.scope, position)) return el("div.soft", "Not in scope here.");
   const range = spanAt(variable.ranges, position);
   if (!range) {
-    return el("div", swatch("undefined"), el("b.bad", "no location"), variable.omitted && ": this instance has no entry for the variable");
+    return el("div", swatch("undefined"), el("b.bad", "no location"), (variable.omitted || variable.no_entry) && ": this instance has no entry for the variable");
   }
   const map = build.maps[range[2]].filter((m) => !m.padding), shown = 12;
   if (map.length === 1 && !map[0].field) return el("div", describeMapping(map[0]));
