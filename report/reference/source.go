@@ -155,12 +155,22 @@ func (c *sourceCheck) longerFile(p *functionPair) string {
 	if code == nil || !c.reference.units[file] {
 		return ""
 	}
-	end, line := c.reference.statements.last(file), code.statements.last(p.New.Decl().File)
-	endsFile := c.reference.functions[p.Old] != nil && c.reference.functions[p.Old].statements.last(file) == end
-	if !endsFile || line <= end {
+	end, inReference := c.reference.statements.last(file), c.reference.functions[p.Old]
+	if inReference == nil || inReference.statements.last(file) != end {
 		return ""
 	}
-	return fmt.Sprintf("%s ends at %s:%d in the reference, and goes on to line %d in the build", names.Brief(p.New.Name()), file, end, line)
+	lines := code.statements[p.New.Decl().File]
+	within, _ := slices.BinarySearch(lines, end+1)
+	// Without optimisation, only GCC is sure to have a statement at a function's closing brace.
+	closingBrace := 1
+	if c.sameCompiler && !slices.ContainsFunc(c.build.compilers, func(name string) bool { return !strings.HasPrefix(name, "GNU C") }) {
+		closingBrace = 0
+	}
+	if len(lines)-within <= closingBrace {
+		return ""
+	}
+	return fmt.Sprintf("%s ends at %s:%d in the reference, and goes on to line %d in the build",
+		names.Brief(p.New.Name()), file, end, lines[len(lines)-1])
 }
 
 func isParameter(v *match.Variable) bool { return v.Kind() == report.Parameter }

@@ -126,3 +126,16 @@ func (l Lifetime) with(more fileStates) Lifetime {
 	l[at].lines = slices.CompactFunc(lines, func(a, b statedLine) bool { return a.line == b.line })
 	return l
 }
+
+// StateOn returns the variable's state on one of its common lines: that in the new build, or else in the old.
+func (p VariablePair) StateOn(l LinePair) report.State {
+	return cmp.Or(p.New.stateOn(l.newer), p.Old.stateOn(l.older))
+}
+
+func (v *Variable) stateOn(l *lineCoverage) report.State {
+	if v == nil {
+		return ""
+	}
+	state, _ := v.Lifetime().On(v.store.strings.String(l.file), int(l.line))
+	return state
+}
