@@ -129,7 +129,7 @@ func (b *builder) applyReference() {
 	reference, into := b.source.counterparts, b.batch
 	copies := map[*elfdw.Instance]*functionCopy{}
 	// A variable with no entry is in scope at no PC, and in a damaged unit its entry may only be unreadable.
-	if into.lookup == nil && b.source.pc == nil && !b.damaged {
+	if into.lookup == nil && b.source.pc == nil && !b.options.AtEntry && !b.damaged {
 		for _, in := range b.copies.instances {
 			if b.function(in.Function()).wanted {
 				copies[in] = b.copyOf(in)
@@ -156,7 +156,7 @@ func (b *builder) applyReference() {
 	}
 }
 
-// giveEvidence ties variables that only the reference has to their instance, and to the code of their lines in it.
+// giveEvidence ties variables that only the reference has to their instance, with the code of their lines as a scope.
 func giveEvidence(variables []Variable, in *elfdw.Instance) {
 	statements := in.Statements()
 	for i := range variables {

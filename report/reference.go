@@ -150,7 +150,7 @@ func (a *account) setReference(summary ReferenceSummary, o *Options) {
 	summary.Stepping = nil
 	for _, f := range all {
 		f.Units = slices.DeleteFunc(slices.Clone(f.Units), func(unit string) bool { return !passes(o.Unit, unit) })
-		if o.PC == "" && len(f.Units) > 0 && passes(o.Function, f.Function) && passes(o.File, f.Decl.File) {
+		if o.PC == "" && !o.AtEntry && len(f.Units) > 0 && passes(o.Function, f.Function) && passes(o.File, f.Decl.File) {
 			summary.Stepping = append(summary.Stepping, f)
 			a.tally.AddStepping(f.ReferenceLines, f.SteppedLines)
 		}

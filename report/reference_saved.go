@@ -38,7 +38,7 @@ func (s *savedSource) giveStates(v *Variable) {
 }
 
 func (s *Settings) picksVariables() bool {
-	return s.Variable != "" || s.File != "" || s.Kind != "" || s.PC != ""
+	return s.Variable != "" || s.File != "" || s.Kind != "" || s.PC != "" || s.AtEntry
 }
 
 // savedCopies puts the instances of functions together again from their variables, which are all

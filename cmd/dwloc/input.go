@@ -148,6 +148,7 @@ func (a *app) warnOfSavedOptions(path string, saved report.Settings, want *repor
 func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
 	a.warnOfInvalid(path, summary.InvalidExpressions)
 	a.warnOfProblems(summary.Problems)
+	a.concludeReference(path, in, &summary)
 	o := &in.options
 	switch filtered := o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0; {
 	case !summary.Complete:

@@ -34,12 +34,14 @@ FUNCTION is a name, with or without its namespace or package, a symbol, or an ad
 --function and the other filters choose the columns.`,
 		Example: `  dwloc show a.out parse_header
   dwloc show a.out parse_header --variable '^(len|buf)$'
+  dwloc show a.out parse_header --reference a.out-O0
   dwloc show a.out 0x1a40                        # the function that a finding is in
   dwloc show vmlinux tcp_sendmsg --cfa --kind parameter --source-dir ~/linux`,
 		Args: arguments("BINARY", "FUNCTION"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.show(args[0], args[1], &f) },
 	}
 	f.in.register(cmd)
+	f.in.registerReference(cmd)
 	f.out.register(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&f.in.options.CFA, "cfa", false, cfaUsage)
@@ -90,6 +92,8 @@ func (a *app) show(path, function string, f *showFlags) error {
 	}
 	if summary := r.Summary(); !summary.Complete || !summary.InvalidExpressions.IsZero() {
 		a.conclude(path, &f.in, summary)
+	} else {
+		a.concludeReference(path, &f.in, &summary)
 	}
 	return nil
 }
@@ -97,6 +101,7 @@ func (a *app) show(path, function string, f *showFlags) error {
 // findFunction makes a quick pass over the whole binary, so that only the function's units need a full one.
 func (a *app) findFunction(path, function string, f *showFlags) (*listing.Selection, error) {
 	search, o := f.in, &f.in.options
+	search.reference = ""
 	search.options = report.Options{DebugDirs: o.DebugDirs, Jobs: o.Jobs, Unit: o.Unit, Detail: report.CoverageOnly}
 	r, err := a.openWithEvidence(path, &search)
 	if err != nil {

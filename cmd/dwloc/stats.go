@@ -202,7 +202,7 @@ func (a *app) concludeStats(result *stats.Result, in *inputFlags) {
 	for i := range result.Binaries {
 		// Among many inputs, it is no news that one has no variable to show.
 		b := &result.Binaries[i]
-		if !b.Complete || variables == 0 {
+		if !b.Complete || variables == 0 || !b.Summary.InvalidExpressions.IsZero() {
 			a.conclude(b.Path, in, b.Summary)
 		} else {
 			a.concludeReference(b.Path, in, &b.Summary)

@@ -41,7 +41,7 @@ func Open(path string, options report.Options) (*Build, error) {
 		return nil, err
 	}
 	defer func() { _ = r.Close() }() // It was only read.
-	if o := r.Header().Options; o.Variable != "" || o.File != "" || o.Kind != "" || o.PC != "" {
+	if o := r.Header().Options; o.Variable != "" || o.File != "" || o.Kind != "" || o.PC != "" || o.AtEntry {
 		return nil, fmt.Errorf("%s: the report has only some variables of its functions; a reference may be filtered only by function or unit", path)
 	}
 	read, err := readSide(r, true)

@@ -157,7 +157,7 @@ func (r *run) add(file inputs.File, options report.Options) error {
 		Name: file.Name, Path: text.Valid(file.Path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID,
 		Options: header.Options, Complete: summary.Complete, Figures: sums.Figures(), LeftOut: summary.LeftOut,
 		Problems: summary.Problems, MoreProblems: summary.MoreProblems, Summary: summary,
-		MetricVersion: header.MetricVersion, Reference: matched,
+		MetricVersion: header.MetricVersion, Reference: matched, InvalidExpressions: summary.InvalidExpressions,
 	})
 	return nil
 }

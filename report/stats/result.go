@@ -52,6 +52,8 @@ type Binary struct {
 	Complete      bool            `json:"complete" yaml:"complete"`
 	Figures       `yaml:",inline"`
 	LeftOut       report.LeftOut `json:"left_out" yaml:"left_out"`
+	// InvalidExpressions count as no location, and leave the result complete.
+	InvalidExpressions report.InvalidExpressions `json:"invalid_expressions,omitzero" yaml:"invalid_expressions,omitempty"`
 	// Reference counts the functions that were matched with a reference, without listing them.
 	Reference    *report.ReferenceSummary `json:"reference,omitempty" yaml:"reference,omitempty"`
 	Problems     []report.Problem         `json:"problems,omitempty" yaml:"problems,omitempty"`

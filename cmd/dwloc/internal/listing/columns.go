@@ -28,7 +28,8 @@ type column struct {
 	name, origin string
 	scope        []report.Span
 	spans        []report.Span
-	places       []string // for each span
+	places       []string    // for each span
+	statements   []statement // with a reference
 }
 
 // What a cell shows in place of a location.
@@ -64,7 +65,7 @@ func (s *Selection) Fill(r *report.Report) error {
 	err := report.Each(r, func(all []report.Variable) map[*Listing][]variable {
 		found := map[*Listing][]variable{}
 		for l, variables := range byListing(all, wanted) {
-			found[l] = describe(l, variables, checker.Check(variables))
+			found[l] = describe(l, variables, checker.Check(withEntries(variables)))
 		}
 		return found
 	}, func(found map[*Listing][]variable) error {
@@ -77,6 +78,14 @@ func (s *Selection) Fill(r *report.Report) error {
 		l.arrange()
 	}
 	return err
+}
+
+// withEntries cuts off the variables that only the reference has, which come last.
+func withEntries(variables []report.Variable) []report.Variable {
+	if first := slices.IndexFunc(variables, func(v report.Variable) bool { return v.ReferenceOnly }); first >= 0 {
+		return variables[:first]
+	}
+	return variables
 }
 
 func byListing(all []report.Variable, wanted map[key]*Listing) map[*Listing][]report.Variable {
@@ -100,7 +109,9 @@ func describe(l *Listing, variables []report.Variable, findings []check.Finding)
 		if in := v.Evidence().Variable.Instance; len(v.InlinedInto) > 0 && (len(in.Ranges) == 0 || keyOf(in) != l.key) {
 			v.origin = fmt.Sprintf("%s:%d", text.Safe(lastPart(v.Function)), v.InlinedInto[0].Line)
 		}
-		if v.Counts() {
+		if v.ReferenceOnly {
+			v.addEmptyColumn()
+		} else if v.Counts() {
 			v.split(v.Evidence().Type)
 		}
 	}
@@ -175,12 +186,20 @@ func (v *variable) split(t *elfdw.Type) {
 }
 
 func (v *variable) addColumn(t *elfdw.Type, suffix string, start, end uint64) {
-	c := &column{name: v.label() + suffix, origin: v.origin, scope: v.Scope}
+	c := &column{name: v.label() + suffix, origin: v.origin, scope: v.Scope, statements: statementsOf(&v.Variable)}
 	for i := range v.Ranges {
 		c.spans = append(c.spans, v.Ranges[i].PC)
 		c.places = append(c.places, placeOf(&v.Ranges[i], t, start, end))
 	}
 	v.columns = append(v.columns, c)
+}
+
+// addEmptyColumn shows a variable that only the reference has, over the code of its lines.
+func (v *variable) addEmptyColumn() {
+	for _, r := range v.Evidence().Variable.Scope {
+		v.Scope = append(v.Scope, report.Span{report.Address(r.Start), report.Address(r.End)})
+	}
+	v.addColumn(nil, "", 0, 0)
 }
 
 // placeOf returns the text of a cell: where the bits [start, end) of a variable are. An end of 0 is the end of the variable.

@@ -10,6 +10,7 @@ import (
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
+	"github.com/dwloc/dwloc/report"
 )
 
 const (
@@ -66,8 +67,12 @@ func (p *printer) page(l *Listing, rows []row) {
 	if widthOf(strips) > pg.room() {
 		strips = slices.DeleteFunc(strips, func(s strip) bool {
 			empty := !slices.ContainsFunc(s.cells, func(cell string) bool { return cell != missing && cell != outOfScope })
-			if empty && !slices.Contains(absent, s.name) {
-				absent = append(absent, s.name)
+			name := s.name
+			if empty && slices.ContainsFunc(rows, func(r row) bool { return s.stateAt(r.PC.Start) == report.Live }) {
+				name += " (live)"
+			}
+			if empty && !slices.Contains(absent, name) {
+				absent = append(absent, name)
 			}
 			return empty
 		})
@@ -137,7 +142,7 @@ func (pg *page) strips(columns []*column) []strip {
 func widthOf(strips []strip) int {
 	width := 0
 	for _, s := range strips {
-		width += len(gap) + s.width
+		width += len(gap) + s.markWidth() + s.width
 	}
 	return width
 }
@@ -149,8 +154,8 @@ func (pg *page) room() int { return pg.width - pg.addressWidth - len(gap) - pg.i
 func (pg *page) panels(strips []strip) [][]strip {
 	panels := [][]strip{nil}
 	for _, s := range strips {
-		s.width = min(s.width, pg.room()-len(gap))
-		if widthOf(panels[len(panels)-1])+len(gap)+s.width > pg.room() {
+		s.width = min(s.width, pg.room()-len(gap)-s.markWidth())
+		if widthOf(panels[len(panels)-1])+len(gap)+s.markWidth()+s.width > pg.room() {
 			panels = append(panels, nil)
 		}
 		panels[len(panels)-1] = append(panels[len(panels)-1], s)
@@ -166,10 +171,10 @@ func (pg *page) panel(strips []strip, first bool) {
 		corner = "the same code"
 	}
 	if slices.ContainsFunc(strips, func(s strip) bool { return s.origin != "" }) {
-		pg.across(strips, "", func(s strip) (console.Paint, string) { return console.Faint, shortOrigin(s) })
+		pg.across(strips, heading, "", func(s strip) (console.Paint, string) { return console.Faint, shortOrigin(s) })
 	}
 	if len(strips) > 0 {
-		pg.across(strips, corner, func(s strip) (console.Paint, string) { return console.Bold, pg.fitted(s.name, s.width) })
+		pg.across(strips, heading, corner, func(s strip) (console.Paint, string) { return console.Bold, pg.fitted(s.name, s.width) })
 	}
 	var source elfdw.Statement
 	for i, r := range pg.rows {
@@ -181,7 +186,7 @@ func (pg *page) panel(strips []strip, first bool) {
 			pg.sourceLine(source)
 		}
 		left := fmt.Sprintf("%*x%s%s", pg.addressWidth, r.shown, gap, r.text())
-		pg.across(strips, left, func(s strip) (console.Paint, string) { return pg.cell(s, i) })
+		pg.across(strips, i, left, func(s strip) (console.Paint, string) { return pg.cell(s, i) })
 		for _, remark := range pg.remarks[i] {
 			if remark.isAbout(strips) || first && !remark.isAbout(pg.shown) {
 				pg.wrapped(remark.paint, "  ! ", remark.sentence)
@@ -206,8 +211,11 @@ func (pg *page) sourceLine(s elfdw.Statement) {
 	pg.line(console.Blue, text.Safe(place+gap+line))
 }
 
+// heading stands for the index of a row in a line that has no code.
+const heading = -1
+
 // across writes a line that has a cell for each strip.
-func (pg *page) across(strips []strip, left string, cell func(strip) (console.Paint, string)) {
+func (pg *page) across(strips []strip, row int, left string, cell func(strip) (console.Paint, string)) {
 	if len(strips) == 0 {
 		pg.line("", left)
 		return
@@ -217,7 +225,7 @@ func (pg *page) across(strips []strip, left string, cell func(strip) (console.Pa
 	for _, s := range strips {
 		paint, content := cell(s)
 		content = text.Truncate(content, s.width)
-		line.WriteString(gap)
+		line.WriteString(gap + pg.mark(s, row))
 		if content != "" {
 			line.WriteString(pg.paint(paint, content))
 		}
@@ -231,6 +239,8 @@ func (pg *page) cell(s strip, row int) (console.Paint, string) {
 	switch {
 	case cell == outOfScope:
 		return "", cell
+	case cell == missing && s.isHarmless(pg.rows[row].PC.Start):
+		return console.Faint, cell
 	case cell == missing || cell == unknown || cell[0] == '!':
 		return console.Red, pg.fitted(cell, s.width)
 	case row > 0 && strings.TrimPrefix(s.cells[row-1], "!") == cell:

@@ -53,6 +53,9 @@ func (s *Selection) Write(w io.Writer, layout Layout) {
 		fmt.Fprintln(w)
 		p.wrapped(console.Faint, "", "Key: [a] memory, =v computed, | as above, - missing, ? unreadable, ! finding")
 	}
+	if slices.ContainsFunc(s.Listings, (*Listing).hasStates) {
+		p.wrapped(console.Faint, "", statesKey)
+	}
 }
 
 // line writes one line, cut to the width.
@@ -137,15 +140,25 @@ func (p *printer) variables(l *Listing) {
 		width = min(max(width, text.Width(names[i])), p.width/2, widestInstruction)
 	}
 	fmt.Fprintln(p.w)
+	hasStates := l.hasStates()
+	if hasStates {
+		p.line(console.Faint, fmt.Sprintf("  %s  %s", text.Fit("", width), referenceHeading))
+	}
 	for i := range listed {
 		v := &listed[i]
-		coverage := fmt.Sprintf("%3.0f%%", math.Floor(v.Coverage.BitPercent))
+		coverage := wholePercent(v.Coverage.BitPercent, v.Coverage.ScopeBytes)
 		typ := text.Safe(v.Type)
 		if !v.Counts() {
 			coverage = "    "
 			if len(v.Ranges) > 0 {
 				typ += "  " + text.Safe(notation.Place(v.Ranges[0].Map[0]))
 			}
+		}
+		if hasStates {
+			coverage += referenceFigures(&v.Coverage)
+		}
+		if v.ReferenceOnly {
+			typ += "  (no entry)"
 		}
 		p.line("", fmt.Sprintf("  %s  %s  %-9s  %s", text.Fit(names[i], width), coverage, v.Kind, typ))
 	}

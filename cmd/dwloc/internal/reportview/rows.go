@@ -39,6 +39,9 @@ func rowsOf(v *report.Variable) []row {
 		rows = []row{{placeColumn: noLocation}}
 	}
 	first := &rows[0]
+	if v.ReferenceOnly {
+		first[placeColumn] += " (no entry; only the reference has it)"
+	}
 	first[nameColumn], first[typeColumn] = cmp.Or(v.Name, "(unnamed)"), v.Type
 	if v.Entry == nil { // Otherwise all are parameters, and the rest of their scope is not the subject.
 		first[kindColumn] = string(v.Kind)

@@ -122,6 +122,14 @@ func footer(s report.Summary, style console.Style) string {
 	if s.Totals.LinePercent != nil {
 		lines[0] += ", by line " + percent(*s.Totals.LinePercent)
 	}
+	for _, f := range []struct {
+		name    string
+		percent *float64
+	}{{"defined", s.Totals.DefinedPercent}, {"live", s.Totals.LivePercent}, {"stepping", s.Totals.SteppingPercent}} {
+		if f.percent != nil {
+			lines[0] += ", " + f.name + " " + percent(*f.percent)
+		}
+	}
 	if invalid := s.InvalidExpressions; !invalid.IsZero() {
 		lines = append(lines, "Invalid expressions in "+text.Count(invalid.Variables, "variable"))
 	}

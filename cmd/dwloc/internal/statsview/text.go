@@ -189,7 +189,7 @@ func subjectName(s stats.Subject) string {
 
 // notes says what is not in the figures.
 func (s screen) notes() []string {
-	var unreadable, skipped, problems uint64
+	var unreadable, skipped, problems, invalid uint64
 	for _, file := range s.Skipped {
 		if file.Unreadable {
 			unreadable++
@@ -199,6 +199,7 @@ func (s screen) notes() []string {
 	}
 	for i := range s.Binaries {
 		problems += uint64(len(s.Binaries[i].Problems)) + s.Binaries[i].MoreProblems
+		invalid += s.Binaries[i].InvalidExpressions.Variables
 	}
 	var leftOut, missing phrases
 	leftOut.add(s.LeftOut.Statics, "static", "")
@@ -212,10 +213,15 @@ func (s screen) notes() []string {
 	}
 	missing.add(unreadable, "unreadable file", "")
 	missing.add(s.LeftOut.UnreadableUnits, "unreadable unit", "")
-	missing.add(s.Totals.UnknownBytes, "scope byte", " not evaluated")
+	if !s.Complete {
+		missing.add(s.Totals.UnknownBytes, "scope byte", " not evaluated")
+	}
 	missing.add(problems, "problem", "")
 	lines := wrap("Left out: ", leftOut, s.width())
 	lines = append(lines, s.referenceNote()...)
+	if invalid > 0 {
+		lines = append(lines, "Invalid expressions: "+text.Count(invalid, "variable")+", counted as having no location there")
+	}
 	for _, line := range wrap("INCOMPLETE: ", missing, s.width()) {
 		lines = append(lines, s.Paint(console.Red, line))
 	}
