@@ -34,10 +34,15 @@ func (c *correspondence) matchStrays() {
 
 // isSameDeclaration reports whether an entry from elsewhere describes one of the abstract function's variables.
 func (c *correspondence) isSameDeclaration(own, other Entry) bool {
-	if own.view == other.view || own.tag() != other.tag() ||
-		own.attr(dwarf.AttrDeclLine).number != other.attr(dwarf.AttrDeclLine).number || own.Name() != other.Name() {
+	line := own.attr(dwarf.AttrDeclLine).number
+	if own.tag() != other.tag() || line != other.attr(dwarf.AttrDeclLine).number ||
+		own.attr(dwarf.AttrDeclColumn).number != other.attr(dwarf.AttrDeclColumn).number || own.Name() != other.Name() {
 		return false
 	}
+	if line != 0 {
+		return true
+	}
+	// It may be the "this" of an inlined call that GCC left no entry for. Finding its function is slow.
 	function := other.enclosingFunction()
 	return function.ok() && function.function().Name == c.tree.blocks[0].entry.function().Name
 }
@@ -67,7 +72,7 @@ func isOfAnotherVariant(parameter, instance Entry) bool {
 // mergeRepeatedResult reports whether v is a result that Go has just listed already. Of the two
 // entries, the queue keeps the first that has a location.
 func (w *walker) mergeRepeatedResult(v *Variable) bool {
-	if !v.Parameter || v.view.language != LanguageGo || !v.Result() {
+	if !v.Result() {
 		return false
 	}
 	name := strings.TrimPrefix(v.Name(), "&")

@@ -126,7 +126,7 @@ func (w *walker) local(v Variable, b *block) {
 		v.hoisted = !declaredHere
 		w.markReported(origin, b.ranges)
 	}
-	repeated := w.mergeRepeatedResult(&v)
+	repeated := v.Parameter && w.unit.Language == LanguageGo && w.mergeRepeatedResult(&v)
 	if w.reader.err == nil && !repeated {
 		w.pending = append(w.pending, v)
 		in.hasVariables = in.hasVariables || len(v.Scope) > 0

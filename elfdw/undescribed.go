@@ -31,7 +31,7 @@ type entryPlace struct {
 type codelessFunctions map[string][]entryPlace
 
 // addUndescribed queues the variables of the unit's functions that have code but no PC range.
-func (w *walker) addUndescribed(v *view) {
+func (w *walker) addUndescribed() {
 	u := w.unit
 	if !strings.HasPrefix(u.Producer, "GNU ") || strings.HasPrefix(u.Producer, "GNU AS ") || u.earlyDebug {
 		return
@@ -40,7 +40,8 @@ func (w *walker) addUndescribed(v *view) {
 	if len(found) == 0 {
 		return
 	}
-	functions := w.codelessFunctions(v)
+	functions := w.codelessFunctions()
+	_ = w.reader.Err() // A function whose name is damaged is just not found.
 	for _, code := range found {
 		if e := functions.named(code.symbols, w.reader); e.ok() && !w.stopped {
 			w.undescribedInstance(e, loclist.Merge(code.ranges))
@@ -116,14 +117,16 @@ func groupSymbols(symbols []object.FunctionSymbol, table *object.FunctionSymbols
 }
 
 // codelessFunctions returns those whose code may be in the unit being walked.
-func (w *walker) codelessFunctions(v *view) codelessFunctions {
+func (w *walker) codelessFunctions() codelessFunctions {
 	if w.unit.isLinkTime() {
 		return w.unit.File().earlyFunctions()
 	}
 	functions := codelessFunctions{}
-	functions.add(v)
-	for _, u := range w.importOrder {
-		functions.add(w.reader.viewOf(u))
+	for _, e := range w.codeless {
+		functions.add(e)
+	}
+	for _, u := range w.importOrder { // which the walk may have skipped
+		functions.addAll(w.reader.viewOf(u))
 	}
 	return functions
 }
@@ -131,26 +134,29 @@ func (w *walker) codelessFunctions(v *view) codelessFunctions {
 // readEarlyFunctions finds the functions that GCC described before link-time optimisation.
 func (f *File) readEarlyFunctions() codelessFunctions {
 	functions := codelessFunctions{}
+	r := NewReader() // Its faults are ignored here: the walk over variables reports them.
 	for u := range f.store.info.all() {
 		if u.Err == nil && (u.earlyDebug || u.kind == partialUnit) {
-			r := NewReader() // Its faults are ignored here: the walk over variables reports them.
-			functions.add(r.viewOf(u))
+			functions.addAll(r.viewOf(u))
 		}
 	}
 	return functions
 }
 
-func (functions codelessFunctions) add(v *view) {
+func (functions codelessFunctions) addAll(v *view) {
 	for e := range v.subprograms() {
-		if e.hasRanges() {
-			continue
+		if !e.hasRanges() {
+			functions.add(e)
 		}
-		name := e.linkageName()
-		if name == "" {
-			name = e.Name()
-		}
-		functions[name] = append(functions[name], entryPlace{v.Unit, e.offset})
 	}
+}
+
+func (functions codelessFunctions) add(e Entry) {
+	name := e.linkageName()
+	if name == "" {
+		name = e.Name()
+	}
+	functions[name] = append(functions[name], entryPlace{e.view.Unit, e.offset})
 }
 
 // named returns the function that one of the symbols stands for. It returns the zero Entry if there is

@@ -69,7 +69,7 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 		w.described, r.described = r.described[:0], nil
 		w.walkUnit(v, 0)
 		if !w.faulted && !w.stopped { // or else the functions after the fault would seem to be undescribed
-			w.addUndescribed(v)
+			w.addUndescribed()
 		}
 		w.flushUnusedStatics()
 		r.pending, r.described = w.pending, w.described
@@ -90,6 +90,7 @@ type walker struct {
 	imported    map[*Unit]bool  // the partial units already visited
 	importOrder []*Unit         // the same, in the order of the visits
 	described   []loclist.Range // the code of the functions so far, discarded ones included
+	codeless    []Entry         // the unit's own functions that have no PC range
 	imports     []*Unit         // the partial units that the unit being read imports
 	statics     []Variable      // those declared in functions that have no code
 	reported    map[Entry]bool  // the statics that some instance has reported
@@ -267,6 +268,9 @@ func (w *walker) flushUnusedStatics() {
 
 func (w *walker) function(e Entry, at nesting) uint64 {
 	if !e.hasRanges() {
+		if e.view.Unit == w.unit {
+			w.codeless = append(w.codeless, e)
+		}
 		return w.children(e, nesting{codeless: e, depth: at.depth})
 	}
 	outermost := len(w.pending) == 0 && at.block == nil

@@ -69,7 +69,8 @@ func (c *comparison) read(in Input, side *Side) (*match.Build, error) {
 	header, summary := in.Report.Header(), in.Report.Summary()
 	*side = Side{
 		Path: text.Valid(in.Path), Arch: header.Binary.Arch, BuildID: header.Binary.BuildID, Producers: header.Binary.Producers,
-		MetricVersion: header.MetricVersion, Options: header.Options, Totals: summary.Totals, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
+		MetricVersion: header.MetricVersion, Options: header.Options, Totals: summary.Totals,
+		InvalidExpressions: summary.InvalidExpressions, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
 	}
 	r, hasLines := c.result, summary.Totals.ScopeLines > 0
 	r.Complete = r.Complete && summary.Complete

@@ -42,10 +42,11 @@ type Side struct {
 	MetricVersion int             `json:"metric_version" yaml:"metric_version"`
 	Options       report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
 	// Percent is the overall figure, over what was compared. Totals are over the whole build.
-	Percent      float64          `json:"percent" yaml:"percent"`
-	Totals       report.Totals    `json:"totals" yaml:"totals"`
-	Problems     []report.Problem `json:"problems,omitempty" yaml:"problems,omitempty"`
-	MoreProblems uint64           `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
+	Percent            float64                   `json:"percent" yaml:"percent"`
+	Totals             report.Totals             `json:"totals" yaml:"totals"`
+	InvalidExpressions report.InvalidExpressions `json:"invalid_expressions,omitzero" yaml:"invalid_expressions,omitempty"`
+	Problems           []report.Problem          `json:"problems,omitempty" yaml:"problems,omitempty"`
+	MoreProblems       uint64                    `json:"more_problems,omitempty" yaml:"more_problems,omitempty"`
 	// SavedWithoutLines tells that the metric fell back to Bits because this side is a report that was saved without its lines.
 	SavedWithoutLines bool `json:"-" yaml:"-"`
 }

@@ -42,15 +42,18 @@ func (o *Options) settingsOf(in Input) []setting {
 	if o.wantsOnly(strings.Split(s.Kind, ",")) {
 		s.Kind = ""
 	}
-	noEntryValues := ""
-	if s.NoEntryValues {
-		noEntryValues = "true"
-	}
 	return []setting{
 		{"function", s.Function}, {"variable", unlessApplied(s.Variable, o.Variable)}, {"unit", s.Unit},
 		{"file", unlessApplied(s.File, o.File)}, {"kind", s.Kind}, {"pc", s.PC}, {"overlap", s.Overlap},
-		{"no_entry_values", noEntryValues},
+		{"no_entry_values", switchValue(s.NoEntryValues)}, {"at_entry", switchValue(s.AtEntry)},
 	}
+}
+
+func switchValue(on bool) string {
+	if on {
+		return "true"
+	}
+	return ""
 }
 
 // wantsOnly reports whether every kind that is wanted is among the given ones.
