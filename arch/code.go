@@ -36,7 +36,12 @@ type Instruction struct {
 	// ThreadPointer is set when the instruction reads the address of thread-local storage.
 	ThreadPointer bool
 	// Opaque is set when only the size is known, and that execution goes on to the next instruction.
+	// The register sets may then lack members.
 	Opaque bool
+	// Updates is set when the destination is a source too, as in "add $1,%rsi".
+	Updates bool
+	// LowHalf is set when Saves or Restores moves no more than the low 64 bits of arm64's vector registers.
+	LowHalf bool
 	// Target is where a direct call, jump or branch goes. For an indirect one it is the address of
 	// the pointer that is followed, when the instruction names it, and otherwise 0.
 	Target uint64

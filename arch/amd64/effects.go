@@ -1,6 +1,8 @@
 package amd64
 
 import (
+	"strings"
+
 	"golang.org/x/arch/x86/x86asm"
 
 	"github.com/dwloc/dwloc/arch"
@@ -26,6 +28,9 @@ func setEffects(result *arch.Instruction, inst *x86asm.Inst) {
 	}
 	if destinations > 0 && inst.Args[0] == inst.Args[1] {
 		result.Reads = result.Reads.Without(result.Writes) // "xor %eax,%eax" does not depend on eax
+		result.Updates = !clearsItself(inst.Op)
+	} else {
+		result.Updates = !result.Writes.Empty() && !replacesDestination(inst)
 	}
 	if inst.Op == x86asm.PUSH || inst.Op == x86asm.POP || onStack && isMove(inst.Op) {
 		result.Restores = result.Writes
@@ -39,10 +44,38 @@ func setEffects(result *arch.Instruction, inst *x86asm.Inst) {
 	result.Writes = result.Writes.Union(implicitWrites(inst))
 }
 
+// clearsItself reports whether an operation gives a result that does not depend on its two operands, if they are the same.
+func clearsItself(op x86asm.Op) bool {
+	switch op {
+	case x86asm.XOR, x86asm.SUB, x86asm.SBB, x86asm.PXOR, x86asm.XORPS, x86asm.XORPD, x86asm.PCMPEQD,
+		x86asm.VPXOR, x86asm.VXORPS, x86asm.VXORPD, x86asm.VPCMPEQD:
+		return true
+	}
+	return false
+}
+
+// replacesDestination reports whether an instruction is known not to depend on what its destination held.
+func replacesDestination(inst *x86asm.Inst) bool {
+	switch inst.Op {
+	case x86asm.MOV, x86asm.LEA, x86asm.POP, x86asm.BSF, x86asm.BSR, x86asm.POPCNT, x86asm.LZCNT, x86asm.TZCNT, x86asm.PSHUFD, x86asm.PMOVMSKB:
+		return true
+	case x86asm.IMUL:
+		return inst.Args[2] != nil
+	case x86asm.OR: // a short way to load -1
+		return inst.Args[1] == x86asm.Imm(-1)
+	}
+	name := inst.Op.String()
+	if strings.HasPrefix(name, "V") { // VEX forms name their sources apart, but for the fused multiply-adds
+		return !strings.HasPrefix(name, "VFM") && !strings.HasPrefix(name, "VFNM")
+	}
+	return strings.HasPrefix(name, "MOV") || strings.HasPrefix(name, "SET") || strings.HasPrefix(name, "CVT") || strings.HasPrefix(name, "KMOV")
+}
+
 func isMove(op x86asm.Op) bool {
 	switch op {
-	case x86asm.MOV, x86asm.MOVAPS, x86asm.MOVUPS, x86asm.MOVDQA, x86asm.MOVDQU,
-		x86asm.VMOVAPS, x86asm.VMOVUPS, x86asm.VMOVDQA, x86asm.VMOVDQU:
+	case x86asm.MOV, x86asm.MOVAPS, x86asm.MOVUPS, x86asm.MOVAPD, x86asm.MOVUPD, x86asm.MOVDQA, x86asm.MOVDQU,
+		x86asm.VMOVAPS, x86asm.VMOVUPS, x86asm.VMOVAPD, x86asm.VMOVUPD, x86asm.VMOVDQA, x86asm.VMOVDQU,
+		x86asm.VMOVDQA64, x86asm.VMOVDQU64, x86asm.KMOVW, x86asm.KMOVQ:
 		return true
 	}
 	return false

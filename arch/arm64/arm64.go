@@ -15,10 +15,10 @@ func Arch() *arch.Arch {
 }
 
 // DWARF numbers that the conventions and the decoder name.
-const x0, linkRegister, v0 arch.Register = 0, 30, 64
+const x0, linkRegister, p0, v0 arch.Register = 0, 30, 48, 64
 
-// aapcs64 leaves out x18, which a platform may reserve, v8 to v15, whose low halves are preserved,
-// and the SVE registers, which follow a convention of their own.
+// aapcs64 has what holds on every platform and for every callee. So it leaves out x18, which a platform
+// may reserve, v8 to v15, whose low halves are preserved, and the SVE registers.
 func aapcs64() arch.Convention {
 	vectors := regtable.Span(v0, v0+7).Union(regtable.Span(v0+16, v0+31))
 	return arch.Convention{

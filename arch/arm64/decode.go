@@ -53,7 +53,9 @@ func (instructionSet) Decode(code []byte, address uint64) (arch.Instruction, boo
 		decodeVector(&result, w)
 	case w.is(0x0a000000, 0x08000000):
 		decodeMemory(&result, w)
-	default: // SVE, SME and unallocated
+	case w.is(0x1e000000, 0x04000000):
+		decodeScalable(&result, w)
+	default: // SME and unallocated
 		result.Opaque = true
 	}
 	return result, true

@@ -105,7 +105,11 @@ func TestEffects(t *testing.T) {
 		"add x2, x3, x4":            "reads x3 x4; writes x2",
 		"fmov d2, x3":               "reads x3; writes v2",
 		"blraa x2, x3":              "reads x2; writes x30",
-		"add z0.s, z1.s, z2.s":      "",
+		"add z0.s, z1.s, z2.s":      "writes v0",
+		"str z8, [sp, #1, mul vl]":  "saves v8",
+		"ldr p4, [sp]":              "writes p4; restores p4",
+		"madd x0, x1, x2, x3":       "reads x1 x2 x3; writes x0",
+		"fadd d0, d1, d2":           "reads v1 v2; writes v0",
 		"prfm pldl1keep, [x2, #64]": "reads x2",
 	} {
 		inst, _ := instructionSet{}.Decode(assemble(t, source), 0)

@@ -3,7 +3,7 @@ package arm64
 import "github.com/dwloc/dwloc/arch"
 
 // The lowest bit of each five-bit register field.
-const atRd, atRn, atRt2, atRm = 0, 5, 10, 16
+const atRd, atRn, atRt2, atRa, atRm = 0, 5, 10, 10, 16
 
 const (
 	framePointer = 29
@@ -29,6 +29,7 @@ func decodeImmediate(result *arch.Instruction, w word) {
 	if !w.is(0x03000000, 0) && !w.is(0x03800000, 0x02800000) { // not adr, adrp or a wide move
 		result.Reads = w.general(atRn)
 	}
+	result.Updates = w.is(0x7f800000, 0x72800000) || w.is(0x7f800000, 0x33000000) // movk, bfm
 }
 
 // decodeRegister handles "Data Processing -- Register".
@@ -38,6 +39,9 @@ func decodeRegister(result *arch.Instruction, w word) {
 	case w.is(0x1fe00000, 0x1a400000): // ccmp, ccmn
 	case w.is(0x1fe00000, 0x1a000000) && w.field(15, 10) != 0: // rmif, setf
 	case w.is(0x5fe00000, 0x5ac00000): // one source
+		result.Writes = w.general(atRd)
+	case w.is(0x1f000000, 0x1b000000): // three sources
+		result.Reads = result.Reads.Union(w.general(atRm)).Union(w.general(atRa))
 		result.Writes = w.general(atRd)
 	default:
 		result.Reads = result.Reads.Union(w.general(atRm))
@@ -60,6 +64,12 @@ func decodeVector(result *arch.Instruction, w word) {
 		result.Writes = w.general(atRd)
 	case w.is(0x9ff80400, 0x0f000400), w.is(0x5f201c00, 0x1e201000): // movi, fmov of an immediate
 		result.Writes = w.vector(atRd)
+	case w.is(0x5f000000, 0x1f000000): // three sources
+		result.Reads = w.vector(atRn).Union(w.vector(atRm)).Union(w.vector(atRa))
+		result.Writes = w.vector(atRd)
+	case w.is(0x5f200800, 0x1e200800), w.is(0x9f200400, 0x0e200400): // two sources, scalar and vector
+		result.Reads = w.vector(atRn).Union(w.vector(atRm))
+		result.Writes = w.vector(atRd)
 	default:
 		result.Reads = w.vector(atRn)
 		result.Writes = w.vector(atRd)
@@ -76,6 +86,7 @@ func decodeMemory(result *arch.Instruction, w word) {
 	data := operand(atRd)
 	isLoad := w.field(22, 22) == 1
 	updatesBase := false
+	wholeVector := w.field(31, 30) == 0 && w.field(23, 23) == 1
 	switch {
 	case w.is(0x3b000000, 0x18000000): // literal
 		if isVector || w.field(31, 30) != 3 {
@@ -85,6 +96,7 @@ func decodeMemory(result *arch.Instruction, w word) {
 	case w.is(0x3a000000, 0x28000000): // pair
 		data = data.Union(operand(atRt2))
 		updatesBase = w.field(23, 23) == 1
+		wholeVector = w.field(31, 30) == 2
 	case w.is(0x3fa00000, 0x08800000): // ldar, stlr
 	case w.is(0x3b000000, 0x39000000), w.is(0x3b200000, 0x38000000), w.is(0x3b200c00, 0x38200800): // one register
 		if !isVector && w.field(23, 23) == 1 { // sign-extending, or a prefetch
@@ -104,6 +116,7 @@ func decodeMemory(result *arch.Instruction, w word) {
 	result.Reads = result.Reads.Union(w.general(atRn))
 	base := w.field(atRn+4, atRn)
 	transfer(result, data, isLoad, base == stackOrZero || base == framePointer)
+	result.LowHalf = isVector && !wholeVector
 	if updatesBase {
 		result.Writes = result.Writes.Union(w.general(atRn))
 	}

@@ -144,6 +144,9 @@ func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 		for _, notice := range findingview.NotRunNotices(s.NotRun) {
 			a.warn("%s: %s", path, notice)
 		}
+		if notice := findingview.PredatedNotice(s.Baseline); notice != "" {
+			a.warn("%s: %s", path, notice)
+		}
 	}
 	if format == "sarif" && len(result.Findings) > findingview.MaxSARIFResults {
 		a.warn("the SARIF has only the %s gravest of %s; use --ignore, or --format json for all",

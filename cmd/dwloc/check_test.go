@@ -49,13 +49,14 @@ func TestCheckFormatsAgree(t *testing.T) {
 	if err := yaml.Unmarshal([]byte(dwloc("check", path, "--format", "yaml").expect(t, exitGateFailed, "could not run")), &fromYAML); err != nil {
 		t.Fatal(err)
 	}
-	unexported := cmpopts.IgnoreUnexported(check.Finding{})
+	unexported := cmpopts.IgnoreUnexported(check.Finding{}, check.Result{})
 	if diff := cmp.Diff(fromJSON, fromYAML, unexported); diff != "" {
 		t.Error(diff)
 	}
 	want := check.Finding{
 		Rule: "piece-overflow", Severity: "error", Name: name, Function: "f", PC: new(report.Address(0x1000)), Unit: "a.c",
 		Position: report.Position{File: "src/my file.c", Line: 16}, Message: "the pieces add up to 4 bytes, but char has 1 byte",
+		Evidence: "debug-info",
 	}
 	if diff := cmp.Diff(want, fromJSON.Findings[2], unexported, cmpopts.IgnoreFields(want, "DIE", "Fingerprint")); diff != "" || fromJSON.Schema != "dwloc.check/1" {
 		t.Errorf("schema %q; %s", fromJSON.Schema, diff)

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -21,15 +22,20 @@ const SARIFKey = "dwloc/v1"
 
 // Baseline is the findings of an earlier run.
 type Baseline struct {
+	// Revision is that of the rules that made the findings, or 0 if the file does not say.
+	Revision int
+
 	rules map[string]string // by fingerprint
 }
 
 // savedFindings is what a baseline needs of a saved result, in dwloc's own form or in SARIF.
 type savedFindings struct {
 	Schema   string
+	Revision int
 	Findings *[]struct{ Rule, Fingerprint string }
 	Runs     []struct {
-		Results []struct {
+		Properties struct{ Revision int }
+		Results    []struct {
 			RuleID              string
 			PartialFingerprints map[string]string
 		}
@@ -54,10 +60,11 @@ func parse(data []byte, schema string) (*Baseline, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Baseline{rules: map[string]string{}}
+	b := &Baseline{Revision: saved.Revision, rules: map[string]string{}}
 	switch {
 	case saved.Schema == "" && len(saved.Runs) > 0:
 		for _, run := range saved.Runs {
+			b.Revision = max(b.Revision, run.Properties.Revision)
 			for _, result := range run.Results {
 				b.rules[result.PartialFingerprints[SARIFKey]] = result.RuleID
 			}
@@ -97,6 +104,13 @@ func decodeSaved(data []byte) (saved savedFindings, err error) {
 		err = fmt.Errorf("line %d: %w", 1+bytes.Count(data[:syntax.Offset], []byte("\n")), err)
 	}
 	return saved, err
+}
+
+// Without returns a baseline that lacks some of the findings.
+func (b *Baseline) Without(drop func(rule, fingerprint string) bool) *Baseline {
+	rules := maps.Clone(b.rules)
+	maps.DeleteFunc(rules, func(fingerprint, rule string) bool { return drop(rule, fingerprint) })
+	return &Baseline{b.Revision, rules}
 }
 
 // Subtract returns the findings that are not in the baseline. It also counts those that are only in

@@ -6,12 +6,11 @@ import (
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/names"
-	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
-// checkCalls finds locations that use a scratch register both inside a call and at its return address.
+// checkCalls finds locations that use a register both inside a call that changes it and at its return address.
 func (c *batchChecker) checkCalls() {
 	f := c.function
 	if f == nil || len(f.calls) == 0 || !c.wants(ClobberedByCall) {
@@ -22,15 +21,54 @@ func (c *batchChecker) checkCalls() {
 		first := sort.Search(len(f.calls), func(i int) bool { return f.code[f.calls[i]].End() >= claim.PC.Start })
 		calls := f.calls[first:]
 		calls = calls[:sort.Search(len(calls), func(i int) bool { return f.code[calls[i]].End() >= claim.PC.End })]
-		if len(calls) == 0 || registersOf(claim.Storage).Intersect(f.convention.Scratch).Empty() {
+		if len(calls) == 0 {
+			continue
+		}
+		uses := c.exposedUses(claim)
+		if len(uses) == 0 {
 			continue
 		}
 		for _, index := range calls {
 			if c.Variable.Scope.Contains(f.code[index].End()) {
-				c.checkCall(index, claim)
+				c.checkCall(index, claim, uses)
 			}
 		}
 	}
+}
+
+// use is a register that a part of a location needs.
+type use struct {
+	mapping  *eval.Mapping
+	register arch.Register // as the location numbers it
+	storage  machinecode.Storage
+}
+
+// exposedUses returns the uses of registers that some call in the unit may change.
+func (c *batchChecker) exposedUses(claim *report.Claim) []use {
+	var uses []use
+	for i := range claim.Storage {
+		m := &claim.Storage[i]
+		for register := range arch.SetOf(m.Inputs().Registers...).All() {
+			storage := c.binary.StorageOf(register, c.needsUpperHalf(m))
+			if c.binary.Exposed(c.function.body.Entry.Unit(), storage) {
+				uses = append(uses, use{m, register, storage})
+			}
+		}
+	}
+	return uses
+}
+
+// needsUpperHalf reports whether a mapping has data above the lowest 64 bits of its register. A type
+// without a size that fits in a register is a scalable vector.
+func (c *batchChecker) needsUpperHalf(m *eval.Mapping) bool {
+	const half = 64
+	if m.Kind != eval.KindRegister || c.Type == nil || m.End != 0 && m.BitOffset+m.End-m.Start <= half {
+		return false
+	}
+	if _, sized := c.Type.Bits(); !sized {
+		return true
+	}
+	return c.Type.DataBits(m.Start+half-min(m.BitOffset, half), m.End) > 0
 }
 
 func registersOf(storage eval.Map) arch.RegisterSet {
@@ -41,30 +79,61 @@ func registersOf(storage eval.Map) arch.RegisterSet {
 	return registers
 }
 
-func (c *batchChecker) checkCall(index int, claim *report.Claim) {
-	call := &c.function.code[index]
-	for i := range claim.Storage {
-		for register := range registersOf(claim.Storage[i : i+1]).Intersect(c.function.convention.Scratch).All() {
-			if (claim.PC.Start < call.End() || c.usedAt(call.End()-1, register)) && c.destroys(index, register) {
-				c.reportCall(call, &claim.Storage[i], register)
-				return
-			}
+// checkCall adds at most one finding for a location and a call.
+func (c *batchChecker) checkCall(index int, claim *report.Claim, uses []use) {
+	instruction := &c.function.code[index]
+	var call *machinecode.Call
+	inDoubt := false
+	for _, u := range uses {
+		if claim.PC.Start >= instruction.End() && !c.usedAt(instruction.End()-1, u.register) {
+			continue
 		}
+		read, passedOn := c.binary.NextUse(c.function.code, c.function.body.Ranges, index, u.storage.Register)
+		if call == nil {
+			call = c.binary.Resolve(instruction)
+		}
+		// If the code reads the register, the compiler knows of a value there: a result, or one that
+		// the callee keeps. That says nothing of an upper half.
+		if read && !u.storage.UpperHalf || c.mayHoldResult(call, claim, u.storage.Register, passedOn) {
+			continue
+		}
+		verdict := c.binary.Survives(call, u.storage)
+		if !verdict.Changed && !verdict.InDoubt || !c.returns(index, call) {
+			continue
+		}
+		if verdict.Changed {
+			c.reportCall(call, u, verdict)
+			return
+		}
+		inDoubt = true
+	}
+	if inDoubt {
+		c.tally.inDoubt++
+	}
+	if call != nil {
+		c.dismiss(ClobberedByCall, causeOf(call))
 	}
 }
 
-func (c *batchChecker) reportCall(call *arch.Instruction, m *eval.Mapping, register arch.Register) {
-	target := c.binary.TargetOf(call)
-	where, why := m.At(), "which need not preserve"
+// causeOf tells apart the findings about different callees. It is in fingerprints, and so must not change.
+func causeOf(call *machinecode.Call) string { return names.WithoutCloneSuffix(call.Named.Name) }
+
+func (c *batchChecker) reportCall(call *machinecode.Call, u use, verdict machinecode.Verdict) {
+	m := u.mapping
+	where := m.At()
 	if m.Kind == eval.KindRegister || m.Kind == eval.KindMemory {
 		where = "in " + describe(m)
 	}
-	if target.Reach == machinecode.Local && !isIndirectThunk(target.Name) {
-		why = "whose code can overwrite"
+	kind := fault{rule: ClobberedByCall, cause: causeOf(call), evidence: evidenceOf(verdict.Basis)}
+	// The first revision knew fewer scratch registers, took gccgo for Go's compiler, and did not read SVE.
+	if !c.function.firstScratch.Has(u.register) || verdict.Opaque || c.function.byGccgo() {
+		kind.since = 2
 	}
-	c.add(ClobberedByCall, names.WithoutCloneSuffix(target.Name), call.End(), "%s is still %s after the call to %s at %#x, %s %s",
-		c.part(m.Start, m.End), where, names.Brief(target.String()), c.binary.Shown(call.Address), why, c.binary.Arch.RegisterName(register))
+	c.addFault(kind, call.End(), "%s is still %s after the call to %s at %#x, %s",
+		c.part(m.Start, m.End), where, calleeName(call), c.binary.Shown(call.Address), verdict.Reason)
 }
+
+func calleeName(call *machinecode.Call) string { return names.Brief(call.Callee.String()) }
 
 // usedAt reports whether the variable's location at a PC needs a register.
 func (c *batchChecker) usedAt(pc uint64, register arch.Register) bool {
@@ -76,40 +145,38 @@ func (c *batchChecker) usedAt(pc uint64, register arch.Register) bool {
 	return false
 }
 
-// destroys reports whether there is good reason to think that a call returns with garbage in a register.
-func (c *batchChecker) destroys(index int, register arch.Register) bool {
-	f := c.function
-	call := &f.code[index]
-	read, passedOn := c.nextUse(index, register)
-	if read {
-		return false // the compiler knows of a value there: a result, or one that the callee keeps
-	}
-	sites := c.binary.callSites()
-	callee, described := sites.callees[call.End()]
-	// GCC describes every call but those in inline assembly, which follow a convention of their own.
-	if !described && f.byGCC() && sites.described[f.body.Entry.Unit()] || c.isTLSCall(call) {
-		return false
-	}
-	// A register that may hold the result of the call is no garbage.
+// mayHoldResult reports whether a register may hold the result of a call, and so be no garbage.
+// passedOn tells that the code leaves it alone up to another call or a return.
+func (c *batchChecker) mayHoldResult(call *machinecode.Call, claim *report.Claim, register arch.Register, passedOn bool) bool {
 	const word = 64
-	switch known := callee != nil && callee.ResultKnown; {
-	case !f.convention.Results.Has(register), known && callee.ResultBits == 0:
-	case f.convention.FirstResults.Has(register), !known && passedOn:
+	convention, callee := c.binary.ConventionOf(call), call.Declared
+	known := callee != nil && callee.ResultKnown
+	switch {
+	case !convention.Results.Has(register), known && callee.ResultBits == 0:
 		return false
-	case known && (callee.ResultBits > word || callee.ResultBits == word && c.binary.Arch.RegisterBits(register) > word):
+	case convention.FirstResults.Has(register), !known && passedOn:
+		return true
+	case known:
+		return callee.ResultBits > word || callee.ResultBits == word && c.binary.Arch.RegisterBits(register) > word
+	case c.function.compiler != machinecode.GoCompiler:
 		return false
+	case claim.PC.Start >= call.End():
+		return true
 	}
-	target := c.binary.TargetOf(call)
-	// What follows a call that never returns is other code, which is reached by a jump.
-	if !c.binary.mayReturn(call, target) || callee == nil && target.Reach != machinecode.Local && c.isJumpedTo(index+1) {
-		return false
+	// In "s = f(s)" one range covers the argument and the result, even the parts that are never used.
+	if results, described := c.binary.GoResults(call); described {
+		return results.Has(register)
 	}
-	return c.binary.changes(target, register)
+	return !registersOf(claim.Storage).Intersect(convention.FirstResults).Empty()
 }
 
-func (c *batchChecker) isTLSCall(call *arch.Instruction) bool {
-	part := c.function.body.Ranges.From(call.Address)[0]
-	return call.Indirect && c.binary.Arch.Instructions.EndsInTLSCall(c.binary.File.Code(loclist.Range{Start: part.Start, End: call.End()}))
+// returns reports whether the instruction after a call is reached from it. After a call that never returns
+// comes other code, which a jump leads to; of a callee that nothing describes, that is the only sign.
+func (c *batchChecker) returns(index int, call *machinecode.Call) bool {
+	if call.Declared == nil && call.Named.Reach != machinecode.Local && c.isJumpedTo(index+1) {
+		return false
+	}
+	return c.binary.MayReturn(call)
 }
 
 // isJumpedTo reports whether a branch goes to an instruction, or to the end of the padding that starts there.
@@ -127,35 +194,4 @@ func (c *batchChecker) isJumpedTo(index int) bool {
 		}
 	}
 	return index == len(code) || c.function.labels[code[index].Address]
-}
-
-// nextUse follows the code after a call until the register is written. It tells whether the code
-// may read it first, and whether it reaches another call or a return, which could take it.
-func (c *batchChecker) nextUse(call int, register arch.Register) (read, passedOn bool) {
-	const maxInstructions = 256
-	code := c.function.code
-	seen := map[uint64]bool{}
-	for pending := []uint64{code[call].End()}; len(pending) > 0 && len(seen) < maxInstructions; {
-		pc := pending[0]
-		pending = pending[1:]
-		index, decoded := code.Index(pc)
-		if !decoded || seen[pc] {
-			continue
-		}
-		seen[pc] = true
-		switch i := &code[index]; {
-		case i.Reads.Has(register) || i.Saves.Has(register):
-			return true, passedOn
-		case i.Writes.Has(register) || i.Flow == arch.FlowTrap:
-		case i.Flow == arch.FlowNext:
-			pending = append(pending, i.End())
-		case !c.binary.Branches(i) || !c.function.body.Ranges.Contains(i.Target):
-			passedOn = true
-		case i.Flow == arch.FlowBranch:
-			pending = append(pending, i.End(), i.Target)
-		default:
-			pending = append(pending, i.Target)
-		}
-	}
-	return false, passedOn
 }

@@ -152,13 +152,14 @@ func TestUnrecoverableEntryValue(t *testing.T) {
 func TestSaysWhichRulesCouldNotRun(t *testing.T) {
 	ty, all := newTypes()
 	unit := dw.CompileUnit("a.c", all, dw.Function("f", 0x1000, 0x1004, dw.Variable("v", ty.long, dw.Location("reg3"))))
+	needCode := []string{check.BeforeFrame, check.CallValueClobbered, check.ClobberedByCall, check.FieldsDiffer, check.MidInstruction}
 	for _, c := range []struct {
 		file dw.File
 		want []string
 	}{
 		{dw.File{Code: []byte{0x90, 0x90, 0x90, 0xc3}}, nil},
-		{dw.File{}, []string{check.ClobberedByCall, check.MidInstruction}},
-		{dw.File{Machine: elf.EM_RISCV, Code: make([]byte, 4)}, []string{check.ClobberedByCall, check.MidInstruction, check.PieceExceedsRegister, check.UnknownRegister}},
+		{dw.File{}, needCode},
+		{dw.File{Machine: elf.EM_RISCV, Code: make([]byte, 4)}, append(needCode, check.PieceExceedsRegister, check.UnknownRegister, check.WiderThanRegister)},
 	} {
 		c.file.Units = []*dw.Entry{unit}
 		var got []string

@@ -31,9 +31,7 @@ type Checker struct {
 
 // binary is what is known of one file as a whole.
 type binary struct {
-	*machinecode.Program
-	callSites func() *callSites
-	effects   sync.Map // from effectQuestion to bool
+	*machinecode.Calls
 }
 
 // New returns a Checker.
@@ -52,36 +50,48 @@ func (c *Checker) binary(f *elfdw.File) *binary {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.binaries[f] == nil {
-		c.binaries[f] = &binary{Program: machinecode.NewProgram(f), callSites: sync.OnceValue(func() *callSites { return readCallSites(f) })}
+		c.binaries[f] = &binary{machinecode.NewCalls(machinecode.NewProgram(f))}
 	}
 	return c.binaries[f]
 }
 
 // Check returns the findings about some variables, in their order. They are those that [report.Each]
-// gives to its work function, and Check must be called there.
+// gives to its work function, and Check must be called there. Only [Run] checks call sites.
 func (c *Checker) Check(variables []report.Variable) []Finding {
-	batch := batchChecker{checker: c, fingerprints: baseline.Fingerprints{}, counted: map[*elfdw.Instance]bool{}}
+	batch := batchChecker{checker: c, counted: map[*elfdw.Instance]bool{}}
 	for i := range variables {
 		if evidence := variables[i].Evidence(); evidence != nil {
 			batch.check(i, &variables[i], evidence)
 		}
 	}
+	setFingerprints(batch.findings)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.total.merge(&batch.tally)
 	return batch.findings
 }
 
+// setFingerprints numbers the findings of earlier revisions first, so that they keep the numbers that baselines have.
+func setFingerprints(findings []Finding) {
+	fingerprints := baseline.Fingerprints{}
+	for since := 1; since <= revision; since++ {
+		for i := range findings {
+			if f := &findings[i]; f.since == since {
+				f.Fingerprint = fingerprints.Next(f.fingerprintParts()...)
+			}
+		}
+	}
+}
+
 // batchChecker is the state of one call of Check. The rules are its methods.
 type batchChecker struct {
-	checker      *Checker
-	findings     []Finding
-	tally        tally
-	fingerprints baseline.Fingerprints
-	binary       *binary
-	function     *function                // nil for a variable that is in no code
-	recent       function                 // the one decoded last
-	counted      map[*elfdw.Instance]bool // the functions whose code is in the tally
+	checker  *Checker
+	findings []Finding
+	tally    tally
+	binary   *binary
+	function *function                // nil for a variable that is in no code
+	recent   function                 // the one decoded last
+	counted  map[*elfdw.Instance]bool // the functions whose code is in the tally
 
 	// The variable that is being checked.
 	index    int
@@ -104,40 +114,64 @@ func (c *batchChecker) check(index int, v *report.Variable, evidence *report.Evi
 	}
 	c.checkExpressions()
 	c.checkPieces()
+	c.checkWidth()
+	c.checkFields()
 	c.checkOverlaps()
 	c.checkRanges()
 	c.checkCalls()
+	c.checkStackGrowth()
 	c.checkEntry()
 	c.checkEntryValues()
 }
 
 func (c *batchChecker) wants(rule string) bool { return c.checker.severities[rule] != "" }
 
-// add records a finding, or only counts it if the variable has one with the same rule and cause.
-func (c *batchChecker) add(rule, cause string, pc uint64, format string, args ...any) {
-	if !c.wants(rule) {
+// fault is the kind of a finding.
+type fault struct {
+	rule, cause string
+	evidence    Evidence
+	since       int // the revision that first found it, if that is later than the rule's
+}
+
+// add records a finding that the debug information alone shows.
+func (c *batchChecker) add(rule string, pc uint64, format string, args ...any) {
+	c.addFault(fault{rule: rule, evidence: ByDebugInfo}, pc, format, args...)
+}
+
+// addFault records a finding, or only counts it if the variable has one with the same rule and cause.
+func (c *batchChecker) addFault(kind fault, pc uint64, format string, args ...any) {
+	if !c.wants(kind.rule) {
 		return
 	}
+	since := max(kind.since, sinceOfRule(kind.rule))
 	own := c.findings[c.firstFinding:]
-	if i := slices.IndexFunc(own, func(f Finding) bool { return f.Rule == rule && f.cause == cause }); i >= 0 {
+	if i := slices.IndexFunc(own, func(f Finding) bool { return f.Rule == kind.rule && f.cause == kind.cause }); i >= 0 {
 		own[i].More++
+		own[i].since = min(own[i].since, since)
 		return
 	}
-	v := c.variable
-	f := Finding{
-		Rule: rule, Severity: c.checker.severities[rule], Name: v.Name, Function: v.Function, InlinedInto: v.InlinedInto, DIE: v.DIE,
-		Position: positionOf(v), Unit: v.Unit, Member: v.Member,
-		Message: text.Valid(fmt.Sprintf(format, args...)), Variable: c.index, cause: cause,
-	}
+	f := c.newFinding(kind.rule, kind.cause)
+	f.Message = text.Valid(fmt.Sprintf(format, args...))
+	f.Evidence = kind.evidence
+	f.since = since
 	if c.function != nil {
-		f.PC = new(report.Address(pc))
-		if section, offset := c.binary.File.SectionRelative(pc); section != "" {
-			f.Section = text.Valid(section)
-			f.SectionPC = new(report.Address(offset))
-		}
+		f.setPC(c.binary.File, pc)
 	}
-	f.Fingerprint = c.fingerprints.Next(f.fingerprintParts()...)
 	c.findings = append(c.findings, f)
+}
+
+// dismiss records that the variable was weighed for a finding, and has none.
+func (c *batchChecker) dismiss(rule, cause string) {
+	f := c.newFinding(rule, cause)
+	c.tally.dismissed.add(baseline.Stem(f.fingerprintParts()...))
+}
+
+func (c *batchChecker) newFinding(rule, cause string) Finding {
+	v := c.variable
+	return Finding{
+		Rule: rule, Severity: c.checker.severities[rule], Name: v.Name, Function: v.Function, InlinedInto: v.InlinedInto, DIE: v.DIE,
+		Position: positionOf(v), Unit: v.Unit, Member: v.Member, Variable: c.index, cause: cause,
+	}
 }
 
 // span formats a range as objdump would show its addresses.

@@ -27,13 +27,13 @@ func (c *batchChecker) checkEntry() {
 	case next >= 0 && v.Ranges[next].PC[0] <= entry:
 	case v.Omitted && v.Artificial: // as GCC's __in_chrg, which only some copies of a destructor take
 	case v.Omitted:
-		c.add(MissingAtEntry, "", uint64(entry), "this copy of the function leaves the parameter out")
+		c.add(MissingAtEntry, uint64(entry), "this copy of the function leaves the parameter out")
 	case len(v.Ranges) == 0:
-		c.add(MissingAtEntry, "", uint64(entry), "the parameter has no location anywhere")
+		c.add(MissingAtEntry, uint64(entry), "the parameter has no location anywhere")
 	case next < 0:
-		c.add(MissingAtEntry, "", uint64(entry), "the parameter has a location only in the function's cold part")
+		c.add(MissingAtEntry, uint64(entry), "the parameter has a location only in the function's cold part")
 	default:
-		c.add(MissingAtEntry, "", uint64(entry), "the parameter's first location is %s after the entry", bits(8*uint64(v.Ranges[next].PC[0]-entry)))
+		c.add(MissingAtEntry, uint64(entry), "the parameter's first location is %s after the entry", bits(8*uint64(v.Ranges[next].PC[0]-entry)))
 	}
 }
 
@@ -59,27 +59,27 @@ func (c *batchChecker) checkEntryValues() {
 // reports whether it did. A function that no call site names may still be called: an external one
 // from another binary, so it gets no finding, and any other by the calls through pointers.
 func (c *batchChecker) reportUnsupplied(inputs eval.Inputs, pc uint64) bool {
-	sites, body := c.binary.callSites(), c.function.body
-	if sites.damaged {
+	body := c.function.body
+	if c.binary.Damaged() {
 		return false
 	}
-	supplied, called := sites.supplied[cmp.Or(body.Function().LinkageName, body.Entry.Name())]
+	supplied, called := c.binary.Supplied(cmp.Or(body.Function().LinkageName, body.Entry.Name()))
 	if !called {
 		if body.Entry.External() {
 			return false
 		}
-		supplied = sites.supplied[""]
+		supplied, _ = c.binary.Supplied("")
 	}
 	for _, register := range inputs.EntryRegisters {
 		if !supplied.Has(register) {
-			c.add(UnrecoverableEntryValue, "", pc, "the location needs entry(%s), which no call site of %s in this file supplies",
+			c.add(UnrecoverableEntryValue, pc, "the location needs entry(%s), which no call site of %s in this file supplies",
 				c.binary.Arch.RegisterName(register), body.Function().Name)
 			return true
 		}
 	}
 	for _, target := range inputs.Parameters {
-		if parameter, err := c.Variable.Follow(target.Ref.Offset, target.Ref.InUnit); err == nil && !sites.parameters[parameter.Offset()] {
-			c.add(UnrecoverableEntryValue, "", pc, "the location needs the argument for %s, which no call site of %s in this file supplies",
+		if parameter, err := c.Variable.Follow(target.Ref.Offset, target.Ref.InUnit); err == nil && !c.binary.SuppliesParameter(parameter.Offset()) {
+			c.add(UnrecoverableEntryValue, pc, "the location needs the argument for %s, which no call site of %s in this file supplies",
 				target.Name, body.Function().Name)
 			return true
 		}

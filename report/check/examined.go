@@ -16,6 +16,8 @@ type Examined struct {
 	CodeBytes      uint64 `json:"code_bytes" yaml:"code_bytes"`
 	UndecodedBytes uint64 `json:"undecoded_bytes" yaml:"undecoded_bytes"`
 	OpaqueBytes    uint64 `json:"opaque_bytes" yaml:"opaque_bytes"`
+	// InDoubt counts the locations and call values that need a register to survive a call, where no evidence says whether it does.
+	InDoubt uint64 `json:"in_doubt" yaml:"in_doubt"`
 }
 
 // Skipped is a rule that could not run.
@@ -27,7 +29,9 @@ type Skipped struct {
 // tally is what checking some variables yields besides findings. The zero value is empty.
 type tally struct {
 	codeBytes, decodedBytes, opaqueBytes uint64
+	inDoubt                              uint64
 	hadEvidence                          bool
+	dismissed                            dismissals
 	// skipped has, by rule, the reason why it could not run on some variable.
 	skipped map[string]string
 	// malformed lists the variables whose only problem in the report is a malformed location.
@@ -45,6 +49,8 @@ func (t *tally) merge(other *tally) {
 	t.codeBytes += other.codeBytes
 	t.decodedBytes += other.decodedBytes
 	t.opaqueBytes += other.opaqueBytes
+	t.inDoubt += other.inDoubt
+	t.dismissed.merge(&other.dismissed)
 	t.hadEvidence = t.hadEvidence || other.hadEvidence
 	t.malformed = append(t.malformed, other.malformed...)
 	for rule, reason := range other.skipped {
@@ -58,9 +64,9 @@ func (c *Checker) Examined() Examined {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	t := &c.total
-	e := Examined{CodeBytes: t.codeBytes, UndecodedBytes: t.codeBytes - t.decodedBytes, OpaqueBytes: t.opaqueBytes}
+	e := Examined{CodeBytes: t.codeBytes, UndecodedBytes: t.codeBytes - t.decodedBytes, OpaqueBytes: t.opaqueBytes, InDoubt: t.inDoubt}
 	for _, rule := range slices.Sorted(maps.Keys(t.skipped)) {
-		needsCode := rule == ClobberedByCall || rule == MidInstruction
+		needsCode := rule == CallValueClobbered || slices.Contains(rulesThatDecode(), rule)
 		if !needsCode || t.decodedBytes == 0 {
 			e.NotRun = append(e.NotRun, Skipped{rule, t.skipped[rule]})
 		}

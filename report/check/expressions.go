@@ -16,15 +16,15 @@ func (c *batchChecker) checkExpressions() {
 		if scope := c.Variable.Scope; len(scope) > 0 {
 			pc = scope[0].Start
 		}
-		c.add(Malformed, "", pc, "%v", c.Err)
+		c.add(Malformed, pc, "%v", c.Err)
 	}
 	for i := range c.Claims {
 		claim := &c.Claims[i]
 		if isMalformed(claim.Err) {
 			malformed = true
-			c.add(Malformed, "", claim.PC.Start, "%v", claim.Err)
+			c.add(Malformed, claim.PC.Start, "%v", claim.Err)
 		} else if defect := claim.Storage.Defect(); defect != "" {
-			c.add(Malformed, "", claim.PC.Start, "%s", defect)
+			c.add(Malformed, claim.PC.Start, "%s", defect)
 		}
 		for j := range claim.Storage {
 			c.checkInputs(claim.Storage[j].Inputs(), claim.PC.Start)
@@ -48,7 +48,7 @@ func (c *batchChecker) checkInputs(inputs eval.Inputs, pc uint64) {
 	a := c.binary.Arch
 	for _, register := range slices.Concat(inputs.Registers, inputs.EntryRegisters) {
 		if len(a.Registers) > 0 && a.RegisterBits(register) == 0 {
-			c.add(UnknownRegister, "", pc, "%s has no register with the DWARF number %d", a.Name, register)
+			c.add(UnknownRegister, pc, "%s has no register with the DWARF number %d", a.Name, register)
 		}
 	}
 	dangling := func(operation string, targets []eval.Target) {
@@ -58,7 +58,7 @@ func (c *batchChecker) checkInputs(inputs eval.Inputs, pc uint64) {
 				if target.Ref.InUnit {
 					base = "its unit"
 				}
-				c.add(DanglingPointer, "", pc, "%s refers to offset %#x of %s, where there is no variable", operation, target.Ref.Offset, base)
+				c.add(DanglingPointer, pc, "%s refers to offset %#x of %s, where there is no variable", operation, target.Ref.Offset, base)
 			}
 		}
 	}

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"path"
 
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 )
 
-// Finding is one thing that is wrong with one variable.
+// Finding is one thing that is wrong with one variable, or with one argument of a call site.
 type Finding struct {
 	Rule     string   `json:"rule" yaml:"rule"`
 	Severity Severity `json:"severity" yaml:"severity"`
@@ -26,6 +28,8 @@ type Finding struct {
 	Unit            string `json:"unit,omitempty" yaml:"unit,omitempty"`
 	Member          string `json:"member,omitempty" yaml:"member,omitempty"`
 	Message         string `json:"message" yaml:"message"`
+	// Evidence is the kind of fact that the finding rests on. The message gives the fact.
+	Evidence Evidence `json:"evidence,omitempty" yaml:"evidence,omitempty"`
 	// More counts the further places at which the variable has the same fault.
 	More int `json:"more,omitempty" yaml:"more,omitempty"`
 	// Fingerprint stays the same when the program is rebuilt. A baseline matches findings by it.
@@ -35,6 +39,16 @@ type Finding struct {
 	Variable int `json:"-" yaml:"-"`
 	// cause tells apart findings of one rule about one variable, as the callee does for a call.
 	cause string
+	// since is the first revision of the rules that makes the finding.
+	since int
+}
+
+func (f *Finding) setPC(file *elfdw.File, pc uint64) {
+	f.PC = new(report.Address(pc))
+	if section, offset := file.SectionRelative(pc); section != "" {
+		f.Section = text.Valid(section)
+		f.SectionPC = new(report.Address(offset))
+	}
 }
 
 // fingerprintParts identifies a finding by what a rebuild leaves alone: no address, line, register

@@ -1,20 +1,24 @@
 package check
 
 import (
-	"strings"
+	"slices"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // function is the out-of-line code that variables are in.
 type function struct {
-	body       *elfdw.Instance
-	code       machinecode.Code
-	calls      []int // indexes in code
-	convention *arch.Convention
-	labels     map[uint64]bool // the targets of its branches, once they are needed
+	body     *elfdw.Instance
+	code     machinecode.Code
+	calls    []int // indexes in code
+	compiler machinecode.Compiler
+	// firstScratch holds the registers that the first revision of the rules took for scratch.
+	firstScratch arch.RegisterSet
+	growth       loclist.Range   // the code that grows the stack of a Go function
+	labels       map[uint64]bool // the targets of its branches, once they are needed
 }
 
 // functionOf decodes a function. It reuses one buffer, so the result is valid until the next call.
@@ -23,15 +27,17 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 	if f.body == body {
 		return f
 	}
-	*f = function{body: body, code: f.code[:0], calls: f.calls[:0], convention: &c.binary.Arch.PlatformCalls}
-	if body.Entry.Unit().Language == elfdw.LanguageGo {
-		f.convention = &c.binary.Arch.GoCalls
+	*f = function{body: body, code: f.code[:0], calls: f.calls[:0], compiler: machinecode.CompilerOf(body.Entry.Unit())}
+	f.firstScratch = c.binary.Arch.PlatformCalls.Scratch
+	if f.compiler == machinecode.GoCompiler {
+		f.firstScratch = c.binary.Arch.GoCalls.Scratch
 	}
-	if len(body.Ranges) == 0 || !c.wants(ClobberedByCall) && !c.wants(MidInstruction) {
+	c.tally.dismissed.gccgo = c.tally.dismissed.gccgo || f.byGccgo()
+	if len(body.Ranges) == 0 || !slices.ContainsFunc(rulesThatDecode(), c.wants) {
 		return f
 	}
 	if obstacle := c.binary.Obstacle(body.Ranges[0].Start); obstacle != "" {
-		c.cannotRun(obstacle, ClobberedByCall, MidInstruction)
+		c.cannotRun(obstacle, rulesThatDecode()...)
 	}
 	f.code = c.binary.Decode(f.code, body.Ranges)
 	examined := tally{codeBytes: body.Ranges.Size()}
@@ -44,6 +50,9 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 			f.calls = append(f.calls, index)
 		}
 	}
+	if f.compiler == machinecode.GoCompiler {
+		f.growth = f.findStackGrowth(c.binary.Program)
+	}
 	if !c.counted[body] { // a nested function interrupts the variables of its parent
 		c.counted[body] = true
 		c.tally.merge(&examined)
@@ -51,11 +60,19 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 	return f
 }
 
-func (f *function) byGCC() bool { return strings.HasPrefix(f.body.Entry.Unit().Producer, "GNU ") }
+// rulesThatDecode returns the rules that need the code of the functions that have variables.
+func rulesThatDecode() []string {
+	return []string{ClobberedByCall, BeforeFrame, FieldsDiffer, MidInstruction}
+}
+
+// byGccgo reports whether the function is Go that follows the platform's convention for C.
+func (f *function) byGccgo() bool {
+	return f.body.Entry.Unit().Language == elfdw.LanguageGo && f.compiler != machinecode.GoCompiler
+}
 
 func (c *batchChecker) skipRulesWithoutRegisterTable() {
 	if a := c.binary.Arch; len(a.Registers) == 0 {
-		c.cannotRun("there is no register table for "+a.Name, PieceExceedsRegister, UnknownRegister)
+		c.cannotRun("there is no register table for "+a.Name, PieceExceedsRegister, UnknownRegister, WiderThanRegister)
 	}
 }
 

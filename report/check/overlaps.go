@@ -21,7 +21,8 @@ func (c *batchChecker) checkOverlaps() {
 	}
 	for i := range c.Claims {
 		if conflict := c.copyConflict(c.Claims[i].Storage); conflict != "" {
-			c.add(OverlapDisagrees, "", c.Claims[i].PC.Start, "the two sides of a copy disagree: %s", conflict)
+			c.addFault(fault{rule: OverlapDisagrees, evidence: ByDebugInfo, since: 2}, c.Claims[i].PC.Start,
+				"the two sides of a copy disagree: %s", conflict)
 		}
 	}
 	if len(c.Claims) > 1 {
@@ -73,7 +74,7 @@ func (c *batchChecker) compareEntries() {
 				break
 			}
 			if conflict := cmp.Or(c.conflict(a.Storage, b.Storage), c.conflict(b.Storage, a.Storage)); conflict != "" {
-				c.add(OverlapDisagrees, "", b.PC.Start, "the entries for %s and %s overlap, and %s", c.span(a.PC), c.span(b.PC), conflict)
+				c.add(OverlapDisagrees, b.PC.Start, "the entries for %s and %s overlap, and %s", c.span(a.PC), c.span(b.PC), conflict)
 			}
 		}
 	}

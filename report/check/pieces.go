@@ -9,6 +9,7 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 func (c *batchChecker) checkPieces() {
@@ -32,7 +33,7 @@ func (c *batchChecker) checkPieces() {
 		switch {
 		case !sized:
 		case total > size:
-			c.add(PieceOverflow, "", claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), names.Brief(c.variable.Type), bits(size))
+			c.add(PieceOverflow, claim.PC.Start, "the pieces add up to %s, but %s has %s", bits(total), names.Brief(c.variable.Type), bits(size))
 		case total < size && plain:
 			c.checkPadding(claim, total, size)
 		}
@@ -45,8 +46,6 @@ func (c *batchChecker) checkRegisterPiece(piece eval.Piece, pc uint64) {
 	if !piece.InRegister || has == 0 || piece.BitOffset+piece.Size <= has {
 		return
 	}
-	// An x87 register holds all of a long double but the padding, which is stored with it.
-	const x87Bits, longDoubleBits = 80, 128
 	if has == x87Bits && piece.BitOffset == 0 && piece.Size <= longDoubleBits {
 		return
 	}
@@ -54,7 +53,7 @@ func (c *batchChecker) checkRegisterPiece(piece eval.Piece, pc uint64) {
 	if piece.BitOffset > 0 {
 		from = fmt.Sprintf(" from bit %d", piece.BitOffset)
 	}
-	c.add(PieceExceedsRegister, "", pc, "a piece takes %s%s of %s, which has %s", bits(piece.Size), from, a.RegisterName(piece.Register), bits(has))
+	c.add(PieceExceedsRegister, pc, "a piece takes %s%s of %s, which has %s", bits(piece.Size), from, a.RegisterName(piece.Register), bits(has))
 }
 
 // checkPadding reports pieces that fit the fields once the padding is put back between them.
@@ -63,7 +62,7 @@ func (c *batchChecker) checkPadding(claim *report.Claim, total, size uint64) {
 	meant := c.skipPadding(pieces, size)
 	// Go always gives one piece for each field. Other compilers leave out pieces at the end, and
 	// those that remain may fit by chance.
-	if meant == nil || c.Variable.Unit().Language != elfdw.LanguageGo && !c.fitsOnlyThere(pieces, meant, total, size) {
+	if meant == nil || machinecode.CompilerOf(c.Variable.Unit()) != machinecode.GoCompiler && !c.fitsOnlyThere(pieces, meant, total, size) {
 		return
 	}
 	const shown = 3
@@ -79,7 +78,7 @@ func (c *batchChecker) checkPadding(claim *report.Claim, total, size uint64) {
 		}
 	}
 	if len(moves) > 0 {
-		c.add(PieceMisaligned, "", claim.PC.Start, "the pieces add up to %s of %s, leaving out the padding: %s",
+		c.add(PieceMisaligned, claim.PC.Start, "the pieces add up to %s of %s, leaving out the padding: %s",
 			bits(total), bits(size), strings.Join(moves, "; "))
 	}
 }

@@ -14,7 +14,7 @@ func (c *batchChecker) checkRanges() {
 		switch r := c.Claims[i].PC; {
 		case !c.Claims[i].Bounded || r.Start == r.End:
 		case r.Start > r.End:
-			c.add(ReversedRange, "", r.Start, "the range %s ends before it starts", c.span(r))
+			c.add(ReversedRange, r.Start, "the range %s ends before it starts", c.span(r))
 		default:
 			inside := c.checkInside(r)
 			if inside {
@@ -42,7 +42,7 @@ func (c *batchChecker) checkInside(r loclist.Range) bool {
 	if nearest.Contains(pc) {
 		pc = nearest.End
 	}
-	c.add(OutsideFunction, "", pc, "the range %s is not within the function's code, which is %s", c.span(r), c.span(nearest))
+	c.add(OutsideFunction, pc, "the range %s is not within the function's code, which is %s", c.span(r), c.span(nearest))
 	return false
 }
 
@@ -56,7 +56,7 @@ func (c *batchChecker) checkBoundary(r loclist.Range, pc uint64, verb string) {
 	if pc == i.Address || pc == i.End()-1 && c.function.mayHaveBeenCall(index) {
 		return
 	}
-	c.add(MidInstruction, "", pc, "the range %s %s %s into the instruction %q at %#x",
+	c.addFault(fault{rule: MidInstruction, evidence: ByCode}, pc, "the range %s %s %s into the instruction %q at %#x",
 		c.span(r), verb, bits(8*(pc-i.Address)), c.binary.Text(i), c.binary.Shown(i.Address))
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -12,11 +13,15 @@ const Schema = "dwloc.check/1"
 
 // Result is the findings in one binary.
 type Result struct {
-	Schema   string          `json:"schema" yaml:"schema"`
+	Schema string `json:"schema" yaml:"schema"`
+	// Revision is that of the rules. A baseline without one has the first.
+	Revision int             `json:"revision" yaml:"revision"`
 	Binary   report.Binary   `json:"binary" yaml:"binary"`
 	Options  report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
 	Findings []Finding       `json:"findings" yaml:"findings"`
 	Summary  Summary         `json:"summary" yaml:"summary"`
+
+	dismissed dismissals
 }
 
 // Summary counts the findings, and says what could not be checked.
@@ -38,15 +43,19 @@ type Summary struct {
 // Run checks a binary whose report was opened with [report.Options.Evidence].
 func Run(r *report.Report, options Options) (*Result, error) {
 	header := r.Header()
-	result := &Result{Schema: Schema, Binary: header.Binary, Options: header.Options, Findings: []Finding{}}
+	result := &Result{Schema: Schema, Revision: revision, Binary: header.Binary, Options: header.Options, Findings: []Finding{}}
 	checker := New(options)
 	err := report.Each(r, checker.Check, func(findings []Finding) error {
 		result.Findings = append(result.Findings, findings...)
 		return nil
 	})
+	if err == nil && checker.severities[CallValueClobbered] != "" {
+		err = r.EachFile(func(f *elfdw.File) { result.Findings = append(result.Findings, checker.checkCallValues(r, f)...) })
+	}
 	if err != nil {
 		return nil, err
 	}
+	result.dismissed = checker.total.dismissed
 	s := &result.Summary
 	s.takeProblems(r.Summary(), checker.total.malformed)
 	if s.Variables > 0 && !checker.total.hadEvidence {

@@ -30,6 +30,11 @@ func (s Severity) AtLeast(other Severity) bool {
 // The names of the rules.
 const (
 	ClobberedByCall         = "clobbered-by-call"
+	CallValueClobbered      = "call-value-clobbered"
+	BeforeFrame             = "before-frame"
+	WiderThanRegister       = "wider-than-register"
+	FieldsDiffer            = "fields-differ"
+	FieldsSharePlace        = "fields-share-place"
 	PieceOverflow           = "piece-overflow"
 	PieceExceedsRegister    = "piece-exceeds-register"
 	PieceMisaligned         = "piece-misaligned"
@@ -56,14 +61,19 @@ type Rule struct {
 func Rules() []Rule {
 	return []Rule{
 		{ClobberedByCall, Error, "A location still uses a scratch register after a call that changes it"},
+		{CallValueClobbered, Error, "A call site computes an argument from a register that no longer has the value"},
+		{BeforeFrame, Error, "A Go local has a location in the code that grows the stack, where it does not exist yet"},
+		{WiderThanRegister, Error, "A variable is wider than its one register, and has no pieces"},
+		{FieldsDiffer, Error, "Two fields are in one place, and the code shows that they differ"},
 		{PieceOverflow, Error, "The pieces are larger than the variable"},
 		{PieceExceedsRegister, Error, "A piece is larger than its register"},
 		{PieceMisaligned, Error, "The pieces skip the type's padding, so fields land at wrong offsets"},
-		{OverlapDisagrees, Error, "Entries that overlap contradict each other"},
+		{OverlapDisagrees, Error, "Places that hold the same bits contradict each other"},
 		{ReversedRange, Error, "A range ends before it starts"},
 		{Malformed, Error, "A location list or an expression is invalid"},
 		{UnknownRegister, Error, "A location uses a register number that the ABI does not define"},
 		{DanglingPointer, Error, "An expression refers to an entry that is no variable"},
+		{FieldsSharePlace, Warning, "Two fields are in one place, which is right only while they are equal"},
 		{OutsideFunction, Warning, "A range reaches outside the code of its function"},
 		{MidInstruction, Warning, "A range starts or ends inside an instruction"},
 		{MissingAtEntry, Note, "A parameter has no location at its function's first instruction"},

@@ -157,6 +157,11 @@ func (p *Program) unlinked(i *arch.Instruction, name string) Target {
 	if name[0] == '.' { // a section, for which a lookup would search every symbol
 		return Target{Reach: Unlinked, Name: name}
 	}
+	return p.targetNamed(name)
+}
+
+// targetNamed returns the function that a symbol stands for.
+func (p *Program) targetNamed(name string) Target {
 	symbols := p.File.LookupSymbol(name)
 	switch {
 	case len(symbols) > 1:

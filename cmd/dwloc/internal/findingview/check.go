@@ -14,7 +14,7 @@ import (
 func OfCheck(r *check.Result) *List {
 	s := &r.Summary
 	l := &List{
-		Binary: r.Binary.Path, Findings: r.Findings, OnlyNew: s.Baseline != nil,
+		Binary: r.Binary.Path, Findings: r.Findings, Revision: r.Revision, OnlyNew: s.Baseline != nil,
 		Complete: s.Complete, Problems: s.Problems, Caveats: checkCaveats(s),
 	}
 	for _, rule := range check.Rules() {
@@ -49,6 +49,15 @@ func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
 // checkCaveats says what the findings leave out.
 func checkCaveats(s *check.Summary) []string {
 	caveats := NotRunNotices(s.NotRun)
+	if notice := PredatedNotice(s.Baseline); notice != "" {
+		caveats = append(caveats, notice)
+	}
+	if b := s.Baseline; b != nil && b.Withdrawn > 0 {
+		caveats = append(caveats, fmt.Sprintf("This release withdraws %s of the baseline, for want of evidence.", text.Count(b.Withdrawn, "finding")))
+	}
+	if s.InDoubt > 0 {
+		caveats = append(caveats, fmt.Sprintf("Not judged, as the callee's convention is in doubt: %s of a register across a call.", text.Count(s.InDoubt, "use")))
+	}
 	if s.UndecodedBytes > 0 && s.UndecodedBytes < s.CodeBytes {
 		caveats = append(caveats, fmt.Sprintf("%s of %s of code could not be decoded; no finding rests on them.",
 			text.Thousands(s.UndecodedBytes), text.Count(s.CodeBytes, "byte")))
@@ -57,6 +66,15 @@ func checkCaveats(s *check.Summary) []string {
 		caveats = append(caveats, "Incomplete: part of the debug information could not be read.")
 	}
 	return caveats
+}
+
+// PredatedNotice says that findings were left out because the baseline is older than their rules, or returns "".
+func PredatedNotice(b *check.BaselineCounts) string {
+	if b == nil || b.Predated == 0 {
+		return ""
+	}
+	return fmt.Sprintf("The baseline predates the checks behind %s, left out here. "+
+		"Run without --baseline to see all, and save a new baseline to put those checks in force.", text.Count(b.Predated, "finding"))
 }
 
 // NotRunNotices has a sentence for each reason why rules could not run.
@@ -70,7 +88,16 @@ func NotRunNotices(notRun []check.Skipped) []string {
 		rules[skipped.Reason] = append(rules[skipped.Reason], skipped.Rule)
 	}
 	for i, reason := range reasons {
-		reasons[i] = fmt.Sprintf("%s could not run: %s.", strings.Join(rules[reason], " and "), reason)
+		reasons[i] = fmt.Sprintf("%s could not run: %s.", listed(rules[reason]), reason)
 	}
 	return reasons
+}
+
+// listed joins names as a sentence does: "a, b and c".
+func listed(names []string) string {
+	last := len(names) - 1
+	if last == 0 {
+		return names[0]
+	}
+	return strings.Join(names[:last], ", ") + " and " + names[last]
 }

@@ -19,6 +19,8 @@ type List struct {
 	// Rules are those that ran, the gravest first. Findings are written in this order.
 	Rules    []check.Rule
 	Findings []check.Finding
+	// Revision is that of the rules, if they have one. SARIF keeps it, to serve as a baseline.
+	Revision int
 	// OnlyNew tells that the findings of a baseline have been left out.
 	OnlyNew bool
 	// Complete tells that all of the input could be read. Problems says what could not.

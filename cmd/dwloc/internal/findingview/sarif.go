@@ -28,6 +28,9 @@ type (
 		} `json:"tool"`
 		Invocations []sarifInvocation `json:"invocations"`
 		Results     []sarifResult     `json:"results"`
+		Properties  struct {
+			Revision int `json:"revision"`
+		} `json:"properties,omitzero"`
 	}
 	sarifDriver struct {
 		Name    string      `json:"name"`
@@ -60,6 +63,9 @@ type (
 		Locations     []sarifLocation   `json:"locations"`
 		Fingerprints  map[string]string `json:"partialFingerprints"`
 		BaselineState string            `json:"baselineState,omitempty"`
+		Properties    struct {
+			Evidence check.Evidence `json:"evidence"`
+		} `json:"properties,omitzero"`
 	}
 	sarifLocation struct {
 		Physical struct {
@@ -87,6 +93,7 @@ const MaxSARIFResults = 25000
 func (l *List) WriteSARIF(w io.Writer) error {
 	run := sarifRun{Results: []sarifResult{}, Invocations: []sarifInvocation{l.sarifInvocation()}}
 	run.Tool.Driver = sarifDriver{Name: "dwloc", Version: version.String(), Rules: []sarifRule{}}
+	run.Properties.Revision = l.Revision
 	for index, rule := range l.Rules {
 		described := sarifRule{ID: rule.Name, Description: sarifText{rule.Summary + "."}}
 		described.Configuration.Level = rule.Severity
@@ -136,6 +143,7 @@ func (l *List) sarifResult(f *check.Finding, ruleIndex int) sarifResult {
 		Message:      sarifMessage(fmt.Sprintf("%s: %s %s", subject(f), Message(f), place(f))),
 		Fingerprints: map[string]string{baseline.SARIFKey: f.Fingerprint},
 	}
+	result.Properties.Evidence = f.Evidence
 	if l.OnlyNew {
 		result.BaselineState = "new"
 	}

@@ -1,0 +1,118 @@
+package machinecode
+
+import (
+	"slices"
+
+	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/wire"
+	"github.com/dwloc/dwloc/loclist"
+)
+
+// unitLocations is what the locations of a unit's variables tell about its calls. It is read only when
+// other evidence leaves a call in doubt. It covers the whole unit, so no filter changes a verdict.
+type unitLocations struct {
+	// givenUp has the registers in which the compiler ends a location because of a call, by the
+	// return address. givenUpTo has the same for all calls of a callee.
+	givenUp   map[uint64]arch.RegisterSet
+	givenUpTo map[*elfdw.Callee]arch.RegisterSet
+	// pointers has the places of the variables that point to functions.
+	pointers []functionPointer
+}
+
+type functionPointer struct {
+	pcs        loclist.Range
+	register   arch.Register
+	convention uint8
+}
+
+// Operations of DWARF 5, table 7.9, and GCC's form of one.
+const (
+	opAddr, opReg0, opBreg0, opRegx, opBregx = 0x03, 0x50, 0x70, 0x90, 0x92
+	opStackValue, opEntryValue               = 0x9f, 0xa3
+	opRegvalType, opGNURegvalType            = 0xa5, 0xf5
+)
+
+// RegisterAlone returns the register that an expression names, if it does nothing else.
+func RegisterAlone(expression []byte) (arch.Register, bool) {
+	c := wire.Cursor{Data: expression}
+	var register arch.Register
+	switch op := c.Byte(); {
+	case op >= opReg0 && op < opBreg0:
+		register = arch.Register(op - opReg0)
+	case op == opRegx:
+		register = arch.Register(c.ULEB())
+	default:
+		return 0, false
+	}
+	return register, c.Err == nil && c.Pos == uint64(len(expression))
+}
+
+func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
+	l := &unitLocations{givenUp: map[uint64]arch.RegisterSet{}, givenUpTo: map[*elfdw.Callee]arch.RegisterSet{}}
+	var entries []loclist.Entry
+	for v, err := range elfdw.NewReader().Variables(u) {
+		if err != nil || len(v.Scope) == 0 {
+			continue
+		}
+		location := v.Location()
+		entries = entries[:0]
+		if location.Kind == elfdw.ListLocation {
+			entries = location.AppendEntries(entries)
+			l.addEnds(entries, CompilerOf(u))
+		}
+		if code, ok := v.Type().Pointee().CallingConvention(); ok {
+			l.addPointer(v, location, entries, code)
+		}
+	}
+	for pc, registers := range l.givenUp {
+		if callee := c.index().sites[pc].callee; callee != nil {
+			l.givenUpTo[callee] = l.givenUpTo[callee].Union(registers)
+		}
+	}
+	return l
+}
+
+// addEnds records where a variable loses a register. GCC marks a call as the cause by ending the range
+// a byte early. LLVM ends it at the return address, as it does if the variable gets a new value there.
+func (l *unitLocations) addEnds(entries []loclist.Entry, compiler Compiler) {
+	for i := range entries {
+		register, ok := RegisterAlone(entries[i].Expression)
+		if !ok || entries[i].Range.Empty() {
+			continue
+		}
+		end := entries[i].Range.End
+		reassigned := slices.ContainsFunc(entries[i+1:min(i+2, len(entries))], func(next loclist.Entry) bool {
+			return next.Range.Start == end && len(next.Expression) > 0 && next.Expression[0] != opEntryValue
+		})
+		if compiler == GCC {
+			end++
+		} else if reassigned {
+			continue
+		}
+		l.givenUp[end] = l.givenUp[end].Union(arch.SetOf(register))
+	}
+}
+
+func (l *unitLocations) addPointer(v *elfdw.Variable, location elfdw.Location, entries []loclist.Entry, convention uint8) {
+	if register, ok := RegisterAlone(location.Bytes); ok && location.Kind == elfdw.SingleLocation {
+		for _, r := range v.Scope {
+			l.pointers = append(l.pointers, functionPointer{r, register, convention})
+		}
+	}
+	for i := range entries {
+		if register, ok := RegisterAlone(entries[i].Expression); ok {
+			l.pointers = append(l.pointers, functionPointer{entries[i].Range, register, convention})
+		}
+	}
+}
+
+// pointerCalledBy returns the DW_AT_calling_convention of the variable that an instruction calls, if it calls one.
+func (l *unitLocations) pointerCalledBy(i *arch.Instruction) (uint8, bool) {
+	for _, p := range l.pointers {
+		if p.pcs.Contains(i.Address) && i.Reads == arch.SetOf(p.register) {
+			return p.convention, true
+		}
+	}
+	return 0, false
+}
