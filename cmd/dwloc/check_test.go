@@ -143,7 +143,7 @@ func TestCheckTellsMalformedFromUnreadable(t *testing.T) {
 	}
 	malformed := dw.Variable("v", long, dw.Location("drop"))
 	path := dw.Write(t, unit(malformed))
-	dwloc("report", path).expect(t, exitIncomplete)
+	dwloc("report", path).expect(t, exitDone)
 	if got := checkResult(t, exitGateFailed, path); !got.Summary.Complete || got.Summary.Rules["malformed"] != 1 {
 		t.Errorf("got %+v", got.Summary)
 	}

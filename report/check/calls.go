@@ -158,7 +158,7 @@ func (c *batchChecker) mayHoldResult(call *machinecode.Call, claim *report.Claim
 		return true
 	case known:
 		return callee.ResultBits > word || callee.ResultBits == word && c.binary.Arch.RegisterBits(register) > word
-	case c.function.compiler != machinecode.GoCompiler:
+	case c.function.producer != machinecode.FromGo:
 		return false
 	case claim.PC.Start >= call.End():
 		return true

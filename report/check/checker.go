@@ -60,7 +60,7 @@ func (c *Checker) binary(f *elfdw.File) *binary {
 func (c *Checker) Check(variables []report.Variable) []Finding {
 	batch := batchChecker{checker: c, counted: map[*elfdw.Instance]bool{}}
 	for i := range variables {
-		if evidence := variables[i].Evidence(); evidence != nil {
+		if evidence := variables[i].Evidence(); evidence != nil && !variables[i].ReferenceOnly {
 			batch.check(i, &variables[i], evidence)
 		}
 	}

@@ -40,7 +40,7 @@ func (c *batchChecker) passedApart(claim *report.Claim) string {
 	}
 	symbol, _ := c.binary.File.SymbolAt(in.EntryPC())
 	isClone := names.WithoutCloneSuffix(symbol.Name) != symbol.Name
-	if c.function.compiler != machinecode.GoCompiler && (!in.Entry.External() || isClone) {
+	if c.function.producer != machinecode.FromGo && (!in.Entry.External() || isClone) {
 		return ""
 	}
 	return "no instruction has run yet, and callers pass each field in a place of its own"
@@ -50,7 +50,7 @@ func (c *batchChecker) passedApart(claim *report.Claim) string {
 // they are equal only if both are zero, and the code computes the register. It returns "" if it cannot.
 func (c *batchChecker) pointerAndLength(claim *report.Claim, m *eval.Mapping, first, second string) string {
 	register, inRegister := m.Register()
-	if !inRegister || c.function.compiler != machinecode.GoCompiler || !isPointerAndLength(first, second) {
+	if !inRegister || c.function.producer != machinecode.FromGo || !isPointerAndLength(first, second) {
 		return ""
 	}
 	index, decoded := c.function.code.Index(claim.PC.Start)

@@ -14,7 +14,7 @@ type function struct {
 	body     *elfdw.Instance
 	code     machinecode.Code
 	calls    []int // indexes in code
-	compiler machinecode.Compiler
+	producer machinecode.Producer
 	// firstScratch holds the registers that the first revision of the rules took for scratch.
 	firstScratch arch.RegisterSet
 	growth       loclist.Range   // the code that grows the stack of a Go function
@@ -27,9 +27,9 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 	if f.body == body {
 		return f
 	}
-	*f = function{body: body, code: f.code[:0], calls: f.calls[:0], compiler: machinecode.CompilerOf(body.Entry.Unit())}
+	*f = function{body: body, code: f.code[:0], calls: f.calls[:0], producer: machinecode.ProducerOf(body.Entry.Unit())}
 	f.firstScratch = c.binary.Arch.PlatformCalls.Scratch
-	if f.compiler == machinecode.GoCompiler {
+	if f.producer == machinecode.FromGo {
 		f.firstScratch = c.binary.Arch.GoCalls.Scratch
 	}
 	c.tally.dismissed.gccgo = c.tally.dismissed.gccgo || f.byGccgo()
@@ -50,7 +50,7 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 			f.calls = append(f.calls, index)
 		}
 	}
-	if f.compiler == machinecode.GoCompiler {
+	if f.producer == machinecode.FromGo {
 		f.growth = f.findStackGrowth(c.binary.Program)
 	}
 	if !c.counted[body] { // a nested function interrupts the variables of its parent
@@ -67,7 +67,7 @@ func rulesThatDecode() []string {
 
 // byGccgo reports whether the function is Go that follows the platform's convention for C.
 func (f *function) byGccgo() bool {
-	return f.body.Entry.Unit().Language == elfdw.LanguageGo && f.compiler != machinecode.GoCompiler
+	return f.body.Entry.Unit().Language == elfdw.LanguageGo && f.producer != machinecode.FromGo
 }
 
 func (c *batchChecker) skipRulesWithoutRegisterTable() {

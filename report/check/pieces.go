@@ -62,7 +62,7 @@ func (c *batchChecker) checkPadding(claim *report.Claim, total, size uint64) {
 	meant := c.skipPadding(pieces, size)
 	// Go always gives one piece for each field. Other compilers leave out pieces at the end, and
 	// those that remain may fit by chance.
-	if meant == nil || machinecode.CompilerOf(c.Variable.Unit()) != machinecode.GoCompiler && !c.fitsOnlyThere(pieces, meant, total, size) {
+	if meant == nil || machinecode.ProducerOf(c.Variable.Unit()) != machinecode.FromGo && !c.fitsOnlyThere(pieces, meant, total, size) {
 		return
 	}
 	const shown = 3

@@ -97,7 +97,9 @@ func (s *Summary) takeProblems(from report.Summary, explained []report.Address) 
 		return found
 	})
 	// Each variable has one problem at most, which is either listed or counted.
-	left := max(len(from.Problems)+int(from.MoreProblems)-len(explained), len(s.Problems))
+	// Those with an invalid expression have none.
+	explainedProblems := max(len(explained)-int(from.InvalidExpressions.Variables), 0)
+	left := max(len(from.Problems)+int(from.MoreProblems)-explainedProblems, len(s.Problems))
 	s.Complete = left == 0
 	s.MoreProblems = uint64(left - len(s.Problems))
 }

@@ -15,9 +15,9 @@ import (
 
 // callIndex is what the debug information says about all the calls and functions in a file.
 type callIndex struct {
-	sites      map[uint64]callSite // by return address
-	tailSites  map[uint64]callSite // by the address of the jump, where that is all that is given
-	parts      []bodyPart          // sorted by address
+	sites      map[uint64]describedCall // by return address
+	tailSites  map[uint64]describedCall // by the address of the jump, where that is all that is given
+	parts      []bodyPart               // sorted by address
 	units      map[*elfdw.Unit]*unitFacts
 	supplied   map[string]arch.RegisterSet // the registers with a DW_AT_call_value, by the callee's symbol; "" for calls through pointers
 	parameters map[uint64]bool             // those whose argument some site supplies, by offset
@@ -25,7 +25,7 @@ type callIndex struct {
 	damaged    bool
 }
 
-type callSite struct {
+type describedCall struct {
 	callee *elfdw.Callee // nil for a call through a pointer
 	// passesInRSIOrRDI tells that an argument is in a register that ms_abi has none in. It means something only on amd64.
 	passesInRSIOrRDI bool
@@ -33,7 +33,7 @@ type callSite struct {
 
 // unitFacts is what bears on every call in a unit.
 type unitFacts struct {
-	compiler Compiler
+	producer Producer
 	usual    *Convention
 	// pointers has the conventions, besides the usual one, that the unit's function types name.
 	pointers []*Convention
@@ -64,7 +64,7 @@ type bodyPart struct {
 
 func (c *Calls) readIndex() *callIndex {
 	index := &callIndex{
-		sites: map[uint64]callSite{}, tailSites: map[uint64]callSite{}, units: map[*elfdw.Unit]*unitFacts{},
+		sites: map[uint64]describedCall{}, tailSites: map[uint64]describedCall{}, units: map[*elfdw.Unit]*unitFacts{},
 		supplied: map[string]arch.RegisterSet{}, parameters: map[uint64]bool{},
 	}
 	reader, values := elfdw.NewReader(), newValueReader(c.Program)
@@ -87,7 +87,7 @@ func (c *Calls) readIndex() *callIndex {
 
 func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 	facts := &unitFacts{
-		compiler: CompilerOf(u), usual: c.conventions.usualIn(u, c.Arch), describesCalls: len(calls.Sites) > 0,
+		producer: ProducerOf(u), usual: c.conventions.usualIn(u, c.Arch), describesCalls: len(calls.Sites) > 0,
 		largeModel: strings.Contains(u.Producer, "-mcmodel=large"),
 		locations:  sync.OnceValue(func() *unitLocations { return c.readLocations(u) }),
 	}
@@ -113,7 +113,7 @@ func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 
 func (index *callIndex) addBody(in *elfdw.Instance, unit *unitFacts) {
 	b := &body{unit: unit, ranges: in.Ranges, convention: in.Entry.CallingConvention(), describesAllCalls: in.DescribesAllCalls()}
-	if unit.compiler == GoCompiler {
+	if unit.producer == FromGo {
 		for _, t := range in.ResultTypes() {
 			b.goResults += goRegistersFor(t)
 		}
@@ -156,8 +156,8 @@ func (index *callIndex) addSite(site *elfdw.CallSite) {
 	for _, offset := range site.Parameters {
 		index.parameters[offset] = true
 	}
-	switch described := (callSite{site.Callee, passed.Has(rsi) || passed.Has(rdi)}); {
-	case site.Body == nil && index.sites[site.ReturnPC] != callSite{}: // a dropped copy does not replace the kept one
+	switch described := (describedCall{site.Callee, passed.Has(rsi) || passed.Has(rdi)}); {
+	case site.Body == nil && index.sites[site.ReturnPC] != describedCall{}: // a dropped copy does not replace the kept one
 	case site.ReturnPC != 0:
 		index.sites[site.ReturnPC] = described
 	default:
@@ -166,7 +166,7 @@ func (index *callIndex) addSite(site *elfdw.CallSite) {
 }
 
 // siteOf returns the call site that describes a call or a jump.
-func (index *callIndex) siteOf(i *arch.Instruction) (callSite, bool) {
+func (index *callIndex) siteOf(i *arch.Instruction) (describedCall, bool) {
 	site, ok := index.sites[i.End()]
 	if !ok && i.Flow != arch.FlowCall {
 		site, ok = index.tailSites[i.Address]
@@ -201,10 +201,10 @@ func (c *Calls) Exposed(u *elfdw.Unit, s Storage) bool {
 	if c.conventions.platform.gives(s) {
 		return true
 	}
-	switch CompilerOf(u) {
-	case GCC:
+	switch ProducerOf(u) {
+	case FromGCC:
 		return false
-	case GoCompiler:
+	case FromGo:
 		return c.conventions.goInternal.gives(s)
 	}
 	facts := c.index().units[u]

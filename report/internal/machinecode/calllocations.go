@@ -59,7 +59,7 @@ func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
 		entries = entries[:0]
 		if location.Kind == elfdw.ListLocation {
 			entries = location.AppendEntries(entries)
-			l.addEnds(entries, CompilerOf(u))
+			l.addEnds(entries, ProducerOf(u))
 		}
 		if code, ok := v.Type().Pointee().CallingConvention(); ok {
 			l.addPointer(v, location, entries, code)
@@ -75,7 +75,7 @@ func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
 
 // addEnds records where a variable loses a register. GCC marks a call as the cause by ending the range
 // a byte early. LLVM ends it at the return address, as it does if the variable gets a new value there.
-func (l *unitLocations) addEnds(entries []loclist.Entry, compiler Compiler) {
+func (l *unitLocations) addEnds(entries []loclist.Entry, producer Producer) {
 	for i := range entries {
 		register, ok := RegisterAlone(entries[i].Expression)
 		if !ok || entries[i].Range.Empty() {
@@ -85,7 +85,7 @@ func (l *unitLocations) addEnds(entries []loclist.Entry, compiler Compiler) {
 		reassigned := slices.ContainsFunc(entries[i+1:min(i+2, len(entries))], func(next loclist.Entry) bool {
 			return next.Range.Start == end && len(next.Expression) > 0 && next.Expression[0] != opEntryValue
 		})
-		if compiler == GCC {
+		if producer == FromGCC {
 			end++
 		} else if reassigned {
 			continue

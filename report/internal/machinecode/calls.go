@@ -33,7 +33,7 @@ type Call struct {
 	// Declared is what the call site says of the callee, or nil.
 	Declared *elfdw.Callee
 
-	site      callSite
+	site      describedCall
 	described bool
 	caller    *body // nil if no debug information covers the call
 }
@@ -77,7 +77,7 @@ func (c *Calls) targetDeclared(callee *elfdw.Callee) Target {
 // describes all other calls, where it describes any.
 func (call *Call) inAssembly() bool {
 	b := call.caller
-	return b != nil && !call.described && b.unit.compiler == GCC && (b.unit.describesCalls || b.describesAllCalls)
+	return b != nil && !call.described && b.unit.producer == FromGCC && (b.unit.describesCalls || b.describesAllCalls)
 }
 
 // MayReturn reports whether the instruction after a call can be reached from it.
@@ -95,7 +95,7 @@ func (c *Calls) declaredNoReturn(call *Call) bool {
 // GoResults returns the registers that may carry the results of a Go function, if it is described.
 func (c *Calls) GoResults(call *Call) (arch.RegisterSet, bool) {
 	callee := c.calleeBody(call)
-	if callee == nil || callee.unit.compiler != GoCompiler {
+	if callee == nil || callee.unit.producer != FromGo {
 		return arch.RegisterSet{}, false
 	}
 	integers, floats := c.conventions.goIntegers, c.conventions.goFloats

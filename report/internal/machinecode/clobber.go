@@ -59,7 +59,9 @@ type question struct {
 func (c *Calls) Survives(call *Call, s Storage) Verdict { return c.judge(call, question{Storage: s}) }
 
 // Readable judges a call value that reads a register, which a debugger does while the callee runs.
-func (c *Calls) Readable(call *Call, s Storage) Verdict { return c.judge(call, question{Storage: s, duringCall: true}) }
+func (c *Calls) Readable(call *Call, s Storage) Verdict {
+	return c.judge(call, question{Storage: s, duringCall: true})
+}
 
 func (c *Calls) judge(call *Call, q question) Verdict {
 	verdict := c.byConvention(call, q)
@@ -128,7 +130,7 @@ func (c *Calls) ConventionOf(call *Call) *Convention {
 
 func (c *Calls) conventionOf(call *Call) (*Convention, source) {
 	unit := c.unitOf(call)
-	if unit.compiler == GoCompiler {
+	if unit.producer == FromGo {
 		return unit.usual, source{basis: ByProducer, clause: "Go's compiler made the call", settles: true}
 	}
 	if marked := c.conventions.byCode(c.conventionCode(call)); marked != nil {
@@ -142,7 +144,7 @@ func (c *Calls) conventionOf(call *Call) (*Convention, source) {
 		return c.conventions.variant, source{basis: BySymbol, clause: "its symbol is marked VARIANT_PCS", settles: true}
 	case symbol.system || isCommonInC(call.Callee.Name):
 		return unit.usual, source{basis: BySymbol, clause: "it is a function of the system's libraries", settles: true}
-	case unit.compiler == Clang && call.Declared != nil:
+	case unit.producer == FromClang && call.Declared != nil:
 		return unit.usual, source{basis: ByAttribute, clause: "its declaration has no other DW_AT_calling_convention", excludesMarked: true}
 	case c.conventions.variant != nil:
 		return unit.usual, source{basis: BySymbol, clause: "its symbol is not marked VARIANT_PCS"}
@@ -157,7 +159,7 @@ func (c *Calls) unitOf(call *Call) *unitFacts {
 	if call.caller != nil {
 		return call.caller.unit
 	}
-	return &unitFacts{compiler: GCC, usual: c.conventions.platform}
+	return &unitFacts{producer: FromGCC, usual: c.conventions.platform}
 }
 
 func (c *Calls) conventionCode(call *Call) uint8 {
@@ -171,7 +173,7 @@ func (c *Calls) conventionCode(call *Call) uint8 {
 }
 
 func (c *Calls) conventionOfPointer(call *Call, unit *unitFacts) (*Convention, source) {
-	if unit.compiler != Clang && len(unit.pointers) == 0 {
+	if unit.producer != FromClang && len(unit.pointers) == 0 {
 		return unit.usual, byProducer
 	}
 	code, typed := unit.locations().pointerCalledBy(call.Instruction)
@@ -192,10 +194,10 @@ func (c *Calls) rivals(call *Call, q question, from source) []*Convention {
 	unit, all := c.unitOf(call), c.conventions
 	// LLVM keeps a variable in any register that the callee preserves, but picks those of call values
 	// without regard to the callee. So only a variable hints at a rare convention.
-	hintFromLLVM := !q.duringCall && (unit.compiler == Clang || unit.compiler == OtherLLVM)
+	hintFromLLVM := !q.duringCall && (unit.producer == FromClang || unit.producer == FromOtherLLVM)
 	throughPointer := call.Callee.Reach == Pointer
 	var rivals []*Convention
-	if !from.excludesMarked && unit.compiler != OtherCompiler {
+	if !from.excludesMarked && unit.producer != FromOther {
 		rivals = append(rivals, all.microsoft)
 		if throughPointer { // a symbol would have a flag
 			rivals = append(rivals, all.variant)
@@ -209,7 +211,7 @@ func (c *Calls) rivals(call *Call, q question, from source) []*Convention {
 	}
 	// The pointer may be a known function that GCC has looked into.
 	mayBeKnown := throughPointer && unit.largeModel && !call.described
-	if mayBeKnown || hintFromLLVM && unit.compiler == Clang && all.microsoft != nil {
+	if mayBeKnown || hintFromLLVM && unit.producer == FromClang && all.microsoft != nil {
 		rivals = append(rivals, keepsAll)
 	}
 	return slices.DeleteFunc(rivals, func(rival *Convention) bool { return rival == nil })

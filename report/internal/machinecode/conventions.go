@@ -180,39 +180,39 @@ func (c *conventions) byCode(code uint8) *Convention {
 	return keepsAll
 }
 
-// Compiler is a family of producers that treat calls alike.
-type Compiler uint8
+// Producer is a family of compilers that record the same about calls.
+type Producer uint8
 
-// The compilers.
+// The producers.
 const (
-	OtherCompiler Compiler = iota
-	GCC                    // any front end, gccgo too
-	Clang
-	OtherLLVM // a front end such as rustc, which does not record conventions
-	GoCompiler
+	FromOther Producer = iota
+	FromGCC            // any front end, gccgo too
+	FromClang
+	FromOtherLLVM // a front end such as rustc, which does not record conventions
+	FromGo
 )
 
-// CompilerOf tells which compiler made a unit.
-func CompilerOf(u *elfdw.Unit) Compiler {
+// ProducerOf tells which compiler made a unit.
+func ProducerOf(u *elfdw.Unit) Producer {
 	switch producer := u.Producer; {
 	case strings.HasPrefix(producer, "GNU AS"):
-		return OtherCompiler
+		return FromOther
 	case strings.HasPrefix(producer, "GNU "):
-		return GCC
+		return FromGCC
 	case u.Language == elfdw.LanguageGo && (producer == "" || strings.HasPrefix(producer, "Go cmd/")):
-		return GoCompiler
+		return FromGo
 	case strings.Contains(producer, "clang version"), strings.Contains(producer, "oneAPI"):
-		return Clang
+		return FromClang
 	case strings.Contains(producer, "LLVM"), hasPrefix(producer, "zig ", "LDC ", "Swift ", "TinyGo", "flang"):
-		return OtherLLVM
+		return FromOtherLLVM
 	}
-	return OtherCompiler
+	return FromOther
 }
 
 // usualIn returns the convention of a unit's calls where nothing else is said. GCC, and clang if it is
 // asked to, list in the producer the options that change it.
 func (c *conventions) usualIn(u *elfdw.Unit, a *arch.Arch) *Convention {
-	if CompilerOf(u) == GoCompiler {
+	if ProducerOf(u) == FromGo {
 		return c.goInternal
 	}
 	usual := c.platform
