@@ -46,7 +46,7 @@ a.c:1  void f(long n) {
 a.c:2  g(); \x1b
 1004  call *%rbp     |     -         |
 1006  pop %rbx       !rsi  [cfa-32]  [cfa-24]
-  ! error clobbered-by-call: n: the value is still in rsi after the call to a pointer at 0x1004, which need not preserve rsi
+  ! error clobbered-by-call: n: the value is still in rsi after the call to a pointer at 0x1004, which need not preserve rsi under the System V psABI: the unit names no other convention
 1007  ret            -     |         |
 `
 	for _, function := range []string{"f", "f()", "0x1005"} {

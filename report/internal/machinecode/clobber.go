@@ -149,10 +149,15 @@ func (c *Calls) conventionOf(call *Call) (*Convention, source) {
 	case c.conventions.variant != nil:
 		return unit.usual, source{basis: BySymbol, clause: "its symbol is not marked VARIANT_PCS"}
 	}
-	return unit.usual, byProducer
+	return unit.usual, byProducer(unit)
 }
 
-var byProducer = source{basis: ByProducer, clause: "the compiler offers no convention that would"}
+func byProducer(unit *unitFacts) source {
+	if unit.producer == FromOther {
+		return source{basis: ByProducer, clause: "the unit names no other convention"}
+	}
+	return source{basis: ByProducer, clause: "the compiler has no unrecorded convention that keeps it"}
+}
 
 // unitOf returns the facts of the caller's unit. Code without debug information may come from any compiler, and GCC records the least.
 func (c *Calls) unitOf(call *Call) *unitFacts {
@@ -174,7 +179,7 @@ func (c *Calls) conventionCode(call *Call) uint8 {
 
 func (c *Calls) conventionOfPointer(call *Call, unit *unitFacts) (*Convention, source) {
 	if unit.producer != FromClang && len(unit.pointers) == 0 {
-		return unit.usual, byProducer
+		return unit.usual, byProducer(unit)
 	}
 	code, typed := unit.locations().pointerCalledBy(call.Instruction)
 	if marked := c.conventions.byCode(code); marked != nil {
@@ -183,7 +188,7 @@ func (c *Calls) conventionOfPointer(call *Call, unit *unitFacts) (*Convention, s
 	if typed {
 		return unit.usual, source{basis: ByPointerType, clause: "the pointer's type has no other DW_AT_calling_convention", excludesMarked: true}
 	}
-	return unit.usual, byProducer
+	return unit.usual, byProducer(unit)
 }
 
 // rivals returns the other conventions that a call could follow without leaving a mark in the file.
