@@ -161,11 +161,11 @@ func (f *callFinder) search(e Entry, body *Instance, depth int) uint64 {
 
 // addBody returns nil if the linker dropped the function.
 func (f *callFinder) addBody(e Entry) *Instance {
-	ranges, _ := f.walker.keptRanges(e)
-	if len(ranges) == 0 {
+	body := &Instance{Entry: e}
+	f.walker.placeBody(body)
+	if len(body.Ranges) == 0 {
 		return nil
 	}
-	body := &Instance{Entry: e, Ranges: ranges}
 	body.Body = body
 	f.found.Bodies = append(f.found.Bodies, body)
 	return body
