@@ -197,9 +197,12 @@ func RawList(name dwarf.Attr, list ...byte) Part {
 }
 
 // Ranges is DW_AT_ranges, from starts and ends in turn.
-func Ranges(bounds ...uint64) Part {
+func Ranges(bounds ...uint64) Part { return RangeList(dwarf.AttrRanges, bounds...) }
+
+// RangeList is any attribute with a range list.
+func RangeList(name dwarf.Attr, bounds ...uint64) Part {
 	const rleStartEnd = 6
-	return attribute{dwarf.AttrRanges, func(w *unitWriter) uint64 {
+	return attribute{name, func(w *unitWriter) uint64 {
 		return w.list(w.ranges, func(b *buffer) {
 			for i := 0; i < len(bounds); i += 2 {
 				if w.Version >= 5 {
