@@ -24,7 +24,7 @@ func (x *InvalidExpressions) add(other InvalidExpressions) {
 	x.Listed = append(x.Listed, other.Listed[:min(len(other.Listed), maxProblems-len(x.Listed))]...)
 }
 
-// invalidReason matches how release 1699532 worded the fault of an expression that it had decoded
+// invalidReason matches how metric version 1 words the fault of an expression that was decoded
 // and found invalid. Its reports list those among the problems, and only the words tell them apart.
 var invalidReason = regexp.MustCompile(`at byte \d+: (` +
 	`needs (a composite|a mask of|an integer,|a value,|\d+ on the stack)|the size and the count must not be 0|` +
@@ -62,8 +62,8 @@ func (f *savedFaults) add(other savedFaults) {
 	f.others += other.others
 }
 
-// separateInvalid moves the invalid expressions out of the problems, where a report that has no
-// "invalid_expressions" may list them. A report with other unknown mappings is incomplete either way, and stays as it is.
+// separateInvalid moves the invalid expressions out of the problems, where metric version 1
+// lists them. A report with other unknown mappings is incomplete either way, and stays as it is.
 func (s *savedSummary) separateInvalid(seen savedFaults) {
 	if !s.InvalidExpressions.IsZero() || seen.others > 0 {
 		return

@@ -272,7 +272,9 @@ func (s *savedSource) finish(a *account) error {
 		a.note(Problem{Message: fmt.Sprintf("%s: the report was edited: it has %s, and its summary counts %s",
 			text.Valid(s.path), text.Count(seen.variables, "variable"), text.Thousands(*summary.Variables))})
 	}
-	summary.separateInvalid(seen.faults)
+	if s.head.MetricVersion == 1 {
+		summary.separateInvalid(seen.faults)
+	}
 	if s.options.Opcodes != nil && summary.UnknownMappings > 0 {
 		a.note(Problem{Message: fmt.Sprintf("%s: %s cannot change a saved report; give the binary",
 			text.Valid(s.path), s.options.nameOf("Options.Opcodes"))})

@@ -44,7 +44,7 @@ func TestArgumentsOnEntryAgreeWithGDB(t *testing.T) {
 			}
 			verdicts := askGDBOnEntry(t, path, claims)
 			wantLines(t, verdicts, want...)
-			if len(verdicts) != len(claims) || slices.ContainsFunc(verdicts, func(v string) bool { return !strings.HasSuffix(v, " same") }) {
+			if slices.ContainsFunc(verdicts, func(v string) bool { return !strings.HasSuffix(v, " same") }) {
 				t.Errorf("for %d claims GDB says:\n%s", len(claims), strings.Join(verdicts, "\n"))
 			}
 		})

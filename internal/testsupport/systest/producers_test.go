@@ -25,13 +25,8 @@ func TestObjectsOfEveryTargetAgreeWithLLVM(t *testing.T) {
 		t.Run(target, func(t *testing.T) {
 			t.Parallel()
 			object := compile(t, "clang-22 -O1 -w -c programs/portable.c --target="+target)
-			dump := testenv.Run(t, "", "llvm-dwarfdump-22", object)
-			var want, got []string
-			for _, m := range dumpedFunction.FindAllStringSubmatch(dump, -1) {
-				low, _ := strconv.ParseUint(m[1], 0, 64)
-				high, _ := strconv.ParseUint(m[2], 0, 64)
-				want = append(want, fmt.Sprintf("%s [%#x %#x]", m[3], low, high))
-			}
+			want := functionsByLLVM(t, object, target)
+			var got []string
 			for _, v := range readAll(t, object, report.Options{Lines: true}) {
 				if v.Name == "n" {
 					got = append(got, fmt.Sprint(v.Function, " ", v.SectionScope[0].PC))
@@ -42,6 +37,28 @@ func TestObjectsOfEveryTargetAgreeWithLLVM(t *testing.T) {
 			}
 		})
 	}
+}
+
+// functionsByLLVM spells each function as "first [0x0 0x8]".
+func functionsByLLVM(t *testing.T, object, target string) (functions []string) {
+	t.Helper()
+	// llvm-dwarfdump cannot relocate these, so their symbols serve.
+	if slices.Contains([]string{"i386-elfiamcu", "m68k", "sparcel", "ve", "xtensa"}, target) {
+		for line := range strings.Lines(testenv.Run(t, "", "llvm-nm-22", "--portability", object)) {
+			var name string
+			var start, size uint64
+			if _, err := fmt.Sscanf(line, "%s T %x %x", &name, &start, &size); err == nil {
+				functions = append(functions, fmt.Sprintf("%s [%#x %#x]", name, start, start+size))
+			}
+		}
+		return functions
+	}
+	for _, m := range dumpedFunction.FindAllStringSubmatch(testenv.Run(t, "", "llvm-dwarfdump-22", object), -1) {
+		low, _ := strconv.ParseUint(m[1], 0, 64)
+		high, _ := strconv.ParseUint(m[2], 0, 64)
+		functions = append(functions, fmt.Sprintf("%s [%#x %#x]", m[3], low, high))
+	}
+	return functions
 }
 
 // A page for each section would not fit AVR's addresses of 16 bits.
