@@ -96,7 +96,8 @@ func (s *speller) addReal(t *Type, start, from, to uint64) bool {
 		size = max(size/2, 1)
 	}
 	for at := from - from%size; at < to; at += size {
-		first, end := max(at, from), min(at+size, to)
+		first := max(at, from)
+		end := min(at+size, to)
 		if t.DataBits(first, end) == 0 && s.number(start+first, start+end).Sign() == 0 {
 			continue // the padding of an x87 number
 		}

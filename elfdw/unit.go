@@ -185,7 +185,8 @@ func (u *Unit) readRoot(root Entry) {
 	u.Name = root.attr(dwarf.AttrName).string()
 	u.Producer = root.attr(dwarf.AttrProducer).string()
 	language := root.attr(dwarf.AttrLanguage)
-	u.Language, u.conventions = languageOf(language), conventionsOf(language)
+	u.Language = languageOf(language)
+	u.conventions = conventionsOf(language)
 	if u.kind == compileUnit && u.store.skeleton == nil {
 		u.readCode(root)
 		u.earlyDebug = !root.hasRanges() && u.index.follows(func(other *Unit) bool {

@@ -101,12 +101,12 @@ func TestLLVMAddressOffsetsChangeNothing(t *testing.T) {
 // The values are those in the sources.
 func TestRealConstants(t *testing.T) {
 	for command, want := range map[string][]string{
-		"gcc cases/constants.c":                                    {"z: 1 2;", "wide: 1.5;"},
+		"gcc cases/constants.c": {"z: 1 2;", "wide: 1.5;"},
 		"clang-22 --target=x86_64-linux-android cases/constants.c": {"z: 1 2;", "wide: 1.5;"},
-		"gcc programs/reals.c":                                     {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;", "quad: -0.75;"},
-		"gcc -m32 programs/reals.c":                                {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;", "quad: -0.75;"},
-		"gcc -mlong-double-128 programs/reals.c":                   {"wide: 1.5 -0.25;", "tenth: 0.1;"},
-		"aarch64-linux-gnu-gcc -mbig-endian programs/reals.c":      {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;"},
+		"gcc programs/reals.c":                                {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;", "quad: -0.75;"},
+		"gcc -m32 programs/reals.c":                           {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;", "quad: -0.75;"},
+		"gcc -mlong-double-128 programs/reals.c":              {"wide: 1.5 -0.25;", "tenth: 0.1;"},
+		"aarch64-linux-gnu-gcc -mbig-endian programs/reals.c": {"small: 0.5 -2;", "wide: 1.5 -0.25;", "tenth: 0.1;"},
 		// IBM's long double is a pair of doubles.
 		"clang-22 --target=powerpc64-linux programs/reals.c": {"small: 0.5 -2;", "tenth: {"},
 	} {

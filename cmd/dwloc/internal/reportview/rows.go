@@ -42,7 +42,8 @@ func rowsOf(v *report.Variable) []row {
 	if v.ReferenceOnly {
 		first[placeColumn] += " (no entry; only the reference has it)"
 	}
-	first[nameColumn], first[typeColumn] = cmp.Or(v.Name, "(unnamed)"), v.Type
+	first[nameColumn] = cmp.Or(v.Name, "(unnamed)")
+	first[typeColumn] = v.Type
 	if v.Entry == nil { // Otherwise all are parameters, and the rest of their scope is not the subject.
 		first[kindColumn] = string(v.Kind)
 		if v.Coverage.ScopeBytes > 0 {
