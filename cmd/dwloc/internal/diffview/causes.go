@@ -21,21 +21,21 @@ func unlistedCauses(r *diff.Result) []diff.Cause {
 
 // DescribeCause names a variable and says how it lowers the overall figure. It passes names through quote.
 func DescribeCause(c *diff.Cause, quote func(string) string) string {
-	what := fmt.Sprintf("from %s to %s", percent(c.OldPercent), percent(c.NewPercent))
+	what := fmt.Sprintf("from %s to %s", Percent(c.OldPercent), Percent(c.NewPercent))
 	switch c.Reason {
 	case diff.CompilerMade:
 		what += ", made by the compiler"
 	case diff.CodeGone:
 		what = "gone with the code of its lines"
 	case diff.Reweighed:
-		what = fmt.Sprintf("at %s, whose scope changed in size", percent(c.NewPercent))
+		what = fmt.Sprintf("at %s, whose scope changed in size", Percent(c.NewPercent))
 	}
 	return subjectOf(c.Name, c.Function, quote) + ", " + what
 }
 
 // DescribeChange is DescribeCause for a listed change.
 func DescribeChange(c *diff.Change, quote func(string) string) string {
-	return fmt.Sprintf("%s, from %s to %s", subjectOf(c.Name, c.Function, quote), percent(c.OldPercent), percent(c.NewPercent))
+	return fmt.Sprintf("%s, from %s to %s", subjectOf(c.Name, c.Function, quote), Percent(c.OldPercent), Percent(c.NewPercent))
 }
 
 func subjectOf(name, function string, quote func(string) string) string {

@@ -24,8 +24,8 @@ func markdown(r *diff.Result, top int) string {
 	m := &markdownWriter{top: top}
 	fmt.Fprintf(m, "### %s\n\n%s.\n\n", strings.Replace(headline(r), "->", "→", 1), tally(r))
 	m.WriteString("| | Build | Compiler | Coverage |\n|---|---|---|--:|\n")
-	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(compilerOf(&r.Old)), percent(r.Old.Percent))
-	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(compilerOf(&r.New)), percent(r.New.Percent))
+	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(compilerOf(&r.Old)), Percent(r.Old.Percent))
+	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(compilerOf(&r.New)), Percent(r.New.Percent))
 	for _, note := range caveats(r) {
 		fmt.Fprintf(m, "\n> **Note:** %s\n", code(note))
 	}
@@ -81,20 +81,20 @@ func (m *markdownWriter) functions(title string, functions []diff.Function) {
 
 func changeRow(c *diff.Change) string {
 	return fmt.Sprintf("| %s | %s | %s<br>%s | %s | %s | %s |\n", c.Status, code(c.Name), code(shortName(c.Function)),
-		code(position(c.Decl)), percent(c.OldPercent), percent(c.NewPercent), strings.Join(sentences(c), "<br>"))
+		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent), strings.Join(sentences(c), "<br>"))
 }
 
 func changeWithMaps(c *diff.Change) string {
 	const longestTable = 200
 	var out strings.Builder
 	fmt.Fprintf(&out, "**%s** %s in %s (%s): %s → %s\n\n", c.Status, code(c.Name), code(shortName(c.Function)),
-		code(position(c.Decl)), percent(c.OldPercent), percent(c.NewPercent))
+		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent))
 	for _, sentence := range sentences(c) {
 		fmt.Fprintf(&out, "- %s\n", sentence)
 	}
 	// Each row starts with a sign and a space and holds a bar, so none can close the fence.
 	out.WriteString("\n```diff\n")
-	table := mapsTable(c, 160)
+	table := mapsTable(c, 160, "old", "new")
 	for _, row := range table[:min(len(table), longestTable)] {
 		fmt.Fprintln(&out, strings.TrimRight(row.text, " "))
 	}

@@ -1,10 +1,8 @@
 package diffview
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
@@ -94,7 +92,7 @@ func (t *textWriter) change(c *diff.Change) {
 		subject += " in " + text.Safe(shortName(c.Function))
 	}
 	fmt.Fprintf(t.w, "  %s %5s -> %-5s  %s  %s\n", t.style.Paint(paintOf(c.Delta), fmt.Sprintf("%-9s", c.Status)),
-		percent(c.OldPercent), percent(c.NewPercent), subject, text.Safe(position(c.Decl)))
+		Percent(c.OldPercent), Percent(c.NewPercent), subject, text.Safe(position(c.Decl)))
 	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
 		t.line("", "      %s", d.Text)
 	}
@@ -105,79 +103,7 @@ func (t *textWriter) change(c *diff.Change) {
 		t.line(console.Faint, "      %s", whereToLook(c))
 	}
 	if hasMaps(c) {
-		for i, row := range mapsTable(c, cmp.Or(t.style.Width, 160)-6) {
-			paint := paintOf(row.change)
-			if i == 0 {
-				paint = console.Faint
-			}
-			t.line(paint, "      %s", row.text)
-		}
+		WriteMaps(t.w, t.style, c, "old", "new")
 		fmt.Fprintln(t.w)
 	}
-}
-
-type tableRow struct {
-	text   string
-	change float64
-}
-
-// mapsTable lays the two maps out in columns. A sign marks the lines that lost or gained.
-func mapsTable(c *diff.Change, width int) []tableRow {
-	type cells struct {
-		line, older, newer string
-		change             float64
-	}
-	grid := []cells{{line: "line", older: heading("old", c.Old), newer: heading("new", c.New)}}
-	for _, row := range mapsRows(c) {
-		label, limit := "", max(len(row.older), len(row.newer))
-		if row.line > 0 {
-			label, limit = strconv.Itoa(row.line), placesShown
-			if row.file != c.Decl.File {
-				label = row.file + ":" + label
-			}
-		} else {
-			grid[0].line = ""
-		}
-		for i := range min(limit, max(len(row.older), len(row.newer))) {
-			grid = append(grid, cells{text.Safe(label), cell(row.older, i, limit), cell(row.newer, i, limit), row.change})
-			label = ""
-		}
-	}
-	var lineWidth, oldWidth int
-	for _, row := range grid {
-		lineWidth, oldWidth = max(lineWidth, text.Width(row.line)), max(oldWidth, text.Width(row.older))
-	}
-	room := max(width-lineWidth-7, 40)
-	oldWidth = min(oldWidth, room/2)
-	table := make([]tableRow, len(grid))
-	for i, row := range grid {
-		sign := map[console.Paint]string{console.Red: "-", console.Green: "+", "": " "}[paintOf(row.change)]
-		table[i] = tableRow{
-			fmt.Sprintf("%s %s  %s | %s", sign, text.Fit(row.line, lineWidth), text.Fit(row.older, oldWidth), text.Truncate(row.newer, room-oldWidth)),
-			row.change,
-		}
-	}
-	return table
-}
-
-func heading(side string, w *diff.Instance) string {
-	switch {
-	case w == nil:
-		return side + " (no entry)"
-	case w.Instances > diff.MaxMaps:
-		return fmt.Sprintf("%s (%d of %s)", side, diff.MaxMaps, text.Count(w.Instances, "instance"))
-	case w.Instances > 1:
-		return fmt.Sprintf("%s (%s)", side, text.Count(w.Instances, "instance"))
-	}
-	return side
-}
-
-func cell(places []placed, i, limit int) string {
-	switch {
-	case i >= len(places):
-		return ""
-	case i == limit-1 && len(places) > limit:
-		return fmt.Sprintf("and %d more", len(places)-i)
-	}
-	return text.Safe(strings.TrimSpace(places[i].pc + " " + places[i].place))
 }

@@ -70,9 +70,9 @@ func headline(r *diff.Result) string {
 		return "No variable can be compared"
 	}
 	if r.Delta == 0 {
-		return fmt.Sprintf("%s stays at %s", measure, percent(r.New.Percent))
+		return fmt.Sprintf("%s stays at %s", measure, Percent(r.New.Percent))
 	}
-	return fmt.Sprintf("%s %s -> %s (%s points)", measure, percent(r.Old.Percent), percent(r.New.Percent), points(r.Delta))
+	return fmt.Sprintf("%s %s -> %s (%s points)", measure, Percent(r.Old.Percent), Percent(r.New.Percent), points(r.Delta))
 }
 
 func tally(r *diff.Result) string {
@@ -116,7 +116,8 @@ func compilerOf(s *diff.Side) string {
 }
 
 // percent never rounds to 0 or to 100.
-func percent(p float64) string {
+// Percent spells a percentage with one decimal, and never rounds it to 0 or 100.
+func Percent(p float64) string {
 	if p == 0 || p == 100 {
 		return fmt.Sprintf("%.0f%%", p)
 	}
