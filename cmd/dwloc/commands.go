@@ -4,4 +4,5 @@ import "github.com/spf13/cobra"
 
 func addCommands(root *cobra.Command, a *app) {
 	root.AddCommand(newReportCommand(a), newStatsCommand(a), newDiffCommand(a), newCheckCommand(a), newShowCommand(a), newHTMLCommand(a), newEvalCommand(a))
+	root.AddCommand(newBisectCommand(a))
 }
