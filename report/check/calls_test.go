@@ -37,7 +37,8 @@ func machines() map[string]machine {
 			elf: elf.EM_X86_64, scratch: "reg4", kept: "reg3", result: "reg0", second: "reg1", trap: 0xcc,
 			call: relative("\xe8"), jump: relative("\xe9"), branch: relative("\x0f\x84"),
 			fixed: map[string]string{
-				"work": "\x48\x89\xd9", "write": "\x48\x89\xde", "read": "\x48\x89\xf1", "save": "\x56", "restore": "\x5e",
+				"work": "\x48\x89\xd9", "write": "\x48\x89\xde", "read": "\x48\x89\xf1", "save": "\x56", "restore": "\x5e", "restore-kept": "\x5b",
+				"update":        "\x48\x83\xc6\x01",
 				"write-results": "\x0f\x31", "write-kept": "\x48\x89\xcb", "use-second": "\x48\x89\xd1", "ret": "\xc3", "call-pointer": "\xff\xd5",
 				"call-tls": "\x48\x8d\x05\x00\x10\x00\x00\xff\x10", "thread-pointer": "\x64\x48\x8b\x04\x25\x00\x00\x00\x00",
 				"unusual": "\xf3\x0f\x1e\xfa\x62\xf1\xfe\x48\x6f\xc1\xc5\xf8\x77", // endbr64, EVEX, VEX
@@ -48,6 +49,7 @@ func machines() map[string]machine {
 			call: words(0x94000000, 1<<26-1, 0), jump: words(0x14000000, 1<<26-1, 0), branch: words(0x54000000, 1<<19-1, 5),
 			fixed: map[string]string{
 				"work": word(0xaa1303e9), "write": word(0xaa1303e4), "read": word(0xaa0403e9), "save": word(0xf81f0fe4), "restore": word(0xf84107e4),
+				"restore-kept": word(0xf84107f3), "update": word(0xf2a00024),
 				"write-results": word(0xa9400660), "write-kept": word(0xaa0903f3), "use-second": word(0xaa0103e9), "ret": word(0xd65f03c0), "call-pointer": word(0xd63f0280),
 				"call-tls": word(0x90000000) + word(0xf9400001) + word(0x91000000) + word(0xd63f0020), "thread-pointer": word(0xd53bd041),
 				"unusual": word(0xd503245f) + word(0x2518e3e0), // bti c, SVE's ptrue
@@ -86,13 +88,13 @@ func (m machine) assemble(start int, program string) (code string, returnPC uint
 
 // callCase is a function f with a variable v, and the functions g and h that it may call.
 type callCase struct {
-	f, g, h  string
-	location string  // for all of f; the scratch register by default
-	endAt    *int    // ends the location this far from the return address
-	gName    string  // in the symbol table
-	declared dw.Part // more attributes of g, for which there is then a call site
-	unit     dw.Part
-	want     bool
+	f, g, h   string
+	location  string  // for all of f; the scratch register by default
+	endAt     *int    // ends the location this far from the return address
+	gName     string  // in the symbol table
+	declared  dw.Part // more attributes of g, for which there is then a call site
+	unit, inF dw.Part
+	want      bool
 }
 
 func (m machine) runCheck(t *testing.T, c callCase, list func(end, returnPC uint64) dw.Part) *check.Result {
@@ -113,6 +115,9 @@ func (m machine) runCheck(t *testing.T, c callCase, list func(end, returnPC uint
 		f.Add(dw.New(dwarf.TagCallSite, dw.Address(dwarf.AttrCallReturnPC, returnPC), dw.Ref(dwarf.AttrCallOrigin, g)))
 		unit.Add(g)
 	}
+	if c.inF != nil {
+		f.Add(c.inF)
+	}
 	if c.unit != nil {
 		unit.Add(c.unit)
 	}
@@ -125,7 +130,7 @@ func (m machine) callCases() map[string]callCase {
 	void := dw.Flag(dwarf.AttrPrototyped)
 	small, large := dw.Base("long", 8, dw.Signed), dw.Base("__int128", 16, dw.Signed)
 	gcc := dw.Parts{dw.String(dwarf.AttrProducer, "GNU C17 12.2.0"), dw.Function("other", 0x10f0, 0x10f8, dw.New(dwarf.TagCallSite, dw.Address(dwarf.AttrCallReturnPC, 0x10f5)))}
-	inGo := dw.Uint(dwarf.AttrLanguage, 0x16)
+	gccgo := dw.Parts{inGo, dw.String(dwarf.AttrProducer, "GNU Go 12.2.0")}
 	return map[string]callCase{
 		"callee writes it":            {f: f, g: writes, want: true},
 		"it is an address":            {f: f, g: writes, location: "breg4 8", want: true},
@@ -159,6 +164,10 @@ func (m machine) callCases() map[string]callCase {
 		"thunk":                       {f: f, g: "ret", gName: "__x86_indirect_thunk_rax", want: true},
 		"inline assembly":             {f: "work call-pointer work ret", unit: gcc},
 		"Go preserves nothing":        {f: "call-pointer write-kept ret", location: m.kept, unit: inGo, want: true},
+		"gccgo preserves as C does":   {f: "call-pointer write-kept ret", location: m.kept, unit: gccgo},
+		"the code updates it after":   {f: "work call-pointer update ret"},
+		"an unknown convention":       {f: f, g: writes, declared: dw.Uint(dwarf.AttrCalling, 0xfe)},
+		"preserve_none":               {f: "call:g ret", g: writes, location: m.kept, declared: dw.Uint(dwarf.AttrCalling, 0xcd), want: true},
 		"Go returns many results":     {f: "call-pointer work ret", unit: inGo},
 	}
 }

@@ -75,6 +75,13 @@ func TestRulesThatNeedNoCode(t *testing.T) {
 		"piece of a vector":        {ty.pair, dw.Location("reg17; piece 16"), "", ""},
 		"long double in st0":       {ty.longDouble, dw.Location("regx 33; piece 16"), "", ""},
 
+		"wider than its register": {ty.pair, dw.Location("reg0"), check.WiderThanRegister, "rax with no piece, which has 8 bytes, but struct pair has 16"},
+		"wider, in a list":        {ty.pair, dw.LocationList(dw.At(0x1000, 0x1010, "reg17"), dw.At(0x1010, 0x1020, "reg3")), check.WiderThanRegister, "rbx"},
+		"one piece of two":        {ty.pair, dw.Location("reg0; piece 8"), "", ""},
+		"an overlay of one field": {ty.pair, dw.Location("undefined; reg0; lit0; lit8; overlay"), "", ""},
+		"whole in a vector":       {ty.pair, dw.Location("reg17"), "", ""},
+		"whole in st0":            {ty.longDouble, dw.Location("regx 33"), "", ""},
+
 		"padding skipped":         {ty.padded, dw.Location("reg3; piece 1; reg6; piece 8"), check.PieceMisaligned, "rbp is put at byte 1, and probably holds n at byte 8"},
 		"padding kept":            {ty.padded, dw.Location("reg3; piece 1; piece 7; reg6; piece 8"), "", ""},
 		"last field left out":     {ty.padded, dw.Location("reg3; piece 1"), "", ""},

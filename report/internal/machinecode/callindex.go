@@ -41,7 +41,9 @@ type unitFacts struct {
 	exposed        arch.RegisterSet
 	describesCalls bool
 	largeModel     bool
-	locations      func() *unitLocations
+	// mayOptimise is false only if the producer lists options, and none that optimises.
+	mayOptimise bool
+	locations   func() *unitLocations
 }
 
 // body is an out-of-line function.
@@ -88,8 +90,9 @@ func (c *Calls) readIndex() *callIndex {
 func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 	facts := &unitFacts{
 		producer: ProducerOf(u), usual: c.conventions.usualIn(u, c.Arch), describesCalls: len(calls.Sites) > 0,
-		largeModel: strings.Contains(u.Producer, "-mcmodel=large"),
-		locations:  sync.OnceValue(func() *unitLocations { return c.readLocations(u) }),
+		largeModel:  strings.Contains(u.Producer, "-mcmodel=large"),
+		mayOptimise: mayOptimise(u.Producer),
+		locations:   sync.OnceValue(func() *unitLocations { return c.readLocations(u) }),
 	}
 	facts.exposed = facts.usual.Scratch
 	expose := func(code uint8) {
@@ -109,6 +112,14 @@ func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 		}
 	}
 	return facts
+}
+
+func mayOptimise(producer string) bool {
+	last := strings.LastIndex(producer, " -O")
+	if last < 0 {
+		return !strings.Contains(producer, " -")
+	}
+	return !strings.HasPrefix(producer[last:], " -O0")
 }
 
 func (index *callIndex) addBody(in *elfdw.Instance, unit *unitFacts) {

@@ -80,6 +80,17 @@ func (call *Call) inAssembly() bool {
 	return b != nil && !call.described && b.unit.producer == FromGCC && (b.unit.describesCalls || b.describesAllCalls)
 }
 
+// mayBeInAssembly reports whether a call is in optimised code from GCC that has no call sites to tell.
+func (call *Call) mayBeInAssembly() bool {
+	b := call.caller
+	return b != nil && !call.described && b.unit.producer == FromGCC && b.unit.mayOptimise
+}
+
+// isSystem reports whether a callee is known to be from a system library, and so to follow the usual convention.
+func (c *Calls) isSystem(callee Target) bool {
+	return c.symbols()[callee.Name].system || isCommonInC(callee.Name)
+}
+
 // MayReturn reports whether the instruction after a call can be reached from it.
 func (c *Calls) MayReturn(call *Call) bool {
 	if c.declaredNoReturn(call) {

@@ -145,6 +145,8 @@ func (s *codeSearch) changeBy(call *Call) change {
 		return change{}
 	case call.Callee.Reach == Local:
 		return s.function(call.Callee.Address)
+	case call.mayBeInAssembly() && !s.isSystem(call.Callee): // whose list of clobbers -fipa-ra trusts
+		return change{}
 	}
 	return change{at: call.Address, found: true, byCall: true}
 }

@@ -139,10 +139,10 @@ func (c *Calls) conventionOf(call *Call) (*Convention, source) {
 	if call.Callee.Reach == Pointer {
 		return c.conventionOfPointer(call, unit)
 	}
-	switch symbol := c.symbols()[call.Callee.Name]; {
-	case symbol.variant:
+	switch {
+	case c.symbols()[call.Callee.Name].variant:
 		return c.conventions.variant, source{basis: BySymbol, clause: "its symbol is marked VARIANT_PCS", settles: true}
-	case symbol.system || isCommonInC(call.Callee.Name):
+	case c.isSystem(call.Callee):
 		return unit.usual, source{basis: BySymbol, clause: "it is a function of the system's libraries", settles: true}
 	case unit.producer == FromClang && call.Declared != nil:
 		return unit.usual, source{basis: ByAttribute, clause: "its declaration has no other DW_AT_calling_convention", excludesMarked: true}

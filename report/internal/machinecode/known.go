@@ -21,6 +21,8 @@ func (p *Program) NeverReturns(target Target) bool {
 		"_Unwind_Resume", "__cxa_throw", "__cxa_rethrow", "__cxa_bad_cast", "__cxa_bad_typeid", "__cxa_call_unexpected",
 		"__cxa_throw_bad_array_new_length", "_ZSt9terminatev", "runtime.gopanic", "runtime.throw", "runtime.fatal", "runtime.Goexit":
 		return true
+	case "runtime.panicCheck1", "runtime.panicCheck2":
+		return false
 	}
 	return hasPrefix(name, "runtime.panic", "runtime.goPanic", "_gfortran_stop_", "_gfortran_runtime_error", "_ZN4core9panicking") ||
 		strings.HasPrefix(name, "_RNv") && strings.Contains(name, "4core9panicking") ||
