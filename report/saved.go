@@ -185,7 +185,7 @@ func (s *savedSource) read(p saved.Part, b *batch) error {
 
 func (s *savedSource) decode(p saved.Part) ([]record, error) {
 	if p.Role != saved.KeysPart {
-		return saved.DecodeRecords[record](p, keysOf(p.Role))
+		return saved.DecodeRecords[record](p, recordKeys)
 	}
 	var keys struct {
 		Version   int           `json:"metric_version" yaml:"metric_version"`
@@ -193,7 +193,7 @@ func (s *savedSource) decode(p saved.Part) ([]record, error) {
 		Variables []record      `json:"variables" yaml:"variables"` // if they could not be split
 		Summary   *savedSummary `json:"summary" yaml:"summary"`
 	}
-	if err := saved.Decode(p, &keys, keysOf(p.Role)); err != nil {
+	if err := saved.Decode(p, &keys, documentKeys); err != nil {
 		return nil, err
 	}
 	if keys.Options != nil && *keys.Options != s.written {

@@ -2,17 +2,16 @@ package saved
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 )
 
-// Keys says what is needed of a mapping's keys. Those that it does not name may be anything.
-type Keys map[string]Key
+// Keys says what is needed of up to 64 of a mapping's keys. Those that it does not name may be anything.
+type Keys []Key
 
 // Key says what is needed of one key. If its value is a list, no item may be null.
 type Key struct {
+	Name string
 	Need Need
 	// With names another of the same [Keys]. This one is required where that one has a value.
 	With string
@@ -28,23 +27,31 @@ const (
 	Optional Need = iota // null stands for a missing key
 	NotNull              // it may be missing
 	Required
+	Instead // optional, but a mapping that has it is of another sort and needs no other key
 )
 
-// Choice picks the [Keys] for a mapping at the top of a part, given a test for its keys.
-type Choice func(has func(key string) bool) Keys
-
-// value is a parsed JSON or YAML value, as far as a check of its keys needs it.
-type value[V any] interface {
-	kind() valueKind
-	// appendChildren appends the items of a list, or the values of a mapping with their keys.
-	appendChildren([]child[V]) []child[V]
-	// line counts from 1 in the part.
-	line() int
+// index returns the position of a key, or -1.
+func index[S string | []byte](keys Keys, name S) int {
+	for i := range keys {
+		if keys[i].Name == string(name) {
+			return i
+		}
+	}
+	return -1
 }
 
-type child[V any] struct {
-	key   string
-	value V
+// cursor moves forwards through parsed JSON or YAML. It is at one value, which enter or skip consumes.
+type cursor interface {
+	kind() valueKind
+	// enter consumes the start of a list or a mapping.
+	enter()
+	// next moves to the next child of what was last entered, and gives the index of its key, or -1.
+	// If there is none, it consumes the end.
+	next(keys Keys) (key int, ok bool)
+	skip()
+	// place says where the value is, and line turns that into a line of the part.
+	place() int
+	line(place int) int
 }
 
 type valueKind uint8
@@ -56,84 +63,98 @@ const (
 	mappingValue
 )
 
-func checkKeys[V value[V]](p Part, top V, choose Choice) error {
-	if choose == nil {
-		return nil
-	}
-	c := keyChecker[V]{part: p, choose: choose}
-	return c.check(top, "", nil)
+// keyChecker checks the keys of one part.
+type keyChecker struct {
+	cursor
+	part Part
 }
 
-// keyChecker checks the values of one part.
-type keyChecker[V value[V]] struct {
-	part   Part
-	choose Choice
-	stack  []child[V] // the children of the values that are being checked
-}
-
-// check applies keys to a value, whose own key is name. At the top of the part, name is "".
-func (c *keyChecker[V]) check(v V, name string, keys Keys) error {
-	kind := v.kind()
-	if kind != listValue && (kind != mappingValue || keys == nil && name != "") {
+// checkKeys applies keys to the mapping that a part holds, or to each in its list.
+func checkKeys(p Part, at cursor, keys Keys) error {
+	if keys == nil {
 		return nil
 	}
-	start := len(c.stack)
-	c.stack = v.appendChildren(c.stack)
-	children := c.stack[start:]
-	defer func() { c.stack = c.stack[:start] }()
-	if kind == mappingValue {
-		return c.checkMapping(v, children, name, keys)
+	c := keyChecker{at, p}
+	return c.check(&Key{Name: "variables", Inside: keys})
+}
+
+// check consumes the value of a key.
+func (c *keyChecker) check(key *Key) error {
+	switch kind := c.kind(); {
+	case kind == listValue:
+		return c.checkList(key)
+	case kind == mappingValue && key.Inside != nil:
+		return c.checkMapping(key.Inside)
 	}
-	for _, item := range children {
-		if item.value.kind() == nullValue {
-			return c.fail(item.value, "an item of %q is null", cmp.Or(name, "variables"))
+	c.skip()
+	return nil
+}
+
+func (c *keyChecker) checkList(key *Key) error {
+	c.enter()
+	for {
+		if _, ok := c.next(nil); !ok {
+			return nil
 		}
-		if err := c.check(item.value, name, keys); err != nil {
+		if c.kind() == nullValue {
+			return c.fail(c.place(), "an item of %q is null", key.Name)
+		}
+		if err := c.check(key); err != nil {
 			return err
 		}
 	}
-	return nil
 }
 
-func (c *keyChecker[V]) checkMapping(v V, children []child[V], name string, keys Keys) error {
-	find := func(key string) int { return slices.IndexFunc(children, func(c child[V]) bool { return c.key == key }) }
-	has := func(key string) bool {
-		i := find(key)
-		return i >= 0 && children[i].value.kind() != nullValue
-	}
-	if name == "" {
-		keys = c.choose(func(key string) bool { return find(key) >= 0 })
-	}
-	lacks := func(key string) bool {
-		k := keys[key]
-		needed := k.Need == Required || k.With != "" && has(k.With) || k.Need == NotNull && find(key) >= 0
-		return needed && !has(key)
-	}
-	for key := range keys {
-		if !lacks(key) {
-			continue
-		}
-		sorted := slices.Sorted(maps.Keys(keys)) // so that the message is the same on every run
-		key = sorted[slices.IndexFunc(sorted, lacks)]
-		if i := find(key); i >= 0 {
-			return c.fail(children[i].value, "%q is null, and needs a value", key)
-		}
-		return c.fail(v, "the key %q is missing", key)
-	}
-	for _, child := range children {
-		if k, named := keys[child.key]; named {
-			if err := c.check(child.value, child.key, k.Inside); err != nil {
+func (c *keyChecker) checkMapping(keys Keys) error {
+	var valued, null uint64 // a bit for each of keys
+	start := c.place()
+	c.enter()
+	for {
+		i, ok := c.next(keys)
+		switch {
+		case !ok:
+			return c.checkNeeds(keys, valued, null, start)
+		case i < 0 || (valued|null)&(1<<i) != 0: // A key comes again where it overrides one that YAML merged in.
+			c.skip()
+		case c.kind() != nullValue:
+			valued |= 1 << i
+			if err := c.check(&keys[i]); err != nil {
 				return err
 			}
+		case keys[i].Need == NotNull || keys[i].Need == Required:
+			return c.fail(c.place(), isNull, keys[i].Name)
+		default:
+			null |= 1 << i
+			c.skip()
+		}
+	}
+}
+
+const isNull = "%q is null, and needs a value"
+
+// checkNeeds looks for a required key that has no value, in the mapping at a place.
+func (c *keyChecker) checkNeeds(keys Keys, valued, null uint64, place int) error {
+	has := func(name string) bool { return valued&(1<<index(keys, name)) != 0 }
+	for i := range keys {
+		key := &keys[i]
+		switch {
+		case valued&(1<<i) != 0, key.Need != Required && (key.With == "" || !has(key.With)):
+		case slices.ContainsFunc(keys, func(other Key) bool { return other.Need == Instead && has(other.Name) }):
+			return nil
+		case null&(1<<i) != 0:
+			return c.fail(place, isNull, key.Name)
+		default:
+			return c.fail(place, "the key %q is missing", key.Name)
 		}
 	}
 	return nil
 }
 
-func (c *keyChecker[V]) fail(at V, format, key string) error {
-	err := fmt.Errorf("line %d: %s", c.part.Line+at.line()-1, fmt.Sprintf(format, key))
+func (c *keyChecker) fail(place int, format, key string) error {
+	line := c.line(place)
+	err := fmt.Errorf("line %d: %s", c.part.Line+line-1, fmt.Sprintf(format, key))
 	// YAML that ends after a key parses, and gives that key a null.
-	if c.part.last && at.line() >= bytes.Count(c.part.text, []byte("\n")) {
+	if c.part.last && line >= bytes.Count(c.part.text, []byte("\n")) {
 		return fmt.Errorf("%w (%w)", ErrCutOff, err)
 	}
 	return err

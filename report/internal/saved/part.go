@@ -57,27 +57,27 @@ const (
 )
 
 // Decode parses a part as one value. It sets only the fields whose keys the part has, and checks
-// those keys unless choose is nil.
-func Decode[T any](p Part, into *T, choose Choice) error {
+// those against keys, if there are any.
+func Decode[T any](p Part, into *T, keys Keys) error {
 	if p.syntax == JSON {
 		if err := decodeJSON(p, into); err != nil {
 			return err
 		}
-		return checkKeys(p, jsonValue{text: p.text}.from(0), choose)
+		return checkKeys(p, newJSONCursor(p.text), keys)
 	}
 	var document yaml.Node
 	if err := yaml.Unmarshal(p.text, &document); err != nil {
 		return yamlError(err, p)
 	}
-	return decodeYAML(p, &document, into, choose)
+	return decodeYAML(p, &document, into, keys)
 }
 
 // DecodeRecords parses the mappings of a [ListPart] or a [RecordsPart], and checks their keys.
-func DecodeRecords[T any](p Part, choose Choice) ([]T, error) {
+func DecodeRecords[T any](p Part, keys Keys) ([]T, error) {
 	if p.syntax == YAML && p.Role == RecordsPart {
-		return decodeYAMLDocuments[T](p, choose)
+		return decodeYAMLDocuments[T](p, keys)
 	}
 	var records []T
-	err := Decode(p, &records, choose)
+	err := Decode(p, &records, keys)
 	return records, err
 }

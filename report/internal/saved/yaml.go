@@ -13,7 +13,7 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-func decodeYAMLDocuments[T any](p Part, choose Choice) (records []T, err error) {
+func decodeYAMLDocuments[T any](p Part, keys Keys) (records []T, err error) {
 	for documents := yaml.NewDecoder(bytes.NewReader(p.text)); ; {
 		var document yaml.Node
 		var next *T
@@ -22,7 +22,7 @@ func decodeYAMLDocuments[T any](p Part, choose Choice) (records []T, err error) 
 		} else if err != nil {
 			return nil, yamlError(err, p)
 		}
-		if err := decodeYAML(p, &document, &next, choose); err != nil {
+		if err := decodeYAML(p, &document, &next, keys); err != nil {
 			return nil, err
 		}
 		if next != nil {
@@ -31,7 +31,7 @@ func decodeYAMLDocuments[T any](p Part, choose Choice) (records []T, err error) 
 	}
 }
 
-func decodeYAML[T any](p Part, document *yaml.Node, into *T, choose Choice) error {
+func decodeYAML[T any](p Part, document *yaml.Node, into *T, keys Keys) error {
 	if len(document.Content) == 0 {
 		return nil
 	}
@@ -39,7 +39,7 @@ func decodeYAML[T any](p Part, document *yaml.Node, into *T, choose Choice) erro
 	if err := document.Decode(into); err != nil {
 		return yamlError(err, p)
 	}
-	return checkKeys(p, yamlValue{document.Content[0]}, choose)
+	return checkKeys(p, &yamlCursor{node: document.Content[0]}, keys)
 }
 
 var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
