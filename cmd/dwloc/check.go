@@ -17,7 +17,7 @@ import (
 	"github.com/dwloc/dwloc/report/check"
 )
 
-// checkFlags are the flags of dwloc check.
+// checkFlags are the flags of dwloc check, which dwloc verify has too.
 type checkFlags struct {
 	in           inputFlags
 	out          outputFlags
@@ -32,7 +32,7 @@ func newCheckCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check BINARY",
 		Short: "Find variable locations that cannot be true",
-		Long:  "Find variable locations that cannot be true. The exit code is 1 if there are errors.\n\nRules:\n" + ruleTable(),
+		Long:  "Find variable locations that cannot be true. The exit code is 1 if there are errors.\n\nRules:\n" + ruleTable(check.Rules()),
 		Example: `  dwloc check a.out
   dwloc check a.out --rule clobbered-by-call --top 0
   dwloc check a.out --ignore note --format sarif -o dwloc.sarif
@@ -41,6 +41,11 @@ func newCheckCommand(a *app) *cobra.Command {
 		Args: arguments("BINARY"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.check(args[0], &f) },
 	}
+	f.register(cmd, check.Rules())
+	return cmd
+}
+
+func (f *checkFlags) register(cmd *cobra.Command, rules []check.Rule) {
 	f.in.register(cmd)
 	f.out.register(cmd, "text", "yaml", "json", "sarif")
 	f.failOn.register(cmd, "fail-on", "the least severity that exits 1", "error", "warning", "note", "never")
@@ -49,22 +54,21 @@ func newCheckCommand(a *app) *cobra.Command {
 	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out these `RULES`, or those of a severity")
 	flags.StringVar(&f.baseline, "baseline", "", "leave out the findings in `FILE`, an earlier result in JSON, YAML or SARIF")
 	flags.IntVar(&f.top, "top", 5, "as text, list `N` findings of each rule; 0 lists all")
-	completeWith(cmd, "rule", ruleNames())
-	completeWith(cmd, "ignore", ruleNames())
-	return cmd
+	completeWith(cmd, "rule", ruleNames(rules))
+	completeWith(cmd, "ignore", ruleNames(rules))
 }
 
-func ruleNames() []string {
+func ruleNames(rules []check.Rule) []string {
 	var names []string
-	for _, rule := range check.Rules() {
+	for _, rule := range rules {
 		names = append(names, rule.Name)
 	}
 	return names
 }
 
-func ruleTable() string {
+func ruleTable(rules []check.Rule) string {
 	var lines []string
-	for _, rule := range check.Rules() {
+	for _, rule := range rules {
 		lines = append(lines, fmt.Sprintf("  %-25s  %-7s  %s", rule.Name, rule.Severity, rule.Summary))
 	}
 	return strings.Join(lines, "\n")
@@ -81,15 +85,20 @@ func (a *app) openWithEvidence(path string, in *inputFlags) (*report.Report, err
 	return r, err
 }
 
-func (a *app) check(path string, f *checkFlags) error {
+// selectRules checks the flags, and returns the rules that they leave.
+func (f *checkFlags) selectRules(all []check.Rule) ([]check.Rule, error) {
 	if f.top < 0 {
-		return fmt.Errorf("--top is %d, and cannot be negative", f.top)
+		return nil, fmt.Errorf("--top is %d, and cannot be negative", f.top)
 	}
-	rules, err := check.Select(f.only, f.ignore)
+	return check.SelectFrom(all, f.only, f.ignore)
+}
+
+func (a *app) check(path string, f *checkFlags) error {
+	rules, err := f.selectRules(check.Rules())
 	if err != nil {
 		return err
 	}
-	baseline, err := f.loadBaseline()
+	baseline, err := loadBaseline(f.baseline, check.LoadBaseline, "check BINARY")
 	if err != nil {
 		return err
 	}
@@ -113,13 +122,13 @@ func (a *app) check(path string, f *checkFlags) error {
 }
 
 // loadBaseline returns nil if there is no --baseline.
-func (f *checkFlags) loadBaseline() (*check.Baseline, error) {
-	if f.baseline == "" {
+func loadBaseline[Baseline any](path string, load func(string) (*Baseline, error), usage string) (*Baseline, error) {
+	if path == "" {
 		return nil, nil
 	}
-	baseline, err := check.LoadBaseline(f.baseline)
+	baseline, err := load(path)
 	if _, unreadable := errors.AsType[*fs.PathError](err); err != nil && !unreadable {
-		return nil, fmt.Errorf("%w; make one with: dwloc check BINARY --format json -o FILE", err)
+		return nil, fmt.Errorf("%w; make one with: dwloc %s --format json -o FILE", err, usage)
 	}
 	return baseline, err
 }
@@ -153,6 +162,11 @@ func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 			text.Thousands(findingview.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
 	}
 	a.conclude(path, &f.in, report.Summary{Complete: s.Complete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
+	a.gateFindings(path, f, s.Baseline != nil, result.Count)
+}
+
+// gateFindings applies --fail-on.
+func (a *app) gateFindings(path string, f *checkFlags, onlyNew bool, countAtLeast func(check.Severity) int) {
 	if f.failOn.value == "never" {
 		return
 	}
@@ -160,10 +174,10 @@ func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 	if f.failOn.value == string(check.Error) {
 		noun = f.failOn.value
 	}
-	if s.Baseline != nil {
+	if onlyNew {
 		noun = "new " + noun
 	}
-	if count := result.Count(check.Severity(f.failOn.value)); count > 0 {
+	if count := countAtLeast(check.Severity(f.failOn.value)); count > 0 {
 		a.failGate("%s: the check failed with %s", path, text.Count(count, noun))
 	}
 }

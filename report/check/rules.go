@@ -83,9 +83,12 @@ func Rules() []Rule {
 
 // Select returns the rules in only, or all if it is empty, without those in ignore. A severity
 // stands for all of its rules.
-func Select(only, ignore []string) ([]Rule, error) {
+func Select(only, ignore []string) ([]Rule, error) { return SelectFrom(Rules(), only, ignore) }
+
+// SelectFrom is like [Select] for the rules of another analysis.
+func SelectFrom(all []Rule, only, ignore []string) ([]Rule, error) {
 	var names []string
-	for _, rule := range Rules() {
+	for _, rule := range all {
 		names = append(names, rule.Name)
 	}
 	names = append(names, string(Error), string(Warning), string(Note))
@@ -98,7 +101,7 @@ func Select(only, ignore []string) ([]Rule, error) {
 		}
 		return nil, fmt.Errorf("unknown rule %q; choose from %s", name, strings.Join(names, ", "))
 	}
-	rules := slices.DeleteFunc(Rules(), func(r Rule) bool { return len(only) > 0 && !r.among(only) || r.among(ignore) })
+	rules := slices.DeleteFunc(slices.Clone(all), func(r Rule) bool { return len(only) > 0 && !r.among(only) || r.among(ignore) })
 	if len(rules) == 0 {
 		return nil, errors.New("every rule is ignored")
 	}

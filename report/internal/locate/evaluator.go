@@ -83,6 +83,7 @@ func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
 	e.frame.reader = reader
 	e.resolver.frame = &e.frame
 	e.context.Resolver = &e.resolver
+	e.context.LoadBias = options.LoadBias
 }
 
 // prepare sets the context for a variable whose location is in the entry holder.

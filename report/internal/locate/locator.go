@@ -18,6 +18,8 @@ type Options struct {
 	Opcodes *eval.Opcodes
 	// NoEntryValues gives no score to bits that are known only through an entry value.
 	NoEntryValues bool
+	// LoadBias makes the addresses in expressions those of a running program. PCs stay as they were linked.
+	LoadBias uint64
 }
 
 // Locator works out where one variable at a time is. It serves one goroutine. Its exported fields

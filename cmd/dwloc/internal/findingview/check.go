@@ -31,8 +31,7 @@ func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
 	counts := fmt.Sprintf("%s, %s and %s", text.Count(s.Errors, "error"), text.Count(s.Warnings, "warning"), text.Count(s.Notes, "note"))
 	fmt.Fprintf(w, "%s: %s in %s\n", text.Safe(r.Binary.Path), style.Paint(console.Bold, counts), text.Count(s.Variables, "variable"))
 	if b := s.Baseline; b != nil {
-		fmt.Fprintf(w, "Against the baseline: %s new, %s known and left out, %s gone.\n",
-			text.Thousands(len(r.Findings)), text.Thousands(b.Known), text.Thousands(b.Gone))
+		writeBaselineCounts(w, len(r.Findings), b)
 	}
 	if s.CodeBytes > 0 && s.UndecodedBytes == 0 {
 		opaque := ""
@@ -44,6 +43,11 @@ func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
 	for _, caveat := range checkCaveats(s) {
 		fmt.Fprintln(w, caveat)
 	}
+}
+
+func writeBaselineCounts(w io.Writer, added int, b *check.BaselineCounts) {
+	fmt.Fprintf(w, "Against the baseline: %s new, %s known and left out, %s gone.\n",
+		text.Thousands(added), text.Thousands(b.Known), text.Thousands(b.Gone))
 }
 
 // checkCaveats says what the findings leave out.

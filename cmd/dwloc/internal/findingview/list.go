@@ -28,6 +28,8 @@ type List struct {
 	Problems []report.Problem
 	// Caveats are sentences about what the findings leave out.
 	Caveats []string
+	// Hints gives some findings a further line of text, by fingerprint.
+	Hints map[string]string
 }
 
 func (l *List) ofRule(rule string) []*check.Finding {

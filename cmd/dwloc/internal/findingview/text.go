@@ -23,6 +23,9 @@ func (l *List) WriteText(w io.Writer, style console.Style, top int) {
 		for _, f := range sample {
 			fmt.Fprintf(w, "  %s%s %s\n      %s\n", text.Safe(source(f)), style.Paint(console.Bold, text.Safe(subject(f))),
 				style.Paint(console.Faint, text.Safe(place(f))), text.Safe(Message(f)))
+			if hint := l.Hints[f.Fingerprint]; hint != "" {
+				fmt.Fprintf(w, "      %s\n", style.Paint(console.Faint, text.Safe(hint)))
+			}
 		}
 		if shown := len(sample); shown < count {
 			fmt.Fprintf(w, "  ... and %s more; --rule %s --top 0 lists them all\n", text.Thousands(count-shown), rule.Name)

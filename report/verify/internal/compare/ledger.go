@@ -18,7 +18,8 @@ type Ledger struct {
 
 	fields map[Field]*Account
 	lines  map[Line]*LineWatch
-	unseen int // questions with no answer anywhere
+	// unseen counts the questions with no answer anywhere, and unplaced those with none on their line.
+	unseen, unplaced int
 }
 
 // LineWatch follows one line of a variable through the run of the reference.
@@ -33,6 +34,9 @@ func (w *LineWatch) Open() bool { return w != nil && w.open > 0 }
 
 // Open reports whether some value has not been seen anywhere in the reference.
 func (l *Ledger) Open() bool { return l.unseen > 0 }
+
+// OpenOnSomeLine reports whether some value has not been seen on its own line.
+func (l *Ledger) OpenOnSomeLine() bool { return l.unplaced > 0 }
 
 // Line returns nil if there is no question on a line.
 func (l *Ledger) Line(line Line) *LineWatch { return l.lines[line] }
@@ -77,10 +81,19 @@ func (d *digest) add(k key) {
 	*d += digest(h ^ h>>29)
 }
 
-// Example is a value, with the symbol that it points to if both builds have that.
+// Example is a value for people to read.
 type Example struct {
 	Value
-	Symbol string
+	// IsAddress marks a pointer that is neither null nor a small number. Symbol is what it points to, if both builds have that.
+	IsAddress bool
+	Symbol    string
+}
+
+func exampleOf(f *Field, v Value, symbols []sharedSymbol, bias uint64) Example {
+	if f.Class != Pointer || isSmall(v.Low) {
+		return Example{Value: v}
+	}
+	return Example{v, true, nameIn(symbols, v.Low-bias)}
 }
 
 // MaxExamples is the number of a line's different values that are kept.
@@ -88,11 +101,9 @@ const MaxExamples = 6
 
 // Question asks whether the reference has a value that the optimised build showed on a line.
 type Question struct {
-	Shown   Example
-	account *Account
-	line    *LineWatch
-	// isAddress tells that the value is a pointer, and neither null nor a small number.
-	isAddress        bool
+	Shown            Example
+	account          *Account
+	line             *LineWatch
 	onLine, anywhere answer
 }
 
@@ -120,10 +131,7 @@ func (l *Ledger) Ask(f Field, line Line, v Value, space Space) *Question {
 	if a.lines[w] == nil {
 		a.lines[w] = &history{}
 	}
-	q := &Question{Shown: Example{Value: v}, account: a, line: w, isAddress: f.Class == Pointer && !isSmall(v.Low)}
-	if q.isAddress {
-		q.Shown.Symbol = nameIn(space.Symbols.byOptimised, v.Low-space.Bias)
-	}
+	q := &Question{Shown: exampleOf(&f, v, space.Symbols.byOptimised, space.Bias), account: a, line: w}
 	for _, k := range f.shownKeys(v, space) {
 		for _, placed := range [...]placedKey{{k, w}, {k, nil}} {
 			a.waiting[placed] = append(a.waiting[placed], q)
@@ -132,6 +140,7 @@ func (l *Ledger) Ask(f Field, line Line, v Value, space Space) *Question {
 	a.questions = append(a.questions, q)
 	w.open++
 	l.unseen++
+	l.unplaced++
 	return q
 }
 
@@ -173,22 +182,18 @@ func (a *Account) Record(s *Sample) {
 	a.otherAddress = a.otherAddress || !named && (keys[0].form == inReference || keys[0].form == anyAddress)
 	if h != nil {
 		h.reached = true
-		h.addExample(s, a.field.Class == Pointer)
+		h.addExample(s, &a.field)
 	}
 }
 
 // poisonIsCertain reports whether a field is too wide to look like poison by chance.
 func (f *Field) poisonIsCertain() bool { return f.Bits >= 16 }
 
-func (h *history) addExample(s *Sample, isPointer bool) {
+func (h *history) addExample(s *Sample, f *Field) {
 	if len(h.examples) == MaxExamples || slices.ContainsFunc(h.examples, func(e Example) bool { return e.Value == s.Value }) {
 		return
 	}
-	example := Example{Value: s.Value}
-	if isPointer {
-		example.Symbol = nameIn(s.Space.Symbols.byReference, s.Low-s.Space.Bias)
-	}
-	h.examples = append(h.examples, example)
+	h.examples = append(h.examples, exampleOf(f, s.Value, s.Space.Symbols.byReference, s.Space.Bias))
 }
 
 func (a *Account) answer(k placedKey) {
@@ -205,13 +210,17 @@ func (a *Account) answer(k placedKey) {
 		grade = settled
 	}
 	for _, q := range questions {
-		current, open := &q.anywhere, &a.ledger.unseen
-		if k.line != nil {
-			current, open = &q.onLine, &k.line.open
+		if k.line == nil {
+			if q.anywhere < settled && grade >= settled {
+				a.ledger.unseen--
+			}
+			q.anywhere = max(q.anywhere, grade)
+			continue
 		}
-		if *current < settled && grade >= settled {
-			*open--
+		if q.onLine < settled && grade >= settled {
+			k.line.open--
+			a.ledger.unplaced--
 		}
-		*current = max(*current, grade)
+		q.onLine = max(q.onLine, grade)
 	}
 }

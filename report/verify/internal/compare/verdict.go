@@ -37,7 +37,7 @@ func (q *Question) hasNoCounterpart() bool {
 	switch {
 	case a.field.Class != Pointer:
 		return a.namedAddress || a.otherAddress
-	case !q.isAddress:
+	case !q.Shown.IsAddress:
 		return false
 	case q.Shown.Symbol == "":
 		return a.namedAddress || a.otherAddress
