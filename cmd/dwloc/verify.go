@@ -181,7 +181,9 @@ func (b *verifiedBuilds) close() {
 // runBuilds runs the programs until they end or the user interrupts.
 func (a *app) runBuilds(pairs []verify.Pair, f *verifyFlags) (result *verify.Result, err error) {
 	options := f.options
-	options.Progress = func(share float64) { a.progress.Update("running "+options.OptimisedProgram+" and its reference", share) }
+	options.Progress = func(share float64) {
+		a.progress.Update("running "+options.OptimisedProgram+" and its reference", share)
+	}
 	if file, ok := a.stdin.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		options.Stdin = a.stdin
 	}

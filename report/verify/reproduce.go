@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
-	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
@@ -42,13 +41,13 @@ func reproduce(f *experiment.Finding, config *experiment.Config) []string {
 var plainSymbol = regexp.MustCompile(`^[A-Za-z_]\w*$`)
 
 // addressIn spells an address from a symbol, so that it holds wherever the file is loaded. It takes
-// the nearest function whose name GDB cannot take for another's: a static one or a clone may have namesakes.
+// the nearest function whose name is unique and needs no quotes.
 func addressIn(build *inspect.Build, pc uint64) string {
 	name, offset := "", int64(0)
 	for _, s := range build.Image.Symbols {
 		distance := int64(pc - s.Address)
 		nearer := name == "" || uint64(distance) < uint64(offset)
-		if s.Function && nearer && plainSymbol.MatchString(s.Name) && isOnlyOne(build.File, s.Name) {
+		if s.Function && nearer && plainSymbol.MatchString(s.Name) && len(build.File.LookupSymbol(s.Name)) == 1 {
 			name, offset = s.Name, distance
 		}
 	}
@@ -56,11 +55,6 @@ func addressIn(build *inspect.Build, pc uint64) string {
 		return fmt.Sprintf("%#x", pc)
 	}
 	return fmt.Sprintf("%s%+d", name, offset)
-}
-
-func isOnlyOne(file *elfdw.File, name string) bool {
-	symbols := file.LookupSymbol(name)
-	return len(symbols) == 1 && symbols[0].Global && !strings.HasPrefix(name, "_Z")
 }
 
 // inlinedDepth returns the number of calls, inlined into an instance, that an address is inside.

@@ -105,8 +105,8 @@ func (c *cell) verdictOn(p *probe, value compare.Value, s *sighting) (verdict co
 	verdict = s.question.Verdict()
 	switch {
 	case verdict == compare.Right || c.place != inspect.InMemory:
-	case p.pc == in.Body.Entry && in.Counts():
-		return compare.Unset, false // The prologue has yet to store it, and debuggers stop after that.
+	case in.Body.InPrologue(p.pc) && in.Counts():
+		return compare.Unset, false
 	case verdict != compare.Wrong:
 	case in.garbage[fieldValue{c.field, value}]:
 		return compare.Stale, true

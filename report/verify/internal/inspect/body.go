@@ -3,6 +3,7 @@ package inspect
 import (
 	"encoding/binary"
 	"slices"
+	"sort"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/elfdw"
@@ -20,20 +21,28 @@ type Body struct {
 	// Start is the first statement after the entry, by which the frame is set up; or Entry if there is none.
 	Start uint64
 
-	code machinecode.Code
-	rows []cfi.Row // of the call frame information, once they are needed
+	// prologueEnd is the first statement after the line that opens the function, or else Start.
+	prologueEnd uint64
+	code        machinecode.Code
+	rows        []cfi.Row // of the call frame information, once they are needed
 }
 
 func newBody(in *elfdw.Instance) *Body {
 	b := &Body{Instance: in, Entry: in.EntryPC(), Start: in.EntryPC()}
-	for _, s := range in.Statements() {
-		if s.PC > b.Entry {
-			b.Start = s.PC
-			break
-		}
+	statements := in.Statements()
+	statements = statements[sort.Search(len(statements), func(i int) bool { return statements[i].PC >= b.Entry }):]
+	if i := slices.IndexFunc(statements, func(s elfdw.Statement) bool { return s.PC > b.Entry }); i >= 0 {
+		b.Start = statements[i].PC
+	}
+	b.prologueEnd = b.Start
+	if i := slices.IndexFunc(statements, func(s elfdw.Statement) bool { return s.Line != statements[0].Line }); i >= 0 {
+		b.prologueEnd = max(b.Start, statements[i].PC)
 	}
 	return b
 }
+
+// InPrologue reports whether the frame may not be ready at an address. A debugger stops after that.
+func (b *Body) InPrologue(pc uint64) bool { return pc == b.Entry || pc > b.Entry && pc < b.prologueEnd }
 
 // Code returns the function's instructions.
 func (b *Body) Code() machinecode.Code {
