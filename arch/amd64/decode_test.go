@@ -2,12 +2,15 @@ package amd64
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/internal/testsupport/objdump"
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 const toolPrefix = "x86_64-linux-gnu-"
@@ -161,4 +164,38 @@ func FuzzDecode(f *testing.F) {
 			t.Errorf("text %q for %+v, %t", text, inst, ok)
 		}
 	})
+}
+
+// Binutils 2.40 lacks APX, so LLVM's assembler numbers r16 to r31.
+func TestAPXRegisterNumbers(t *testing.T) {
+	source := ".cfi_startproc\nnop\n"
+	for number := 16; number <= 31; number++ {
+		source += fmt.Sprintf(".cfi_same_value %%r%d\n", number)
+	}
+	path := filepath.Join(t.TempDir(), "apx.s")
+	if err := os.WriteFile(path, []byte(source+".cfi_endproc\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	frames := testenv.Run(t, "", toolPrefix+"objdump", "--dwarf=frames", testenv.Build(t, "clang-22", "--target=x86_64-linux-gnu", "-c", path))
+	numbers := regexp.MustCompile(`DW_CFA_same_value: (?:bad register: )?r(\d+)`).FindAllStringSubmatch(frames, -1)
+	if len(numbers) != 16 {
+		t.Fatalf("got %s", frames)
+	}
+	for i, match := range numbers {
+		register, _ := Arch().LookupRegister("reg" + match[1])
+		if got, want := Arch().RegisterName(register), fmt.Sprintf("r%d", 16+i); got != want || Arch().RegisterBits(register) != 64 {
+			t.Errorf("register %d is %s, want %s of 64 bits", register, got, want)
+		}
+	}
+}
+
+func TestUpdates(t *testing.T) {
+	for source, want := range map[string]bool{
+		"add $1,%rsi": true, "shl %cl,%rdx": true, "cmove %rax,%rsi": true, "addsd %xmm1,%xmm1": true, "vfmadd231sd %xmm1,%xmm2,%xmm3": true,
+		"xor %esi,%esi": false, "or $-1,%eax": false, "movzbl (%rdi),%esi": false, "imul $3,%rdi,%rsi": false, "cmp %rsi,%rdi": false,
+	} {
+		if inst, _ := (instructionSet{}).Decode(objdump.Assemble(t, toolPrefix, source)[0].Code, 0); inst.Updates != want {
+			t.Errorf("%s: Updates is %t", source, inst.Updates)
+		}
+	}
 }

@@ -2,6 +2,7 @@ package arm64
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"regexp"
 	"strconv"
 	"strings"
@@ -159,4 +160,47 @@ func FuzzDecode(f *testing.F) {
 			t.Errorf("got %q, %t", text, ok)
 		}
 	})
+}
+
+// Of random words in SVE's part of the encoding space, each that is said to write or save a register must have it as objdump's first operand.
+func TestScalableAgreesWithObjdump(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var source []string
+	for range 20000 {
+		source = append(source, fmt.Sprintf(".inst %#x", random.Uint32()&^0x1e000000|0x04000000))
+	}
+	firstOperand := regexp.MustCompile(`^(\w+)\s+\{?([a-z])(\d+)`)
+	compared := 0
+	for _, line := range objdump.Assemble(t, toolPrefix, source...) {
+		inst, _ := instructionSet{}.Decode(line.Code, 0)
+		got := inst.Writes.Union(inst.Saves)
+		if got.Empty() || strings.HasPrefix(line.Text, ".inst") {
+			continue
+		}
+		match := firstOperand.FindStringSubmatch(line.Text)
+		number, _ := strconv.Atoi(match[3])
+		first := map[string]arch.Register{"p": p0, "x": x0, "w": x0}
+		base, named := first[match[2]]
+		if !named {
+			base = v0
+		}
+		if got != arch.SetOf(base+arch.Register(number)) || inst.Saves.Empty() == strings.HasPrefix(match[1], "st") {
+			t.Fatalf("%x: %s: got %s", line.Code, line.Text, objdump.Effects(Arch(), inst))
+		}
+		compared++
+	}
+	if compared < 2000 {
+		t.Errorf("only %d instructions were compared", compared)
+	}
+}
+
+func TestLowHalf(t *testing.T) {
+	for source, want := range map[string]bool{
+		"stp d8, d9, [sp, #16]": true, "ldr d8, [sp], #16": true, "ldr s8, [x29, #16]": true,
+		"stp q8, q9, [sp, #32]": false, "ldr q8, [sp, #16]": false, "stur q8, [x29, #-16]": false, "str x19, [sp]": false,
+	} {
+		if inst, _ := (instructionSet{}).Decode(assemble(t, source), 0); inst.LowHalf != want {
+			t.Errorf("%s: LowHalf is %t", source, inst.LowHalf)
+		}
+	}
 }

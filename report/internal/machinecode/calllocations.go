@@ -26,10 +26,11 @@ type functionPointer struct {
 	convention uint8
 }
 
-// Operations of DWARF 5, table 7.9, and GCC's form of one.
+// Operations of DWARF 5, table 7.9, and GCC's forms of two.
 const (
 	opAddr, opReg0, opBreg0, opRegx, opBregx = 0x03, 0x50, 0x70, 0x90, 0x92
 	opStackValue, opEntryValue               = 0x9f, 0xa3
+	opGNUEntryValue                          = 0xf3
 	opRegvalType, opGNURegvalType            = 0xa5, 0xf5
 )
 
@@ -74,7 +75,8 @@ func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
 }
 
 // addEnds records where a variable loses a register. GCC marks a call as the cause by ending the range
-// a byte early. LLVM ends it at the return address, as it does if the variable gets a new value there.
+// a byte early. LLVM ends it at the return address, as it does for other causes; only an entry value
+// that takes over shows that the variable has lost the register and kept its value.
 func (l *unitLocations) addEnds(entries []loclist.Entry, producer Producer) {
 	for i := range entries {
 		register, ok := RegisterAlone(entries[i].Expression)
@@ -82,16 +84,35 @@ func (l *unitLocations) addEnds(entries []loclist.Entry, producer Producer) {
 			continue
 		}
 		end := entries[i].Range.End
-		reassigned := slices.ContainsFunc(entries[i+1:min(i+2, len(entries))], func(next loclist.Entry) bool {
-			return next.Range.Start == end && len(next.Expression) > 0 && next.Expression[0] != opEntryValue
-		})
-		if producer == FromGCC {
+		switch {
+		case producer == FromGCC:
 			end++
-		} else if reassigned {
+		case i+1 == len(entries) || !startsEntryValueAt(&entries[i+1], end):
 			continue
 		}
 		l.givenUp[end] = l.givenUp[end].Union(arch.SetOf(register))
 	}
+}
+
+func startsEntryValueAt(e *loclist.Entry, pc uint64) bool {
+	return e.Range.Start == pc && len(e.Expression) > 0 && (e.Expression[0] == opEntryValue || e.Expression[0] == opGNUEntryValue)
+}
+
+// givenUpAt returns the registers that the compiler shows it takes a call to change.
+func (c *Calls) givenUpAt(call *Call) arch.RegisterSet {
+	l := call.caller.unit.locations()
+	here := l.givenUp[call.End()]
+	if call.caller.unit.producer == FromGCC {
+		return here.Union(l.givenUpTo[call.Declared])
+	}
+	// Where paths join, LLVM also ends a location that only the other path has lost.
+	joins := func(i arch.Instruction) bool {
+		return i.Flow != arch.FlowCall && i.Target == call.End() || i.Flow == arch.FlowJump && i.Indirect
+	}
+	if here.Empty() || slices.ContainsFunc(c.Decode(nil, call.caller.ranges), joins) {
+		return arch.RegisterSet{}
+	}
+	return here
 }
 
 func (l *unitLocations) addPointer(v *elfdw.Variable, location elfdw.Location, entries []loclist.Entry, convention uint8) {

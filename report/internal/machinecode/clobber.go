@@ -235,13 +235,11 @@ func (c *Calls) refute(call *Call, rival, likely *Convention) (source, bool) {
 	if call.caller == nil {
 		return source{}, false
 	}
-	locations := call.caller.unit.locations()
-	givenUp := locations.givenUp[call.End()].Union(locations.givenUpTo[call.Declared])
 	keptOnlyByRival := likely.Scratch.Without(rival.Scratch).Without(likely.Results)
 	if rival == keepsAll { // which does not keep the registers of its arguments
 		keptOnlyByRival = keptOnlyByRival.Without(mayPassArguments(call.Declared))
 	}
-	for register := range givenUp.Intersect(keptOnlyByRival).All() {
+	for register := range c.givenUpAt(call).Intersect(keptOnlyByRival).All() {
 		clause := fmt.Sprintf("the compiler itself ends a location in %s at a call to it", c.Arch.RegisterName(register))
 		return source{basis: ByCaller, clause: clause}, true
 	}
