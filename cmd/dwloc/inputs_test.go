@@ -110,3 +110,8 @@ func TestReportAsText(t *testing.T) {
 	dwloc(path, "-o", saved).expect(t, exitDone)
 	dwloc(saved, "--at-entry").expect(t, exitCannotRun, "--at-entry needs the binary")
 }
+
+func TestEntryInAnObjectIsAnOffsetInItsSection(t *testing.T) {
+	object := testenv.Build(t, "gcc", "-g", "-O2", "-ffunction-sections", "-c", "programs/portable.c")
+	wantPhrases(t, dwloc(object, "--at-entry", "--format", "text").expect(t, exitDone), "second at .text.second+0x0 ")
+}

@@ -128,7 +128,7 @@ func (e *evaluator) evaluate(expressions, then [][]byte, pc uint64) (o *Outcome,
 		o = e.union(expressions, then)
 	}
 	if o.Err != nil {
-		o.meaningless = e.isMeaningless(o.Err, slices.Concat(expressions, then))
+		o.meaningless = e.isMeaningless(o.Err, expressions, then)
 	}
 	return o, e.frame.until
 }

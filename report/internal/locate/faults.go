@@ -22,7 +22,7 @@ type Faults struct {
 func (l *Locator) Faults(entry []Step) Faults {
 	var f Faults
 	l.addFaults(&f, l.Steps)
-	if f.Unknown == 0 {
+	if entry != nil && f.Unknown == 0 {
 		l.addFaults(&f, entry) // Its expression may hold at no PC of the scope.
 	}
 	if f.Unreadable == nil {
@@ -64,7 +64,7 @@ func (l *Locator) placed(o *Outcome) error {
 }
 
 // isMeaningless reports whether the last evaluation failed although all that it needed could be read.
-func (e *evaluator) isMeaningless(err error, expressions [][]byte) bool {
+func (e *evaluator) isMeaningless(err error, expressions, then [][]byte) bool {
 	if !errors.Is(err, eval.ErrInvalid) {
 		return false
 	}
@@ -72,7 +72,7 @@ func (e *evaluator) isMeaningless(err error, expressions [][]byte) bool {
 	if read, ok := errors.AsType[*wire.Error](err); ok && !strings.HasPrefix(read.Section, ".debug_info") {
 		return false
 	}
-	return !slices.ContainsFunc(append(expressions, e.frame.usedBase), func(expression []byte) bool {
+	return !slices.ContainsFunc(slices.Concat(expressions, then, [][]byte{e.frame.usedBase}), func(expression []byte) bool {
 		return !eval.Decodes(expression, e.context.Encoding)
 	})
 }

@@ -65,7 +65,7 @@ func headingOf(v *report.Variable) heading {
 		details = append(details, position(v.FunctionDecl.File, v.FunctionDecl.Line))
 	}
 	if v.Entry != nil {
-		h.title += " at " + v.Entry.String()
+		h.title += " at " + entryOf(v)
 	}
 	for _, call := range v.InlinedInto {
 		details = append(details, fmt.Sprintf("inlined into %s at %s", call.Function, position(call.File, call.Line)))
@@ -75,6 +75,27 @@ func headingOf(v *report.Variable) heading {
 	}
 	h.details = strings.Join(details, ", ")
 	return h
+}
+
+// entryOf spells the entry as objdump shows it, which in an object file is an offset in a section.
+func entryOf(v *report.Variable) string {
+	if len(v.SectionScope) == 0 || len(v.SectionScope) != len(v.Scope) {
+		return v.Entry.String()
+	}
+	// An inlined call may be entered just outside its scope, so the nearest span gives the section.
+	distance := func(i int) report.Address { return max(v.Scope[i][0], *v.Entry) - min(v.Scope[i][0], *v.Entry) }
+	nearest := 0
+	for i, span := range v.Scope {
+		if span[0] <= *v.Entry && *v.Entry < span[1] {
+			nearest = i
+			break
+		}
+		if distance(i) < distance(nearest) {
+			nearest = i
+		}
+	}
+	in := v.SectionScope[nearest]
+	return in.Section + "+" + (in.PC[0] + *v.Entry - v.Scope[nearest][0]).String()
 }
 
 func position(file string, line int) string { return fmt.Sprintf("%s:%d", file, line) }
