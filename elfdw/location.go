@@ -98,16 +98,38 @@ func (l Location) AppendEntries(entries []loclist.Entry) []loclist.Entry {
 	if v.failIfClosed() {
 		return entries
 	}
-	table, offset := v.locationTable(), l.list.number
-	if l.list.form == formLoclistx {
-		offset = v.bases.locLists + l.list.indexInto(&v.store.locLists, v.bases.locLists)
-	}
 	before := len(entries)
-	entries = v.decodeList(entries, table, offset)
+	entries = v.decodeList(entries, v.locationTable(), l.listOffset())
 	for i := before; i < len(entries); i++ {
 		entries[i].Expression = v.copyOut(entries[i].Expression)
 	}
 	return entries
+}
+
+func (l Location) listOffset() uint64 {
+	if v := l.list.view; l.list.form == formLoclistx {
+		return v.bases.locLists + l.list.indexInto(&v.store.locLists, v.bases.locLists)
+	}
+	return l.list.number
+}
+
+// StoredList returns a ListLocation as its section has it: a table whose Data is a copy of that one list,
+// and the list's offset in the section. It reports false for any other kind, and after a fault.
+func (l Location) StoredList() (table loclist.Table, offset uint64, ok bool) {
+	v := l.list.view
+	if l.Kind != ListLocation {
+		return table, 0, false
+	}
+	if closed := v.failIfClosed(); closed {
+		return table, 0, false
+	}
+	table, offset = *v.locationTable(), l.listOffset()
+	list, err := table.List(offset)
+	if err != nil {
+		v.reader.fail(v.store.named(err))
+	}
+	table.Data = slices.Clone(list)
+	return table, offset, v.reader.err == nil
 }
 
 // AddViews gives the entries of the list GCC's view numbers, if it has any that can be read.

@@ -42,8 +42,22 @@ type Table struct {
 // Decode appends the entries of the list at offset to entries. With an error,
 // which names the section and the offset, come the entries before the fault.
 func (t *Table) Decode(entries []Entry, offset uint64) ([]Entry, error) {
+	entries, _, err := t.decode(entries, offset)
+	return entries, err
+}
+
+// List returns the bytes of the list at offset, with its terminator. They share the section's memory.
+func (t *Table) List(offset uint64) ([]byte, error) {
+	_, end, err := t.decode(nil, offset)
+	if err != nil {
+		return nil, err
+	}
+	return t.Data[offset:end], nil
+}
+
+func (t *Table) decode(entries []Entry, offset uint64) (_ []Entry, end uint64, _ error) {
 	if t.AddressSize < 1 || t.AddressSize > 8 {
-		return entries, wire.Errorf(t.Format.String(), offset, "invalid address size %d", t.AddressSize)
+		return entries, 0, wire.Errorf(t.Format.String(), offset, "invalid address size %d", t.AddressSize)
 	}
 	d := decoder{
 		Cursor:  wire.Cursor{Data: t.Data, Pos: offset, BigEndian: t.BigEndian},
@@ -62,16 +76,16 @@ func (t *Table) Decode(entries []Entry, offset uint64) ([]Entry, error) {
 		}
 		switch {
 		case d.Err != nil:
-			return entries[:last], &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
+			return entries[:last], 0, &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
 		case entry.Kind == endOfList:
-			return entries[:last], nil
+			return entries[:last], d.Pos, nil
 		case entry.Kind == BaseAddress || entry.Kind == BaseAddressx:
 			d.base = entry.Range.Start
 			entry.Range.End = entry.Range.Start
 		default:
 			entry.Expression = d.expression()
 			if d.Err != nil {
-				return entries[:last], &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
+				return entries[:last], 0, &wire.Error{Section: t.Format.String(), Offset: entry.Offset, Err: d.Err}
 			}
 		}
 	}

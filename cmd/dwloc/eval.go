@@ -21,6 +21,9 @@ import (
 type evalFlags struct {
 	output                      outputFlags
 	arch, opcodes               string
+	as                          choice
+	sameAs                      string
+	compares                    bool // --same-as is given, perhaps as the empty expression
 	sizeBits                    uint64
 	registers                   []string
 	hex, encode, trace, dwarf64 bool
@@ -39,6 +42,8 @@ pasted as it is. With no EXPR, or "-", the expression is read from standard inpu
 		Example: `  dwloc eval 'reg5; piece 8; fbreg -24; piece 8'
   dwloc eval --size-bits 96 --format text 'fbreg(0x40), reg1, lit4, lit4, overlay_copy'
   dwloc eval --trace --reg rdi=-3 'breg5 0; dup; lit0; ge; bra 1; neg; stack_value'
+  dwloc eval --size-bits 128 --as overlay 'reg5; piece 8; reg4; piece 8'
+  dwloc eval --size-bits 64 'reg0; piece 4; reg1; piece 4' --same-as 'reg0; reg1; lit4; lit4; overlay'
   dwloc eval --hex 'a3 01 55 9f'
   dwloc eval --encode --opcodes prototype.yaml < expression.txt`,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -46,6 +51,7 @@ pasted as it is. With no EXPR, or "-", the expression is read from standard inpu
 			if f.encode && !cmd.Flags().Changed("format") {
 				f.output.format.value = "text"
 			}
+			f.compares = cmd.Flags().Changed("same-as")
 			return a.eval(&f, args)
 		},
 	}
@@ -58,7 +64,13 @@ pasted as it is. With no EXPR, or "-", the expression is read from standard inpu
 	flags.BoolVar(&f.trace, "trace", false, "show the stack after each step")
 	flags.BoolVar(&f.dwarf64, "dwarf64", false, "references to other entries take 8 bytes")
 	flags.StringVar(&f.opcodes, "opcodes", "", "take the numbers of proposed operations from a YAML `FILE`")
+	f.as.allowed = dialectNames
+	flags.Var(&f.as, "as", "write the expression again in a `DIALECT`, or exit 1 if it cannot be: "+strings.Join(dialectNames, ", "))
+	flags.StringVar(&f.sameAs, "same-as", "", "compare with another `EXPR`, and exit 1 with the bits that differ")
 	f.output.register(cmd, "yaml", "json", "text")
+	cmd.MarkFlagsMutuallyExclusive("same-as", "as")
+	cmd.MarkFlagsMutuallyExclusive("same-as", "encode")
+	completeWith(cmd, "as", dialectNames)
 	cmd.MarkFlagsMutuallyExclusive("encode", "trace")
 	completeWith(cmd, "arch", []string{"amd64", "arm64", "386", "arm", "ppc64", "riscv64", "s390x"})
 	return cmd
@@ -77,12 +89,20 @@ func (a *app) eval(f *evalFlags, args []string) error {
 	if err != nil {
 		return err
 	}
-	result, err := evaluation.Run(expression, *ctx, evaluation.Options{EncodeOnly: f.encode, Trace: f.trace})
+	result, err := evaluation.Run(expression, *ctx, evaluation.Options{EncodeOnly: f.encode && f.as.value == "", Trace: f.trace})
 	if err != nil {
 		return err
 	}
 	if defect := result.Defect(); defect != "" {
 		a.warn("warning: %s; the map shows what GCC means by that", defect)
+	}
+	if f.as.value != "" {
+		result, err = a.respell(f, result)
+	} else if f.compares {
+		err = a.compareMaps(f, result, ctx)
+	}
+	if err != nil || result == nil {
+		return err
 	}
 	return a.write(f.output, func(w io.Writer, style console.Style) error {
 		return result.Write(w, f.output.format.value, style)

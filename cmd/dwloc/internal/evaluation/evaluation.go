@@ -19,11 +19,16 @@ type Options struct {
 
 // Result is the document that describes an expression. It has no map if that was only encoded.
 type Result struct {
-	Expression string           `yaml:"expression" json:"expression"`
-	Bytes      string           `yaml:"bytes" json:"bytes"`
-	Trace      []Step           `yaml:"trace,omitempty" json:"trace,omitempty"`
-	Map        []report.Mapping `yaml:"map,omitempty" json:"map,omitempty"`
+	// Dialect is set if the expression was written again in one.
+	Dialect     string           `yaml:"dialect,omitempty" json:"dialect,omitempty"`
+	Expression  string           `yaml:"expression" json:"expression"`
+	Bytes       string           `yaml:"bytes" json:"bytes"`
+	Trace       []Step           `yaml:"trace,omitempty" json:"trace,omitempty"`
+	Map         []report.Mapping `yaml:"map,omitempty" json:"map,omitempty"`
+	*Comparison `yaml:",inline"`
 
+	source  []byte
+	context eval.Context
 	storage eval.Map
 }
 
@@ -46,6 +51,7 @@ func Run(expression eval.Assembly, ctx eval.Context, options Options) (*Result, 
 		return r, nil
 	}
 	ctx.BaseTypes = expression.BaseTypes
+	r.source, r.context = expression.Bytes, ctx
 	if options.Trace {
 		ctx.Trace = func(step eval.Step) { r.Trace = append(r.Trace, Step(step)) }
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/diagram"
 	"github.com/dwloc/dwloc/internal/document"
+	"github.com/dwloc/dwloc/internal/text"
 )
 
 // Write writes the result in a format: "yaml", "json" or "text".
@@ -23,7 +24,13 @@ func (r *Result) Write(w io.Writer, format string, style console.Style) error {
 		return document.JSON(w, r)
 	case r.storage == nil:
 		fmt.Fprintln(w, r.Bytes)
+	case r.Comparison != nil:
+		r.writeTrace(w)
+		r.Comparison.write(w)
 	default:
+		if r.Dialect != "" {
+			fmt.Fprintf(w, "%s\n%s (%s)\n\n", cmp.Or(r.Expression, "(the empty expression)"), r.Bytes, text.Count(len(r.source), "byte"))
+		}
 		r.writeTrace(w)
 		r.writeDiagram(w, cmp.Or(style.Width, 100))
 	}
