@@ -28,7 +28,7 @@ func (w *worker) placed(v *elfdw.Variable) (variable, bool) {
 	if !known || bits == 0 || bits/8 > maxSize {
 		return variable{}, false
 	}
-	result := variable{scope: v.Scope, typ: l.Type, size: int64(bits+7) / 8, result: v.Result()}
+	result := variable{entry: v.Entry, scope: v.Scope, typ: l.Type, size: int64(bits+7) / 8, result: v.Result()}
 	result.parameter = v.Parameter && !result.result
 	for i := range l.Steps {
 		switch p := w.placeOf(l.Steps[i].Outcome); {

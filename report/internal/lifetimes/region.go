@@ -14,6 +14,7 @@ const (
 	inRegion role = 1 << iota
 	inScope
 	startsScope
+	declares // it is a start that comes no later than the variable's declaration
 )
 
 // region is the nodes over which a variable is followed. A scope's ranges have holes, such as jumps
@@ -86,5 +87,17 @@ func (r *region) addStart(n int32) {
 
 // carries reports whether a variable keeps its value along an edge.
 func (r *region) carries(from, to int32) bool {
-	return r.roles[from] != 0 && r.roles[to] != 0 && (r.roles[to]&startsScope == 0 || r.roles[from]&inScope != 0)
+	if r.roles[to]&startsScope != 0 {
+		return r.roles[from]&inScope != 0 && r.roles[to]&declares == 0
+	}
+	return r.roles[from] != 0 && r.roles[to] != 0
+}
+
+// isExit reports whether a start is only a way out of the scope. GCC compiles a break as a jump to a
+// no-op, and puts those of several scopes in a row, so that each runs on through the next.
+func (r *region) isExit(start int32) bool {
+	const maxSize = 8 // a no-op and a jump
+	n := &r.nodes[start]
+	within := func(other int32) bool { return r.roles[other]&inScope != 0 }
+	return n.End-n.Start <= maxSize && slices.ContainsFunc(n.predecessors, within) && !slices.ContainsFunc(n.successors, within)
 }

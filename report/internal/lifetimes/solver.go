@@ -39,6 +39,7 @@ func (s *solver) effectsOf(n int32) []effect { return s.effects[s.facts[n].first
 // solve fills in a variable's Lifetime.
 func (s *solver) solve(v *variable) {
 	s.enterScope(v)
+	s.markDeclaration(v)
 	s.gatherEffects(v)
 	initial := mayBeUnset | mayBeIncomplete
 	switch {
@@ -81,11 +82,30 @@ func (s *solver) enterScope(v *variable) {
 	}
 }
 
+// markDeclaration finds the starts at which a loop within the scope makes a new variable. A compiler may
+// count a loop's jump back as part of its body, which then looks like a loop that follows the declaration.
+func (s *solver) markDeclaration(v *variable) {
+	for _, start := range s.starts {
+		s.roles[start] &^= declares
+		for _, p := range s.nodes[start].predecessors {
+			if v.parameter || !s.carries(p, start) {
+				continue
+			}
+			line := s.lineAt(s.nodes[start].Start)
+			if line <= v.entry.Declaration().Line && line != s.lineAt(s.nodes[p].End-1) && v.scope.Contains(s.nodes[start].Start) {
+				s.roles[start] |= declares
+			}
+		}
+	}
+}
+
 // flowForward finds the conditions at the start of each node.
 func (s *solver) flowForward(initial conditions) {
-	s.pending = append(s.pending[:0], s.starts...)
 	for _, n := range s.starts {
-		s.facts[n].atStart = initial
+		if !s.isExit(n) {
+			s.facts[n].atStart = initial
+			s.pending = append(s.pending, n)
+		}
 	}
 	for len(s.pending) > 0 {
 		n := s.pop()

@@ -2,6 +2,7 @@ package lifetimes
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 
@@ -70,14 +71,15 @@ func (a *Analyzer) take(f *elfdw.File) *worker {
 
 // worker holds what one goroutine reuses from unit to unit.
 type worker struct {
-	reader  *elfdw.Reader
-	locator *locate.Locator
-	program *machinecode.Program
-	tracer  *machinecode.Tracer
-	places  map[*locate.Outcome]place
-	graph   graph
-	slots   slots
-	solver  solver
+	reader           *elfdw.Reader
+	locator          *locate.Locator
+	program          *machinecode.Program
+	tracer           *machinecode.Tracer
+	places           map[*locate.Outcome]place
+	declaredNoReturn func(symbol string) bool // in the unit
+	graph            graph
+	slots            slots
+	solver           solver
 }
 
 // function is an out-of-line body with its variables, including those of the calls inlined into it.
@@ -91,6 +93,7 @@ type function struct {
 type variable struct {
 	place
 	*Lifetime
+	entry elfdw.Entry
 	scope loclist.Ranges
 	typ   *elfdw.Type
 	size  int64 // in bytes
@@ -115,6 +118,10 @@ func (w *worker) analyse(u *elfdw.Unit) *Unit {
 		return optimised(evidence)
 	}
 	compiler := compilerOf(u)
+	w.declaredNoReturn = nil
+	if compiler == machinecode.GCC {
+		w.declaredNoReturn = w.noReturnIn(u)
+	}
 	for _, f := range functions {
 		if evidence := f.census.againstFunction(f.body); evidence != "" && compiler != machinecode.Go {
 			l := &Lifetime{Reason: Optimised, OptimisedBecause: evidence}
@@ -137,6 +144,19 @@ func compilerOf(u *elfdw.Unit) machinecode.Compiler {
 		return machinecode.Go
 	}
 	return machinecode.LLVM
+}
+
+// noReturnIn returns a test of whether a unit declares that a function does not return. Its first use reads the unit.
+func (w *worker) noReturnIn(u *elfdw.Unit) func(symbol string) bool {
+	symbols := sync.OnceValue(func() []string {
+		list, _ := w.reader.NoReturnSymbols(u)
+		slices.Sort(list)
+		return list
+	})
+	return func(symbol string) bool {
+		_, found := slices.BinarySearch(symbols(), symbol)
+		return found
+	}
 }
 
 // collect walks a unit, and gives each variable that is in one place a Lifetime to be filled in.
@@ -175,7 +195,9 @@ func (w *worker) collect(u *elfdw.Unit, into *Unit) (functions []*function, all 
 
 // follow fills in the lifetimes of a function's variables.
 func (w *worker) follow(f *function, compiler machinecode.Compiler) {
-	frame, err := w.tracer.Trace(machinecode.Function{Ranges: f.body.Ranges, Entry: f.body.EntryPC(), Compiler: compiler})
+	frame, err := w.tracer.Trace(machinecode.Function{
+		Ranges: f.body.Ranges, Entry: f.body.EntryPC(), Compiler: compiler, DeclaredNoReturn: w.declaredNoReturn,
+	})
 	if err != nil {
 		reason := ControlFlow
 		if errors.Is(err, machinecode.ErrNoCode) {

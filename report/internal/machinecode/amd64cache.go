@@ -7,7 +7,7 @@ import (
 )
 
 // amd64Cache keeps short instructions by their bytes, since unoptimised code repeats a few thousand
-// of them, and x86asm takes longer over one than all the rest of the analysis does. See BenchmarkTrace.
+// of them, and x86asm takes longer over one than all the rest of the analysis does. See BenchmarkLifetimes in package report.
 // A nil cache keeps nothing.
 type amd64Cache struct {
 	// sizes is the size that an instruction with the same first three bytes had. It is only a hint:
@@ -19,7 +19,7 @@ type amd64Cache struct {
 	}
 }
 
-const amd64CacheBits = 12
+const amd64CacheBits = 13
 
 func amd64CacheSlot(bytes uint64) uint64 {
 	const goldenRatio = 0x9e3779b97f4a7c15

@@ -35,11 +35,12 @@ var amd64Machine = machine{
 	staticChain:    10,
 	preserved:      1<<amd64BX | 1<<amd64BP | 1<<amd64SP | 0xf<<12,
 	firstArguments: 2,
+	epilogueEnd:    "\xc3",
 	maxInlineCopy:  8192,
 }
 
 func (d *stepDecoder) amd64(code []byte, o *operation) {
-	if amd64Relative(code, o) {
+	if amd64Relative(code, o) || d.amd64Common(code, o) {
 		return
 	}
 	// x86asm gives the operands, and the machine's own decoder knows where x86asm is wrong.
@@ -63,6 +64,25 @@ func (d *stepDecoder) amd64(code []byte, o *operation) {
 		d.amd64Other(&inst)
 		d.addClobbers(known.Writes, amd64Registers)
 	}
+}
+
+// amd64Common decodes with x86asm alone the moves, sums and comparisons that make up most unoptimised
+// code, and reports whether code starts with one.
+func (d *stepDecoder) amd64Common(code []byte, o *operation) bool {
+	const maxSize, rex = 15, 0x40
+	if len(code) < maxSize {
+		return false
+	}
+	opcode := code[0]
+	if opcode&0xf0 == rex {
+		opcode = code[1]
+	}
+	if !(opcode >= 0x80 && opcode <= 0x8d || opcode >= 0xb8 && opcode <= 0xbf || opcode == 0xc6 || opcode == 0xc7) {
+		return false
+	}
+	inst, err := x86asm.Decode(code[:maxSize], 64)
+	o.size = uint8(inst.Len)
+	return err == nil && (d.amd64Move(&inst) || d.amd64Arithmetic(&inst))
 }
 
 // amd64Conditions is indexed by the low four bits of a conditional jump's opcode.

@@ -19,6 +19,7 @@ var arm64Machine = machine{
 	staticChain:    18,
 	preserved:      0x7ff<<19 | 1<<arm64SP,
 	firstArguments: 8,
+	epilogueEnd:    "\xc0\x03\x5f\xd6",
 	maxInlineCopy:  256,
 }
 

@@ -30,6 +30,8 @@ type Function struct {
 	Ranges   loclist.Ranges
 	Entry    uint64
 	Compiler Compiler
+	// DeclaredNoReturn, if set, reports whether the function's unit says that a symbol does not return.
+	DeclaredNoReturn func(symbol string) bool
 }
 
 // Frame is a function's control flow, and what its instructions do to its stack frame.
@@ -99,7 +101,7 @@ func (f *Frame) Base(r arch.Register, pc uint64) (offset int64, known bool) {
 type Tracer struct {
 	*stepDecoder // nil if the machine has none
 	code         *Linked
-	callees      map[uint64]calleeKind
+	callees      map[uint64]callee // by the address that is called, or that of the pointer
 
 	function   Function
 	operations []operation
@@ -112,7 +114,7 @@ type Tracer struct {
 
 // NewTracer returns a Tracer for the functions of a program.
 func NewTracer(code *Linked) *Tracer {
-	t := &Tracer{stepDecoder: newStepDecoder(code.program), code: code, callees: map[uint64]calleeKind{}}
+	t := &Tracer{stepDecoder: newStepDecoder(code.program), code: code, callees: map[uint64]callee{}}
 	if t.stepDecoder != nil && t.machine == &amd64Machine {
 		t.recent = &amd64Cache{}
 	}

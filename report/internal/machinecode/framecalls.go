@@ -1,59 +1,5 @@
 package machinecode
 
-import (
-	"strings"
-
-	"github.com/dwloc/dwloc/arch"
-)
-
-// calleeKind is what a call does to the caller's control flow and frame.
-type calleeKind uint8
-
-const (
-	calleeOrdinary calleeKind = iota
-	calleeNeverReturns
-	calleeReturnsTwice // setjmp
-	calleeCopies       // memcpy
-	calleeFills        // memset
-	calleeTransparent  // the compiler's own helper, which takes no variable and keeps the registers
-)
-
-// calleeOf looks at each target only once.
-func (t *Tracer) calleeOf(o *operation) calleeKind {
-	target := t.code.destination(o)
-	kind, known := t.callees[target]
-	if o.indirect && target == 0 {
-		return calleeOrdinary
-	}
-	if !known {
-		kind = t.classify(o)
-		t.callees[target] = kind
-	}
-	return kind
-}
-
-func (t *Tracer) classify(o *operation) calleeKind {
-	p := t.code.program
-	call := arch.Instruction{Address: o.address, Size: int(o.size), Flow: o.flow, Indirect: o.indirect, Target: o.target}
-	target := p.TargetOf(&call)
-	name, _, _ := strings.Cut(target.Name, "@")
-	switch name {
-	case "setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp":
-		return calleeReturnsTwice
-	case "memcpy", "memmove":
-		return calleeCopies
-	case "memset":
-		return calleeFills
-	}
-	switch {
-	case strings.HasSuffix(name, "__rust_probestack"), strings.HasPrefix(name, "runtime.gcWriteBarrier"):
-		return calleeTransparent
-	case p.NeverReturns(target):
-		return calleeNeverReturns
-	}
-	return calleeOrdinary
-}
-
 // call applies a call to the registers, and records what it does with the addresses that it is given.
 func (t *Tracer) call(kind calleeKind) {
 	r := &t.registers

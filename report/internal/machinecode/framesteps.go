@@ -61,6 +61,9 @@ func (t *Tracer) use(r register) frameValue {
 }
 
 func (t *Tracer) sum(s *step) frameValue {
+	if s.index == zeroRegister && t.registers[s.base].inFrame() {
+		return t.use(s.base).plus(frameValue{kind: valueConstant, number: s.number})
+	}
 	a, b := t.use(s.base), t.use(s.index)
 	if s.shift != 0 {
 		t.escape(b)
@@ -74,8 +77,6 @@ func (t *Tracer) sum(s *step) frameValue {
 		t.escape(a)
 		t.escape(b)
 		return frameValue{}
-	case a.inFrame() && s.index == zeroRegister:
-		return a.plus(frameValue{kind: valueConstant, number: s.number})
 	case a.inFrame() && b.kind == valueConstant:
 		return a.plus(frameValue{kind: valueConstant, number: b.number + s.number})
 	case a.inFrame():

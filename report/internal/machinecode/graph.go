@@ -108,7 +108,7 @@ func (t *Tracer) followDirect() (indirect []int32) {
 		t.sites[i].lost = o.unknown
 		switch {
 		case o.flow == arch.FlowCall:
-			t.sites[i].callee = t.calleeOf(o)
+			t.sites[i].callee = t.calleeOf(i)
 		case o.indirect:
 			indirect = append(indirect, i)
 		case o.flow == arch.FlowJump, o.flow == arch.FlowBranch:

@@ -89,6 +89,8 @@ type machine struct {
 	preserved uint64
 	// firstArguments is how many of the arguments LLVM hardly ever uses as scratch registers.
 	firstArguments int
+	// epilogueEnd is the return instruction.
+	epilogueEnd string
 	// maxInlineCopy is the size up to which GCC copies or clears an aggregate without a call.
 	maxInlineCopy int64
 }
