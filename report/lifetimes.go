@@ -43,6 +43,7 @@ type LifetimeCounts struct {
 	Dead    uint64        `json:"dead" yaml:"dead"`
 	NoState NoStateCounts `json:"no_state" yaml:"no_state"`
 	// OptimisedBecause is the evidence against the first unit or function that was found to be optimised.
+	// The optimised packages of a Go program that has unoptimised ones give none, since its runtime always is.
 	OptimisedBecause string `json:"optimised_because,omitempty" yaml:"optimised_because,omitempty"`
 }
 
@@ -65,8 +66,8 @@ func (c NoStateCounts) Total() uint64 {
 func (c LifetimeCounts) Err() error {
 	known, unknown := c.Unset+c.Maybe+c.Live+c.Dead, c.NoState.Total()
 	switch {
-	case c.NoState.Optimised > 9*(known+unknown-c.NoState.Optimised):
-		return fmt.Errorf("the build is optimised: %s", cmp.Or(c.OptimisedBecause, "its variables do not stay in stack slots"))
+	case c.OptimisedBecause != "" && c.NoState.Optimised > 9*(known+unknown-c.NoState.Optimised):
+		return fmt.Errorf("the build is optimised: %s", c.OptimisedBecause)
 	case known > 0 || unknown == 0:
 		return nil
 	case c.NoState.NoCode > 0:

@@ -1,6 +1,7 @@
 package lifetimes
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -16,14 +17,20 @@ type effect struct {
 	overwrites bool
 	// completes tells that with it the node has stored all of the variable.
 	completes bool
+	// forwards tells that the stored value may be used from a register, until an effect with isCall.
+	forwards, isCall bool
 }
 
 // forward returns the conditions after the effect, from those before it.
 func (e *effect) forward(c conditions) conditions {
-	switch e.kind {
-	case machinecode.Write:
+	switch {
+	case e.isCall:
+		c &^= mayBeForwarded
+	case e.forwards:
+		c = c&^mayBeUnset | mayBeSet | mayBeForwarded
+	case e.kind == machinecode.Write:
 		c = c&^mayBeUnset | mayBeSet
-	case machinecode.Escape:
+	case e.kind == machinecode.Escape:
 		c = c&^mayBeUnset | mayBeSet | mayHaveEscaped
 	}
 	if e.completes {
@@ -34,7 +41,10 @@ func (e *effect) forward(c conditions) conditions {
 
 // backward returns whether the value before the effect may be read, given whether the one after it may.
 func (e *effect) backward(read bool) bool {
-	return e.kind != machinecode.Write || read && !e.overwrites
+	if e.isCall || e.kind == machinecode.Write {
+		return read && !e.overwrites
+	}
+	return true
 }
 
 // gatherEffects lists the events of a variable's slot that are in the region.
@@ -49,11 +59,32 @@ func (s *solver) gatherEffects(v *variable) {
 		for ; len(events) > 0 && events[0].node == n; events = events[1:] {
 			s.effects = append(s.effects, effect{event: events[0]})
 		}
+		if s.producer == machinecode.FromGo {
+			s.addForwarding(n, first)
+		}
 		s.facts[n] = nodeFacts{first: int32(first), end: int32(len(s.effects))}
 		if len(s.effects) > first {
 			s.markWholeWrites(v, s.effects[first:])
 		}
 	}
+}
+
+// addForwarding completes the effects of a node, from the index first on, for Go's compiler. Even
+// without optimisation it replaces a load by the value of an earlier store, unless a call comes between them.
+func (s *solver) addForwarding(n int32, first int) {
+	addCallFrom := func(pc uint64) {
+		if i, _ := slices.BinarySearch(s.calls, pc); i < len(s.calls) && s.calls[i] < s.nodes[n].End {
+			s.effects = append(s.effects, effect{event: event{pc: s.calls[i], node: n}, isCall: true})
+		}
+	}
+	for i := range s.effects[first:] {
+		if e := &s.effects[first+i]; e.kind == machinecode.Write {
+			e.forwards = true
+			addCallFrom(e.pc)
+		}
+	}
+	addCallFrom(s.nodes[n].Start)
+	slices.SortStableFunc(s.effects[first:], func(a, b effect) int { return cmp.Compare(a.pc, b.pc) })
 }
 
 // markWholeWrites finds where a node writes all of a variable. An assignment to an aggregate takes several
@@ -113,12 +144,4 @@ func (b byteSet) covers(v *variable) bool {
 		reached = r.End
 	}
 	return v.typ.DataBits(8*reached, math.MaxUint64) == 0
-}
-
-// keepArgument makes the prologue's store of a parameter that came in registers no end of a lifetime.
-func keepArgument(effects []effect) {
-	firstUse := slices.IndexFunc(effects, func(e effect) bool { return e.kind != machinecode.Write || e.overwrites })
-	if firstUse >= 0 {
-		effects[firstUse].overwrites = false
-	}
 }

@@ -65,6 +65,8 @@ const (
 	mayBeIncomplete // not all of it has been stored
 	mayHaveEscaped
 	mayBeRead // before it is overwritten
+	// mayBeForwarded tells that the code may use a value that it has just stored without loading it again.
+	mayBeForwarded
 )
 
 // At returns what is known before the instruction at pc, which is in the variable's scope.
@@ -73,10 +75,8 @@ func (l *Lifetime) At(pc uint64) Fact {
 		return Fact{Reason: l.Reason}
 	}
 	c := l.conditionsAt(pc)
-	f := Fact{State: c.state(), Assigned: c != 0 && c&mayBeIncomplete == 0, AddressTaken: c&mayHaveEscaped != 0}
-	if f.State == "" {
-		f.Reason = Unreachable
-	}
+	f := Fact{Assigned: c != 0 && c&mayBeIncomplete == 0, AddressTaken: c&mayHaveEscaped != 0}
+	f.State, f.Reason = c.state()
 	return f
 }
 
@@ -88,18 +88,37 @@ func (l *Lifetime) conditionsAt(pc uint64) conditions {
 	return l.changes[i-1].conditions
 }
 
-func (c conditions) state() State {
+func (c conditions) state() (State, Reason) {
 	switch {
 	case c&(mayBeUnset|mayBeSet) == 0:
-		return ""
+		return "", Unreachable
 	case c&mayBeSet == 0:
-		return Unset
+		return Unset, ""
 	case c&mayBeUnset != 0:
-		return Maybe
+		return Maybe, ""
 	case c&(mayHaveEscaped|mayBeRead) != 0:
-		return Live
+		return Live, ""
+	case c&mayBeForwarded != 0:
+		return "", NoSlot
 	}
-	return Dead
+	return Dead, ""
+}
+
+// precedence ranks the answers for a statement. A line has the highest that any of its statements has.
+func (c conditions) precedence() int {
+	switch state, reason := c.state(); {
+	case state == Unset:
+		return 5
+	case state == Maybe:
+		return 4
+	case state == Dead:
+		return 3
+	case reason == NoSlot: // It is live or dead.
+		return 2
+	case state == Live:
+		return 1
+	}
+	return 0
 }
 
 // OnLine returns the state of a line from the addresses of its statements: the first of Unset, Maybe,
@@ -108,19 +127,13 @@ func OnLine[PC ~uint64](l *Lifetime, statements []PC) (State, Reason) {
 	if l.Reason != "" {
 		return "", l.Reason
 	}
-	var found State
+	var found conditions
 	for _, pc := range statements {
-		switch state := l.conditionsAt(uint64(pc)).state(); {
-		case state == Unset:
-			return Unset, ""
-		case state == Maybe, state == Dead && found != Maybe, found == "":
-			found = state
+		if c := l.conditionsAt(uint64(pc)); found == 0 || c != found && c.precedence() > found.precedence() {
+			found = c
 		}
 	}
-	if found == "" {
-		return "", Unreachable
-	}
-	return found, ""
+	return found.state()
 }
 
 // Writes returns the sorted addresses of the instructions that store to any part of the variable. They

@@ -10,6 +10,7 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/internal/locate"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // flags is what a unit's producer says about optimisation.
@@ -20,7 +21,7 @@ type flags struct {
 
 func flagsOf(u *elfdw.Unit) flags {
 	words := strings.Fields(u.Producer)
-	if strings.HasPrefix(u.Producer, "Go cmd/compile ") {
+	if machinecode.ProducerOf(u) == machinecode.FromGo {
 		if slices.Contains(words, "-N") {
 			return flags{recorded: true}
 		}
@@ -35,8 +36,17 @@ func flagsOf(u *elfdw.Unit) flags {
 		}
 	}
 	// GCC lists every flag, unless it was told to list none. A link-time unit lists only the linker's.
-	gcc := strings.HasPrefix(u.Producer, "GNU ") && !strings.HasPrefix(u.Producer, "GNU GIMPLE")
+	gcc := machinecode.ProducerOf(u) == machinecode.FromGCC && !strings.HasPrefix(u.Producer, "GNU GIMPLE")
 	return flags{recorded: gcc && strings.Contains(u.Producer, " -")}
+}
+
+func hasUnoptimisedGo(f *elfdw.File) bool {
+	for u := range f.Units() {
+		if u.Language == elfdw.LanguageGo && flagsOf(u) == (flags{recorded: true}) {
+			return true
+		}
+	}
+	return false
 }
 
 func unitName(u *elfdw.Unit) string {

@@ -8,6 +8,7 @@ import (
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/report/internal/locate"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // place is memory at a fixed offset from a register or from the CFA. The zero value is no such place.
@@ -30,6 +31,7 @@ func (w *worker) placed(v *elfdw.Variable) (variable, bool) {
 	}
 	result := variable{entry: v.Entry, scope: v.Scope, typ: l.Type, size: int64(bits+7) / 8, result: v.Result()}
 	result.parameter = v.Parameter && !result.result
+	result.loadedOnce = v.Parameter && l.Unit.Language == elfdw.LanguageCPlusPlus && v.Artificial() && machinecode.ProducerOf(l.Unit).UsesLLVM()
 	for i := range l.Steps {
 		switch p := w.placeOf(l.Steps[i].Outcome); {
 		case p.valid && (!result.valid || p == result.place):

@@ -18,7 +18,12 @@ type slot struct {
 	reach      int64 // the greatest end of this slot and those before it
 	variables  int
 	events     []event // in address order
-	shared     bool    // a nested function may use it, at times that are not known
+	loadedOnce bool
+	shared     bool // a nested function may use it, at times that are not known
+}
+
+func (s *slot) isOnlyWritten() bool {
+	return !slices.ContainsFunc(s.events, func(e event) bool { return e.kind != machinecode.Write })
 }
 
 // event is something that an instruction does to a slot.
@@ -70,6 +75,7 @@ func (s *slots) assign(f *function, frame *machinecode.Frame) {
 		}
 		v.slot = &s.list[len(s.list)-1]
 		v.slot.variables++
+		v.slot.loadedOnce = v.loadedOnce
 	}
 }
 
@@ -120,9 +126,9 @@ func (s *slots) meant(a *machinecode.Access) int64 {
 }
 
 // distribute turns the function's accesses into the events of its slots.
-func (s *slots) distribute(frame *machinecode.Frame, g *graph, compiler machinecode.Compiler) {
+func (s *slots) distribute(frame *machinecode.Frame, g *graph, producer machinecode.Producer) {
 	record := sharedRecord{}
-	if compiler == machinecode.GCC {
+	if producer == machinecode.FromGCC {
 		record = s.findSharedRecord(frame)
 	}
 	var node int32
@@ -135,16 +141,23 @@ func (s *slots) distribute(frame *machinecode.Frame, g *graph, compiler machinec
 		if a.Size == 0 {
 			start = s.meant(a)
 			end = start + 1
+		} else if kind == machinecode.Read && s.has(start) {
+			end = start + 1 // GCC may load a whole word for a bit-field, and with it the next variable.
 		}
 		switch {
-		case kind == machinecode.Spill && !s.has(a.Slot):
+		case kind == machinecode.Spill && !s.has(a.Slot), kind == machinecode.Reuse && a.Stored && s.has(a.Slot):
 			continue
+		case kind == machinecode.Reuse:
+			kind = machinecode.Read
 		case kind == machinecode.Spill:
 			kind = machinecode.Escape
 		case kind == machinecode.StaticChain:
 			kind, end = machinecode.Escape, max(end, record.end)
 		}
 		for slot := range s.meeting(start, end) {
+			if a.Kind == machinecode.Reuse && !slot.loadedOnce {
+				continue
+			}
 			e := event{pc: a.PC, node: node, kind: kind}
 			if a.Size > 0 {
 				e.start, e.end = max(start, slot.start)-slot.start, min(end, slot.end)-slot.start

@@ -12,7 +12,8 @@ import (
 type solver struct {
 	region
 	body     *elfdw.Instance
-	compiler machinecode.Compiler
+	calls    []uint64
+	producer machinecode.Producer
 	scope    loclist.Ranges // that the region is of, if other variables can share it
 
 	facts       []nodeFacts // for each node of the graph; only those of the region are valid
@@ -28,9 +29,9 @@ type nodeFacts struct {
 	readAfter  bool
 }
 
-func (s *solver) start(g *graph, body *elfdw.Instance, compiler machinecode.Compiler) {
+func (s *solver) start(g *graph, frame *machinecode.Frame, body *elfdw.Instance, producer machinecode.Producer) {
 	s.reset(g)
-	s.body, s.compiler, s.scope = body, compiler, nil
+	s.body, s.calls, s.producer, s.scope = body, frame.Calls, producer, nil
 	s.facts = slices.Grow(s.facts[:0], len(g.nodes))[:len(g.nodes)]
 }
 
@@ -47,9 +48,11 @@ func (s *solver) solve(v *variable) {
 		initial = mayBeSet
 	case v.parameter:
 		initial = mayBeSet | mayBeIncomplete
-		keepArgument(s.effects)
 	}
 	s.flowForward(initial)
+	if v.parameter {
+		s.keepArgument()
+	}
 	s.flowBackward(v.result && v.slot.start >= 0)
 	v.changes = s.listChanges()
 	for i := range s.effects {
@@ -66,7 +69,7 @@ func (s *solver) solve(v *variable) {
 // the scope is the variable's too: in Rust a scope starts after the store of the first value.
 func (s *solver) enterScope(v *variable) {
 	var strays []int32
-	if s.compiler == machinecode.LLVM && v.slot.variables == 1 {
+	if s.producer.UsesLLVM() && v.slot.variables == 1 {
 		for i := range v.slot.events {
 			if e := &v.slot.events[i]; !v.scope.Contains(e.pc) {
 				strays = append(strays, e.node)
@@ -118,6 +121,17 @@ func (s *solver) flowForward(initial conditions) {
 				s.facts[next].atStart |= c
 				s.pending = append(s.pending, next)
 			}
+		}
+	}
+}
+
+// keepArgument keeps the stores that bring a parameter from its registers from ending its lifetime.
+func (s *solver) keepArgument() {
+	for _, n := range s.members {
+		c := s.facts[n].atStart
+		for i := s.facts[n].first; i < s.facts[n].end && c&mayBeIncomplete != 0; i++ {
+			s.effects[i].overwrites = false
+			c = s.effects[i].forward(c)
 		}
 	}
 }

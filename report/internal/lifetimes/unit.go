@@ -3,7 +3,6 @@ package lifetimes
 import (
 	"errors"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/dwloc/dwloc/elfdw"
@@ -15,12 +14,12 @@ import (
 // Analyzer works out the lifetimes in the files of one input. It is safe for concurrent use.
 type Analyzer struct {
 	mu    sync.Mutex
-	files map[*elfdw.File]*machinecode.Linked
+	files map[*elfdw.File]*file
 	idle  []*worker
 }
 
 // NewAnalyzer returns an Analyzer, which reads nothing until it is given a unit.
-func NewAnalyzer() *Analyzer { return &Analyzer{files: map[*elfdw.File]*machinecode.Linked{}} }
+func NewAnalyzer() *Analyzer { return &Analyzer{files: map[*elfdw.File]*file{}} }
 
 // Unit has the lifetimes of a compilation unit's variables.
 type Unit struct {
@@ -59,21 +58,33 @@ func (a *Analyzer) take(f *elfdw.File) *worker {
 		w = &worker{reader: elfdw.NewReader()}
 		w.locator = locate.New(w.reader, locate.Options{})
 	}
-	if w.program == nil || w.program.File != f {
-		w.program = machinecode.NewProgram(f)
-		if a.files[f] == nil {
-			a.files[f] = machinecode.NewLinked(w.program)
-		}
-		w.tracer = machinecode.NewTracer(a.files[f])
+	if a.files[f] == nil {
+		a.files[f] = newFile(f)
+	}
+	if w.file != a.files[f] {
+		w.file = a.files[f]
+		w.tracer = machinecode.NewTracer(w.code)
 	}
 	return w
 }
 
+// file is what the workers share of one ELF file.
+type file struct {
+	program          *machinecode.Program
+	code             *machinecode.Linked
+	hasUnoptimisedGo func() bool
+}
+
+func newFile(f *elfdw.File) *file {
+	program := machinecode.NewProgram(f)
+	return &file{program, machinecode.NewLinked(program), sync.OnceValue(func() bool { return hasUnoptimisedGo(f) })}
+}
+
 // worker holds what one goroutine reuses from unit to unit.
 type worker struct {
+	*file
 	reader           *elfdw.Reader
 	locator          *locate.Locator
-	program          *machinecode.Program
 	tracer           *machinecode.Tracer
 	places           map[*locate.Outcome]place
 	declaredNoReturn func(symbol string) bool // in the unit
@@ -99,6 +110,7 @@ type variable struct {
 	size  int64 // in bytes
 	// parameter is not set for Go's results, which have result.
 	parameter, result bool
+	loadedOnce        bool // it is clang's "this"
 	inRegisterFirst   bool
 	slot              *slot
 }
@@ -109,6 +121,10 @@ func (w *worker) analyse(u *elfdw.Unit) *Unit {
 		return &Unit{Optimised: evidence, others: Lifetime{Reason: Optimised, OptimisedBecause: evidence}}
 	}
 	flags := flagsOf(u)
+	if flags.optimised != "" && u.Language == elfdw.LanguageGo && w.hasUnoptimisedGo() {
+		// Go always optimises its runtime, which outweighs a small program and is no evidence against it.
+		return &Unit{Optimised: flags.optimised, others: Lifetime{Reason: Optimised}}
+	}
 	if flags.optimised != "" {
 		return optimised(flags.optimised)
 	}
@@ -117,33 +133,23 @@ func (w *worker) analyse(u *elfdw.Unit) *Unit {
 	if evidence := all.againstUnit(u); evidence != "" && !flags.recorded {
 		return optimised(evidence)
 	}
-	compiler := compilerOf(u)
+	producer := machinecode.ProducerOf(u)
 	w.declaredNoReturn = nil
-	if compiler == machinecode.GCC {
+	if producer == machinecode.FromGCC {
 		w.declaredNoReturn = w.noReturnIn(u)
 	}
 	for _, f := range functions {
-		if evidence := f.census.againstFunction(f.body); evidence != "" && compiler != machinecode.Go {
+		if evidence := f.census.againstFunction(f.body); evidence != "" && producer != machinecode.FromGo {
 			l := &Lifetime{Reason: Optimised, OptimisedBecause: evidence}
 			for _, die := range f.census.entries {
 				result.variables[die] = l
 			}
 		} else if len(f.variables) > 0 {
-			w.follow(f, compiler)
+			w.follow(f, producer)
 		}
 	}
 	_ = w.reader.Err()
 	return result
-}
-
-func compilerOf(u *elfdw.Unit) machinecode.Compiler {
-	switch {
-	case strings.HasPrefix(u.Producer, "GNU "):
-		return machinecode.GCC
-	case u.Language == elfdw.LanguageGo:
-		return machinecode.Go
-	}
-	return machinecode.LLVM
 }
 
 // noReturnIn returns a test of whether a unit declares that a function does not return. Its first use reads the unit.
@@ -194,9 +200,10 @@ func (w *worker) collect(u *elfdw.Unit, into *Unit) (functions []*function, all 
 }
 
 // follow fills in the lifetimes of a function's variables.
-func (w *worker) follow(f *function, compiler machinecode.Compiler) {
+func (w *worker) follow(f *function, producer machinecode.Producer) {
 	frame, err := w.tracer.Trace(machinecode.Function{
-		Ranges: f.body.Ranges, Entry: f.body.EntryPC(), Compiler: compiler, DeclaredNoReturn: w.declaredNoReturn,
+		Ranges: f.body.Ranges, Entry: f.body.EntryPC(), Producer: producer, DeclaredNoReturn: w.declaredNoReturn,
+		ReusesLoads: slices.ContainsFunc(f.variables, func(v variable) bool { return v.loadedOnce }),
 	})
 	if err != nil {
 		reason := ControlFlow
@@ -210,11 +217,14 @@ func (w *worker) follow(f *function, compiler machinecode.Compiler) {
 	}
 	w.slots.assign(f, frame)
 	w.graph.build(frame, f.variables)
-	w.slots.distribute(frame, &w.graph, compiler)
-	w.solver.start(&w.graph, f.body, compiler)
+	w.slots.distribute(frame, &w.graph, producer)
+	w.solver.start(&w.graph, frame, f.body, producer)
 	for i := range f.variables {
 		switch v := &f.variables[i]; {
 		case v.slot == nil:
+			v.Reason = NoSlot
+		case producer == machinecode.FromOtherLLVM && v.slot.isOnlyWritten():
+			// Rust works with a variable that is assigned once in registers, and stores a copy for the debugger.
 			v.Reason = NoSlot
 		case v.slot.shared:
 			v.Reason = ControlFlow

@@ -247,12 +247,13 @@ func (d *stepDecoder) amd64Arithmetic(inst *x86asm.Inst) bool {
 	return true
 }
 
-// amd64Stack handles what moves the stack pointer by itself. A pop reads no variable, so it is no load.
+// amd64Stack handles what moves the stack pointer by itself. Neither a push nor a pop touches a variable,
+// although LLVM may make room for one by a push.
 func (d *stepDecoder) amd64Stack(inst *x86asm.Inst) bool {
 	switch inst.Op {
 	case x86asm.PUSH, x86asm.PUSHFQ:
 		pushed := d.amd64Source(inst, inst.Args[0])
-		d.addAccess(actStore, pushed, step{base: amd64SP, index: zeroRegister, number: -8, size: 8})
+		d.addAccess(actStore, pushed, step{base: otherRegister, index: zeroRegister, size: 8})
 		d.addSum(amd64SP, amd64SP, -8)
 	case x86asm.POP, x86asm.POPFQ:
 		d.addSum(amd64SP, amd64SP, 8)

@@ -15,21 +15,17 @@ var (
 	ErrCannotFollow = errors.New("an instruction, a jump or the stack pointer cannot be followed")
 )
 
-// Compiler is a family of code generators, which differ in how they use registers and stack slots.
-type Compiler uint8
-
-// The families.
-const (
-	LLVM Compiler = iota
-	GCC
-	Go
-)
+// UsesLLVM reports whether a producer's code generator is LLVM's. It gives each variable and each
+// temporary value a stack slot of its own.
+func (p Producer) UsesLLVM() bool { return p == FromClang || p == FromOtherLLVM }
 
 // Function is unoptimised code to trace.
 type Function struct {
 	Ranges   loclist.Ranges
 	Entry    uint64
-	Compiler Compiler
+	Producer Producer
+	// ReusesLoads asks for the accesses of the kind Reuse.
+	ReusesLoads bool
 	// DeclaredNoReturn, if set, reports whether the function's unit says that a symbol does not return.
 	DeclaredNoReturn func(symbol string) bool
 }
@@ -44,6 +40,8 @@ type Frame struct {
 	Entry  int32
 	// Accesses are those of the blocks that are reached, in the order of their instructions.
 	Accesses []Access
+	// Calls are the sorted addresses of the calls that are reached, but for the compiler's own helpers.
+	Calls []uint64
 
 	baseRegisters [3]register
 	bases         [3][]baseValue // for each of those, where it changes
@@ -66,6 +64,9 @@ const (
 	// Spill keeps the address in the frame, at Slot. Its uses from there are followed, which is all of
 	// them if the slot is the compiler's own. If the slot is a variable, the address has been taken.
 	Spill
+	// Reuse is a use of the value that the first block loaded from the place, and has kept in a register or,
+	// if Stored is set, at Slot. clang loads "this" only once.
+	Reuse
 	StaticChain // the address is that of the variables which GCC shares with a nested function
 )
 

@@ -13,12 +13,17 @@ func (t *Tracer) call(kind calleeKind) {
 			source = zeroRegister
 		}
 		t.transfer(t.arguments[0], source, r[t.arguments[2]].number)
-		result = r[t.arguments[0]]
+		if t.function.Producer == FromGCC { // LLVM never uses the result.
+			result = r[t.arguments[0]]
+		}
 	default:
 		t.passArguments()
 	}
+	if t.recording {
+		t.frame.Calls = append(t.frame.Calls, t.pc)
+	}
 	preserved := t.preserved
-	if t.function.Compiler == Go {
+	if t.function.Producer == FromGo {
 		preserved = 1<<t.sp() | 1<<t.fp()
 	}
 	for i := range zeroRegister {
@@ -31,22 +36,22 @@ func (t *Tracer) call(kind calleeKind) {
 
 // mayBeAssignment reports whether the compiler would itself call memcpy or memset for so many bytes.
 func (t *Tracer) mayBeAssignment(size frameValue) bool {
-	return size.kind == valueConstant && size.number > 0 && (t.function.Compiler != GCC || size.number > t.maxInlineCopy)
+	return size.kind == valueConstant && size.number > 0 && (t.function.Producer != FromGCC || size.number > t.maxInlineCopy)
 }
 
 // passArguments lets the addresses in argument registers escape. The code does not say how many
 // arguments there are, so a register that has served another purpose is taken to be left over.
 func (t *Tracer) passArguments() {
-	if t.function.Compiler == Go {
+	if t.function.Producer == FromGo {
 		t.passAll()
 		return
 	}
 	for i, argument := range t.arguments {
-		if v := t.registers[argument]; !v.used || t.function.Compiler == LLVM && i < t.firstArguments {
-			t.escape(v)
+		if v := t.registers[argument]; !v.used || t.function.Producer.UsesLLVM() && i < t.firstArguments {
+			t.escape(t.use(argument))
 		}
 	}
-	if chain := t.registers[t.staticChain]; chain.kind == valueAddress && !chain.used && t.function.Compiler == GCC {
+	if chain := t.registers[t.staticChain]; chain.kind == valueAddress && !chain.used && t.function.Producer == FromGCC {
 		t.record(StaticChain, chain, 0)
 	}
 }

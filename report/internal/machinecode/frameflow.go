@@ -12,6 +12,7 @@ type interpreter struct {
 	compared  step // the block's last comparison
 	block     int32
 	pc        uint64
+	probe     uint64 // the address of an instruction that may only touch a new page of the stack
 
 	atStart   [][]registerValue // for each block
 	kept      []registerValue   // the memory of atStart
@@ -33,7 +34,7 @@ func (t *Tracer) interpret() bool {
 		atStart: slices.Grow(t.atStart[:0], count)[:count], isPending: slices.Grow(t.isPending[:0], count)[:count],
 		kept: t.kept[:0], pending: t.pending[:0],
 	}
-	if t.function.Compiler == LLVM {
+	if t.function.Producer.UsesLLVM() {
 		t.slots = map[int64]*spillSlot{}
 	}
 	t.registers[t.sp()] = frameValue{kind: valueAddress, number: t.entrySP}
@@ -45,7 +46,7 @@ func (t *Tracer) interpret() bool {
 		t.runBlock(block)
 	}
 	t.recording = true
-	t.frame.Accesses, t.frame.baseRegisters = t.frame.Accesses[:0], t.bases
+	t.frame.Accesses, t.frame.Calls, t.frame.baseRegisters = t.frame.Accesses[:0], t.frame.Calls[:0], t.bases
 	for i := range t.frame.bases {
 		t.frame.bases[i] = t.frame.bases[i][:0]
 	}

@@ -6,6 +6,9 @@ func (t *Tracer) runStep(s *step, next uint64) {
 	switch s.action {
 	case actSum:
 		result = t.sum(s)
+		if s.base == t.sp() && result.sameAs(t.registers[s.base]) && t.function.Producer == FromGCC {
+			result.hasOrigin, result.origin = true, result.number // of the lowest variable; LLVM may want a base
+		}
 	case actSubtract:
 		result = t.subtract(s)
 	case actAlign:
@@ -42,6 +45,9 @@ func (t *Tracer) set(r register, v frameValue, next uint64) {
 	if r >= zeroRegister {
 		return
 	}
+	if r == t.sp() {
+		t.notePage(t.registers[r].number-v.number, next)
+	}
 	if r == t.sp() && v.kind != valueAddress {
 		t.allocates = t.allocates || t.registers[r].kind == valueAddress
 		v = frameValue{}
@@ -53,16 +59,30 @@ func (t *Tracer) set(r register, v frameValue, next uint64) {
 	t.noteBase(r, next)
 }
 
+// notePage records where a probe of the stack may follow, if the stack pointer has just moved down by one page.
+func (t *Tracer) notePage(moved int64, next uint64) {
+	if moved == 4<<10 || moved == 64<<10 {
+		t.probe = next
+	}
+}
+
 // use returns a register's value, and marks it as used.
 func (t *Tracer) use(r register) frameValue {
 	v := t.registers[r]
 	t.registers[r].used = true
+	if v.kind == valueLoaded {
+		t.record(Reuse, v, 8)
+		return frameValue{}
+	}
 	return v
 }
 
 func (t *Tracer) sum(s *step) frameValue {
 	if s.index == zeroRegister && t.registers[s.base].inFrame() {
 		return t.use(s.base).plus(frameValue{kind: valueConstant, number: s.number})
+	}
+	if s.action == actSum && s.index == zeroRegister && s.number == 0 && t.registers[s.base].kind == valueLoaded {
+		return t.registers[s.base]
 	}
 	a, b := t.use(s.base), t.use(s.index)
 	if s.shift != 0 {
@@ -115,7 +135,7 @@ func (t *Tracer) align(s *step) frameValue {
 func (t *Tracer) load(s *step) frameValue {
 	before := t.registers[s.base]
 	at := t.sum(s)
-	if t.function.Compiler == Go && s.size == 1 {
+	if t.function.Producer == FromGo && s.size == 1 {
 		t.registers[s.base] = before // It may only be a check for nil.
 	}
 	t.blindRead = t.blindRead || s.base == t.sp() && !at.inFrame()
@@ -123,19 +143,39 @@ func (t *Tracer) load(s *step) frameValue {
 	if t.slots == nil || at.kind != valueAddress || s.size != 8 || s.data >= zeroRegister {
 		return frameValue{}
 	}
-	slot := t.slots[at.number]
+	return t.reload(at.number)
+}
+
+// reload returns what is known of the eight bytes at an offset.
+func (t *Tracer) reload(offset int64) frameValue {
+	slot := t.slots[offset]
 	if slot == nil {
-		t.putInSlot(at.number, frameValue{}) // Something else has filled it.
+		t.putInSlot(offset, frameValue{}) // Something else has filled it.
+	}
+	if slot == nil || slot == spoiledSlot {
+		if t.block == t.frame.Entry && t.function.ReusesLoads {
+			return frameValue{kind: valueLoaded, number: offset}
+		}
 		return frameValue{}
 	}
-	if n := len(slot.readers); slot.value.kind != valueUnknown && (n == 0 || slot.readers[n-1] != t.block) {
+	if n := len(slot.readers); n == 0 || slot.readers[n-1] != t.block {
 		slot.readers = append(slot.readers, t.block)
 	}
-	return slot.value
+	if slot.value.kind != valueLoaded {
+		return slot.value
+	}
+	if a := t.record(Reuse, slot.value, 8); a != nil {
+		a.Slot, a.Stored = offset, true
+	}
+	return frameValue{}
 }
 
 func (t *Tracer) store(s *step) {
 	v := t.registers[s.data]
+	const arm64Probe = 1024 // GCC's distance from the stack pointer
+	if t.pc == t.probe && s.base == t.sp() && (s.number == 0 || s.number == arm64Probe) && v.sameAs(t.registers[zeroRegister]) {
+		return
+	}
 	at := t.sum(s)
 	t.access(Write, at, int64(s.size))
 	if at.kind == valueAddress && s.size == 8 {
@@ -145,12 +185,14 @@ func (t *Tracer) store(s *step) {
 			t.spoilSlot(offset)
 		}
 	}
+	if v.kind == valueLoaded {
+		t.record(Reuse, v, 8)
+	}
 	if !v.inFrame() {
 		return
 	}
-	// Whether a slot is loaded again is known only at the end, and must not change the values.
 	t.registers[s.data].spilled = true
-	if t.function.Compiler != LLVM {
+	if !t.function.Producer.UsesLLVM() {
 		t.use(s.data)
 	}
 	kind := Escape

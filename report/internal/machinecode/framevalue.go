@@ -19,6 +19,7 @@ type valueKind uint8
 const (
 	valueUnknown valueKind = iota
 	valueConstant
+	valueLoaded  // what the function's first block loaded from a place in the frame
 	valueAddress // of a place in the frame
 	valueIndexed // such an address, plus an unknown index
 )
