@@ -8,7 +8,7 @@ func evaluateMemberOffset(member Entry, expression []byte) (bits uint64, ok bool
 	u := member.Unit()
 	ctx := eval.Context{Encoding: eval.Encoding{
 		AddressSize: u.AddressSize, OffsetSize: u.OffsetSize, Version: u.Version,
-		BigEndian: member.view.bigEndian,
+		BigEndian: member.view.bigEndian, Opcodes: member.view.reader.Opcodes,
 	}}
 	// The member must move with the object, so two addresses of the object must give one offset.
 	var offsets [2]uint64

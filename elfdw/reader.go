@@ -3,6 +3,7 @@ package elfdw
 import (
 	"sync/atomic"
 
+	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/wire"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -14,6 +15,8 @@ import (
 type Reader struct {
 	// BareFunction, if set, is called by [Reader.Variables] for each out-of-line body that has code and no variable.
 	BareFunction func(*Function)
+	// Opcodes numbers the proposed operations in the locations of members. Nil gives the usual numbers.
+	Opcodes *eval.Opcodes
 	// Instance, if set, is called by [Reader.Variables] for each instance that has code, once it has been read whole.
 	Instance func(*Instance)
 

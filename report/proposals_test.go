@@ -50,7 +50,7 @@ func TestProposal230524MemberLocations(t *testing.T) {
 	}
 	for expression, opcodes := range map[string]*eval.Opcodes{
 		"lit8; plus": nil, "lit8; offset": nil, "const1u 64; bit_offset": nil, "lit9; offset; consts -8; bit_offset": nil,
-		"lit8; LLVM_offset": nil, "const1u 64; LLVM_bit_offset": nil, "LLVM_offset_uconst 8": nil, "hex 38 df 01": nil, "lit8; plus; nop": renumbered,
+		"lit8; LLVM_offset": nil, "const1u 64; LLVM_bit_offset": nil, "LLVM_offset_uconst 8": nil, "hex 38 e5": renumbered,
 	} {
 		if got := locate(expression, opcodes); !cmp.Equal(mapsByPC(got), mapsByPC(want)) || !cmp.Equal(got.Coverage, want.Coverage) {
 			t.Errorf("%s: %v with %+v, want %+v", expression, mapsByPC(got), got.Coverage, want.Coverage)

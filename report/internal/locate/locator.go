@@ -54,6 +54,7 @@ type Step struct {
 // New returns a Locator for the variables that reader yields.
 func New(reader *elfdw.Reader, options Options) *Locator {
 	l := &Locator{reader: reader, options: &options}
+	reader.Opcodes = options.Opcodes
 	l.evaluator.init(reader, l.options)
 	l.evaluator.frame.options = l.options
 	return l
