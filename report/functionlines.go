@@ -11,7 +11,9 @@ import (
 // FunctionLines lists the source lines at which a function has a statement, over all its copies in one unit.
 type FunctionLines struct {
 	BareFunction `yaml:",inline"`
-	Statements   []FileLines `json:"statements,omitempty" yaml:"statements,omitempty,flow"`
+	// Optimised tells that the unit is, so that its statements are no standard for another build and are not listed.
+	Optimised  bool        `json:"optimised,omitempty" yaml:"optimised,omitempty"`
+	Statements []FileLines `json:"statements,omitempty" yaml:"statements,omitempty,flow"`
 }
 
 // FileLines is some lines of one file, in ascending order.
@@ -29,6 +31,7 @@ func (o *Options) listsFunctions() bool {
 // listFunctions adds the functions of the unit to the batch's summary.
 func (b *builder) listFunctions() {
 	var inOrder []BareFunction
+	optimised := b.options.Lifetimes && b.unitIsOptimised()
 	linesOf := map[BareFunction]map[string][]int{}
 	for _, in := range b.copies.instances {
 		if names := b.function(in.Function()); !names.wanted || names.name == "" {
@@ -39,11 +42,25 @@ func (b *builder) listFunctions() {
 			linesOf[f] = map[string][]int{}
 			inOrder = append(inOrder, f)
 		}
-		addStatements(linesOf[f], in.Statements(), b.path)
+		if !optimised {
+			addStatements(linesOf[f], in.Statements(), b.path)
+		}
 	}
 	for _, f := range inOrder {
-		b.batch.account.Functions = append(b.batch.account.Functions, newFunctionLines(f, linesOf[f]))
+		listed := newFunctionLines(f, linesOf[f])
+		listed.Optimised = optimised
+		b.batch.account.Functions = append(b.batch.account.Functions, listed)
 	}
+}
+
+// unitIsOptimised goes by the states of the unit's variables. A unit with none, such as one of Rust's
+// standard library, shows it by having inlined calls.
+func (b *builder) unitIsOptimised() bool {
+	c := &b.batch.account.Lifetimes
+	if stated := c.Unset + c.Maybe + c.Live + c.Dead; stated+c.NoState.Total() > 0 {
+		return stated == 0 && c.NoState.Optimised > 0
+	}
+	return slices.ContainsFunc(b.copies.instances, func(in *elfdw.Instance) bool { return in.Caller != nil })
 }
 
 func addStatements(byFile map[string][]int, statements []elfdw.Statement, shorten func(string) string) {
@@ -71,20 +88,84 @@ func newFunctionLines(f BareFunction, byFile map[string][]int) FunctionLines {
 	return listed
 }
 
-// maxSavedSummary leaves room for a tool that indents a saved report.
-const maxSavedSummary = saved.MaxPartSize * 3 / 4
+// maxSavedLists leaves room in a summary for its bare functions and its problems.
+const maxSavedLists = saved.MaxPartSize / 2
 
-// marshalSummary writes the end of a report. If that would be too large to be read back, it leaves
-// out the lists of functions whole, since part of one would give wrong figures.
+// marshalSummary writes the end of a report. Its lists of functions are long, so they are written
+// directly, as the variables are, and come before the totals. If they are too large to be read back
+// they are left out whole, since part of one would give wrong figures.
 func marshalSummary(s Summary, format Format) ([]byte, error) {
-	text, err := marshal(trailer{s}, format)
-	if err != nil || len(text) <= maxSavedSummary {
-		return text, err
+	lists := encodeLists(s.Functions, s.Reference, format)
+	if len(lists) > maxSavedLists {
+		var reference *ReferenceSummary
+		if s.Reference != nil {
+			reference = new(*s.Reference)
+			reference.Stepping, reference.SteppingUnknown = nil, true
+		}
+		lists = encodeLists(nil, reference, format)
 	}
-	s.Functions = nil
-	if s.Reference != nil {
-		s.Reference = new(*s.Reference)
-		s.Reference.Stepping, s.Reference.SteppingUnknown = nil, true
+	s.Functions, s.Reference = nil, nil
+	rest, err := marshal(trailer{s}, format)
+	if err != nil || len(lists) == 0 {
+		return rest, err
 	}
-	return marshal(trailer{s}, format)
+	opening := `{"summary":{`
+	if format == YAML {
+		opening = "summary:\n  "
+	}
+	return slices.Concat(rest[:len(opening)], lists, rest[len(opening):]), nil
+}
+
+// encodeLists writes keys of the summary, and what parts them from the next key.
+func encodeLists(functions []FunctionLines, reference *ReferenceSummary, format Format) []byte {
+	e := &encoder{json: format != YAML, fresh: true, indent: 1}
+	blockList(e, "functions", functions, true, e.functionLines)
+	if reference != nil {
+		e.referenceSummary(reference)
+	}
+	e.separate()
+	return e.out
+}
+
+func (e *encoder) functionLines(f *FunctionLines) {
+	e.key("function").string(f.Function)
+	e.optionalString("linkage_name", f.LinkageName)
+	e.position("decl", f.Decl)
+	e.optionalString("unit", f.Unit)
+	e.optionalFlag("optimised", f.Optimised)
+	flowList(e, "statements", f.Statements, func(in *FileLines) {
+		e.open('{')
+		e.optionalString("file", in.File)
+		flowList(e, "lines", in.Lines, func(line *int) { e.number(uint64(*line)) })
+		e.close('}')
+	})
+}
+
+func (e *encoder) referenceSummary(r *ReferenceSummary) {
+	e.key("reference")
+	if e.json {
+		e.open('{')
+	} else {
+		e.out = e.out[:len(e.out)-1] // the space after the key
+		e.indent++
+	}
+	e.key("functions").number(r.Functions)
+	e.key("only_in_build").number(r.OnlyInBuild)
+	e.key("only_in_reference").number(r.OnlyInReference)
+	e.key("optimised_in_reference").number(r.OptimisedInReference)
+	e.key("other_source").number(r.OtherSource)
+	e.optionalString("other_source_because", r.OtherSourceBecause)
+	e.optionalFlag("stepping_unknown", r.SteppingUnknown)
+	blockList(e, "stepping", r.Stepping, true, func(f *FunctionStepping) {
+		e.key("function").string(f.Function)
+		e.position("decl", f.Decl)
+		flowList(e, "units", f.Units, func(unit *string) { e.string(*unit) })
+		e.key("reference_lines").number(f.ReferenceLines)
+		e.key("stepped_lines").number(f.SteppedLines)
+	})
+	if e.json {
+		e.close('}')
+	} else {
+		e.indent--
+	}
 }

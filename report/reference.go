@@ -40,12 +40,13 @@ type Counterpart struct {
 
 // ReferenceSummary says how a build and its reference were matched. Filters change only Stepping.
 type ReferenceSummary struct {
-	// Functions have code in both. Those that have code in one only, and those whose source differs,
-	// are in none of the figures that need a reference.
-	Functions       uint64 `json:"functions" yaml:"functions"`
-	OnlyInBuild     uint64 `json:"only_in_build" yaml:"only_in_build"`
-	OnlyInReference uint64 `json:"only_in_reference" yaml:"only_in_reference"`
-	OtherSource     uint64 `json:"other_source" yaml:"other_source"`
+	// Functions have code in both. Those that have code in one only, that are optimised in the reference
+	// too, or whose source differs, are in none of the figures that need a reference.
+	Functions            uint64 `json:"functions" yaml:"functions"`
+	OnlyInBuild          uint64 `json:"only_in_build" yaml:"only_in_build"`
+	OnlyInReference      uint64 `json:"only_in_reference" yaml:"only_in_reference"`
+	OptimisedInReference uint64 `json:"optimised_in_reference" yaml:"optimised_in_reference"`
+	OtherSource          uint64 `json:"other_source" yaml:"other_source"`
 	// OtherSourceBecause is the evidence against the first function whose source differs.
 	OtherSourceBecause string `json:"other_source_because,omitempty" yaml:"other_source_because,omitempty"`
 	// SteppingUnknown tells that the build is a saved report that does not list the lines of its functions.

@@ -26,6 +26,8 @@ type diffFlags struct {
 	maxRegressions, top uint
 }
 
+var diffMetrics = []string{string(diff.Lines), string(diff.Bits), string(diff.Defined), string(diff.Live), string(diff.Stepping)}
+
 func newDiffCommand(a *app) *cobra.Command {
 	f := diffFlags{minChange: diff.DefaultMinChange}
 	cmd := &cobra.Command{
@@ -38,6 +40,8 @@ matched, each with all its inlined and out-of-line instances, and compared on th
 that both builds have code for. --function and --variable add the two maps, side by side.`,
 		Example: `  dwloc diff gcc-11/app gcc-12/app
   dwloc diff app-O0 app-O2                       # what optimisation cost
+  dwloc diff old new --reference app-O0          # losses on live lines first
+  dwloc diff old new --reference app-O0 --metric live --max-drop 0.5
   dwloc diff old new --function '^parse$' --variable '^token$'
   dwloc diff baseline.jsonl.zst app --max-drop 0.5 --max-regressions 10
   dwloc diff old new --format markdown -o comment.md`,
@@ -56,8 +60,9 @@ that both builds have code for. --function and --variable add the two maps, side
 		},
 	}
 	f.in.register(cmd)
+	f.in.registerReference(cmd)
 	f.out.register(cmd, diffview.Formats()...)
-	f.metric.register(cmd, "metric", "what to average coverage over", string(diff.Lines), string(diff.Bits))
+	f.metric.register(cmd, "metric", "what to average coverage over", diffMetrics...)
 	flags := cmd.Flags()
 	flags.Var(&f.minChange, "min-change", "list changes of less than `POINTS` apart, and count them as no regression")
 	flags.Var(&f.maxDrop, "max-drop", "exit 1 if the overall figure falls by more than `POINTS`")
@@ -105,6 +110,9 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 	}
 	result, err := diff.Compare(inputs[0], inputs[1], options)
 	var mismatch *diff.SettingsError
+	if errors.Is(err, diff.ErrNoReference) {
+		return nil, fmt.Errorf("--metric %s needs --reference and the binaries, or reports that were saved with it", f.metric.value)
+	}
 	if errors.As(err, &mismatch) {
 		return nil, errors.New(adviseOnSettings(mismatch))
 	}
@@ -171,6 +179,8 @@ func largestCause(r *diff.Result) string {
 
 func whyNothing(r *diff.Result, o *report.Options) string {
 	switch {
+	case r.Counts.NotCompared > 0 && (r.Metric == diff.Live || r.Metric == diff.Defined):
+		return fmt.Sprintf("none is %s on a line that both builds have code for", r.Metric)
 	case r.Counts.NotCompared > 0:
 		return "the builds have code for different lines; try --metric bits"
 	case o.Function != nil || o.Variable != nil || o.Unit != nil || o.File != nil || len(o.Kinds) > 0:

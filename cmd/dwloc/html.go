@@ -53,7 +53,7 @@ The page works offline, and needs no server.`,
 	f.out.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.baseline, "baseline", "", "compare with `OLD`, a binary or a report saved with --lines")
-	f.metric.register(cmd, "metric", "what the comparison averages coverage over", string(diff.Lines), string(diff.Bits))
+	f.metric.register(cmd, "metric", "what the comparison averages coverage over", diffMetrics...)
 	flags.Var(&f.minChange, "min-change", "leave changes of less than `POINTS` out of the comparison")
 	flags.BoolVar(&f.in.options.CFA, "cfa", false, cfaUsage)
 	flags.StringVar(&f.sourceDir, "source-dir", "", "quote source lines from the files in `DIR`")

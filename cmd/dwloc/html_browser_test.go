@@ -239,7 +239,7 @@ func followFindings(t *testing.T, b *browser.Browser) {
 }
 
 func admitDamage(t *testing.T, b *browser.Browser) {
-	page := writePage(t, exitIncomplete, writeFaulty(t, "hex 22")) // DW_OP_plus, with nothing to add
+	page := writePage(t, exitIncomplete, writeFaulty(t, "hex 91")) // DW_OP_fbreg, cut off before its operand
 	b.Open(page, "")
 	b.Expect(".alarm", "The figures are incomplete", "variable faulty")
 	b.Open(page, "#function=f")

@@ -35,7 +35,7 @@ var flagNames = map[string]string{
 	"Options.PC": "--pc", "Options.AtEntry": "--at-entry", "Options.Overlap": "--overlap", "Options.NoEntryValues": "--no-entry-values",
 	"Options.CFA": "--cfa", "Options.Kinds": "--kind", "Options.Opcodes": "--opcodes",
 	"Options.Lifetimes": "--lifetimes", "Options.DebugDirs": "--debug-dir", "Format": "--format",
-	"Options.Reference": "--reference",
+	"Options.Reference": "--reference", "Options.Unit": "--unit", "Options.Budget": "--budget", "Options.ProgramArgs": "--arg",
 }
 
 func flagName(goName string) string { return cmp.Or(flagNames[goName], goName) }

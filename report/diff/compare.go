@@ -2,7 +2,6 @@ package diff
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/dwloc/dwloc/report"
@@ -11,12 +10,14 @@ import (
 
 // comparison is a Result that is being worked out.
 type comparison struct {
-	options  *Options
-	result   *Result
-	overall  measure
-	moved    []part // of overall: those that differ between the builds
-	hasLines bool   // both builds do
-	bridged  bool   // they have different metric versions
+	options   *Options
+	result    *Result
+	overall   measure
+	moved     []part // of overall: those that differ between the builds
+	hasLines  bool   // both builds do
+	bridged   bool   // they have different metric versions
+	hasStates bool   // either does
+	byState   stateMeasures
 }
 
 // compareBuilds fills in the result's changes and figures.
@@ -41,7 +42,7 @@ func (c *comparison) compareBuilds(older, newer *match.Build) {
 }
 
 func worstFirst(a, b *Change) int {
-	return cmp.Or(cmp.Compare(a.Delta, b.Delta), cmp.Compare(a.Delta*a.weight, b.Delta*b.weight))
+	return cmp.Or(byStates(a, b), cmp.Compare(a.Delta, b.Delta), cmp.Compare(a.Delta*a.weight, b.Delta*b.weight))
 }
 
 // listFunctions describes the functions that have a variable that passes the filters.
@@ -75,11 +76,12 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	if v == nil {
 		v, function = p.Old, f.Old
 	}
-	metric := r.Metric
+	metric := r.Metric.ofVariables()
 	if v.Kind() != report.Parameter && v.Kind() != report.Local {
 		metric = Bits // it may have no scope
 	}
-	lines := f.CommonLines(p)
+	common := f.CommonLines(p)
+	lines := metric.linesOf(p, common)
 	m := measureOf(p, metric, lines)
 	rescored := m.differs() && f.DiffersByMetricVersion(p)
 	if rescored {
@@ -88,7 +90,8 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	hidden, inBoth := v.Hidden() && cmp.Or(p.Old, v).Hidden(), p.Old != nil && p.New != nil
 	// A variable is neither lost nor gained if the build that lacks it has no code for its lines.
 	codeGone := metric == Bits && !inBoth && len(lines) == 0 && v.HasLines() && c.hasLines
-	if metric == r.Metric {
+	byState := c.measureStates(f, p, common)
+	if metric == r.Metric.ofVariables() {
 		c.addToOverall(part{m, v, function, reasonOfFall(hidden, codeGone)})
 	}
 	if hidden {
@@ -107,20 +110,21 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	change := &Change{
 		Name: cmp.Or(v.Name(), cmp.Or(p.Old, v).Name()), Function: function.Name(), Kind: v.Kind(), Type: v.Type(), Decl: v.DeclIn(function),
 		LinkageName: function.LinkageName(), weight: m.oldWeight,
+		Defined: byState.defined.figure(), Live: byState.live.figure(),
 	}
-	if metric == Lines {
+	if metric != Bits {
 		change.Lines = len(lines)
 	}
 	change.OldPercent, change.NewPercent, change.Delta = m.percents()
 	change.Status = statusOf(change.OldPercent, change.NewPercent)
 	if rescored {
-		lines = nil // they would show the difference
+		lines, common = nil, nil // they would show the difference
 	}
 	if change.Status != Unchanged || c.options.Maps {
 		change.explain(p, lines)
 	}
 	if c.options.Maps {
-		change.Rows = rowsOf(f, p, lines)
+		change.Rows = rowsOf(f, p, common)
 	}
 	r.oldChanges.set(p.Old, change)
 	r.newChanges.set(p.New, change)
@@ -165,7 +169,7 @@ func (c *comparison) record(change *Change) {
 		if c.options.Maps {
 			r.Unchanged = append(r.Unchanged, change)
 		}
-	case math.Abs(change.Delta) < c.options.MinChange:
+	case r.IsMinor(change):
 		r.Counts.Minor++
 		r.Minor = append(r.Minor, change)
 	default:

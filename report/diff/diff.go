@@ -34,13 +34,17 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 		return nil, err
 	}
 	r := &Result{Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Changes: []*Change{}, Minor: []*Change{}, Complete: true}
-	if r.Metric != Lines && r.Metric != Bits {
+	if r.Metric != Lines && r.Metric != Bits && !r.Metric.needsReference() {
 		return nil, fmt.Errorf("unknown metric %q", r.Metric)
 	}
 	if !options.wantsKind(report.Parameter) && !options.wantsKind(report.Local) {
 		r.Metric = Bits // statics and globals have no lines
 	}
 	c := &comparison{options: &options, result: r, hasLines: true}
+	c.hasStates = hasStates(older, newer)
+	if r.Metric.needsReference() && !c.hasStates {
+		return nil, ErrNoReference
+	}
 	c.bridged = older.Report.Header().MetricVersion != newer.Report.Header().MetricVersion
 	oldBuild, err := c.read(older, &r.Old)
 	if err != nil {
@@ -51,6 +55,9 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 		return nil, err
 	}
 	c.compareBuilds(oldBuild, newBuild)
+	if err := c.finishStates(); err != nil {
+		return nil, err
+	}
 	if n := r.Counts.Rescored; n > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("metric versions %d and %d score %s differently, which is not counted as a change; save the report again",
 			r.Old.MetricVersion, r.New.MetricVersion, text.Count(n, "variable")))
@@ -61,7 +68,7 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 // read reads one build and describes it in side. If it has no lines, the metric falls back to Bits.
 func (c *comparison) read(in Input, side *Side) (*match.Build, error) {
 	options := c.options.forMatching()
-	options.Bridge = c.bridged
+	options.Bridge, options.Lifetimes = c.bridged, c.hasStates
 	build, err := match.Read(in.Report, options)
 	if err != nil {
 		return nil, err
@@ -75,6 +82,9 @@ func (c *comparison) read(in Input, side *Side) (*match.Build, error) {
 	r, hasLines := c.result, summary.Totals.ScopeLines > 0
 	r.Complete = r.Complete && summary.Complete
 	c.hasLines = c.hasLines && hasLines
+	if r.Metric.needsReference() && !hasLines && summary.Totals.Variables > 0 {
+		return nil, fmt.Errorf("%s has no lines, which the metric %s needs", side.Path, r.Metric)
+	}
 	if r.Metric == Lines && !hasLines && summary.Totals.Variables > 0 {
 		side.SavedWithoutLines = in.Report.Saved() && !header.Options.Lines
 		cause := "has no line data"

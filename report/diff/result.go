@@ -19,7 +19,12 @@ type Result struct {
 	// Delta is New.Percent less Old.Percent.
 	Delta  float64 `json:"delta" yaml:"delta"`
 	Counts Counts  `json:"counts" yaml:"counts"`
-	// Changes are sorted by Delta, so the worst is first. Minor ones are below MinChange.
+	// These are the overall figures of those metrics, whichever was used. They need a reference.
+	Defined  *Figure `json:"defined,omitempty" yaml:"defined,omitempty"`
+	Live     *Figure `json:"live,omitempty" yaml:"live,omitempty"`
+	Stepping *Figure `json:"stepping,omitempty" yaml:"stepping,omitempty"`
+	// Changes are sorted by Delta, so the worst is first. With a reference, the falls are sorted among
+	// themselves by the Delta of Live and then of Defined, and so are the rises. Minor ones are below MinChange.
 	Changes []*Change `json:"changes" yaml:"changes"`
 	Minor   []*Change `json:"minor_changes" yaml:"minor_changes"`
 	// Causes are the few variables that lower the overall figure most, if Delta is negative.
@@ -61,7 +66,8 @@ type Counts struct {
 	Gained    int `json:"gained" yaml:"gained"`
 	Minor     int `json:"minor" yaml:"minor"`
 	Unchanged int `json:"unchanged" yaml:"unchanged"`
-	// NotCompared are in a function that both builds have, but on no line that both have code for.
+	// NotCompared are in a function that both builds have, but on no line that both have code for
+	// and that the metric averages over.
 	NotCompared int `json:"not_compared" yaml:"not_compared"`
 	// Rescored are among Unchanged. Their figures differ, but only since the sides have different metric versions.
 	Rescored int `json:"rescored,omitempty" yaml:"rescored,omitempty"`
@@ -93,6 +99,9 @@ type Change struct {
 	Type        string          `json:"type,omitempty" yaml:"type,omitempty"`
 	Decl        report.Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
 	LinkageName string          `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
+	// Defined and Live are its figures by those metrics. They need a reference, and lines in those states.
+	Defined *Figure `json:"defined,omitempty" yaml:"defined,omitempty,flow"`
+	Live    *Figure `json:"live,omitempty" yaml:"live,omitempty,flow"`
 	// Details say what happened, with the largest part of the change first.
 	Details []Detail `json:"details,omitempty" yaml:"details,omitempty"`
 	// Old and New are where to look for the first detail. One is nil if that build lacks the variable.

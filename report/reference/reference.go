@@ -90,15 +90,19 @@ func (b *Build) Match(r *report.Report) (report.Counterparts, error) {
 	b.matching.Lock()
 	defer b.matching.Unlock()
 	matching := match.Pair(b.variables, build.variables)
-	pairs := make([]*functionPair, len(matching.Functions))
-	for i, f := range matching.Functions {
-		pairs[i] = &functionPair{FunctionPair: f, variables: f.Variables()}
+	m := newCounterparts(&b.side, &build, b.problems)
+	m.summary.OnlyInReference, m.summary.OnlyInBuild = countNamed(matching.OnlyOld), countNamed(matching.OnlyNew)
+	var pairs []*functionPair
+	for _, f := range matching.Functions {
+		if b.isOptimised(f.Old) {
+			m.summary.OptimisedInReference++
+		} else {
+			pairs = append(pairs, &functionPair{FunctionPair: f, variables: f.Variables()})
+		}
 	}
 	if err := checkSource(&b.side, &build, pairs); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrOtherSource, err)
 	}
-	m := newCounterparts(&b.side, &build, b.problems)
-	m.summary.OnlyInReference, m.summary.OnlyInBuild = countNamed(matching.OnlyOld), countNamed(matching.OnlyNew)
 	for _, p := range pairs {
 		m.add(p)
 	}

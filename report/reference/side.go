@@ -21,8 +21,9 @@ type side struct {
 
 // functionCode is the statements of a source function, over all its copies.
 type functionCode struct {
-	statements lineSet
-	units      []string
+	statements  lineSet
+	units       []string
+	unoptimised bool // in some unit
 }
 
 // lineSet holds the lines of each file, sorted once all have been added.
@@ -86,9 +87,27 @@ func (s *side) addFunction(f *report.FunctionLines) {
 		s.functions[function] = code
 	}
 	code.statements.add(f)
+	code.unoptimised = code.unoptimised || !f.Optimised
 	code.units = append(code.units, f.Unit)
 	s.statements.add(f)
 	s.units[f.Unit] = true
+}
+
+// isOptimised reports whether a function of the reference was optimised after all, as one of a library may be.
+func (s *side) isOptimised(f *match.Function) bool {
+	if code := s.functions[f]; code != nil && !code.unoptimised {
+		return true
+	}
+	optimised := false
+	for _, v := range f.Variables() {
+		for l := range v.Lifetime().Lines() {
+			if _, reason := v.Lifetime().On(l.File, l.Line); reason != report.Optimised {
+				return false
+			}
+			optimised = true
+		}
+	}
+	return optimised
 }
 
 // compilersOf takes the flags off some producers, and leaves out assemblers.

@@ -34,7 +34,7 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 		}
 	}
 	if len(pairs) == 0 {
-		return errors.New("no function has code in both")
+		return errors.New("no function of the build has unoptimised code in it")
 	}
 	if !slices.ContainsFunc(pairs, func(p *functionPair) bool { return p.differs == "" }) {
 		return firstDifference(pairs)
@@ -86,7 +86,7 @@ func (m move) shift() int { return m.to - m.from }
 
 // movedDeclaration goes by the function's last declaration, which any edit above it moves.
 func (c *sourceCheck) movedDeclaration(p *functionPair) string {
-	moves := declarations(p)
+	moves := c.declarations(p)
 	if len(moves) == 0 {
 		return ""
 	}
@@ -108,7 +108,7 @@ func (c *sourceCheck) movedDeclaration(p *functionPair) string {
 }
 
 // declarations lists the function itself, and then in source order the locals that both builds have.
-func declarations(p *functionPair) []move {
+func (c *sourceCheck) declarations(p *functionPair) []move {
 	function := names.Brief(p.New.Name())
 	var moves []move
 	for _, v := range p.variables {
@@ -121,8 +121,11 @@ func declarations(p *functionPair) []move {
 		}
 	}
 	slices.SortStableFunc(moves, func(a, b move) int { return a.from - b.from })
-	if from, to := p.Old.Decl().Line, p.New.Decl().Line; from > 0 && to > 0 {
-		moves = slices.Insert(moves, 0, move{function, from, to})
+	from, to := p.Old.Decl(), p.New.Decl()
+	// Compilers place the members that they write themselves at different declarations of the class.
+	placedApart := !c.sameCompiler && strings.Contains(function, "::") && path.Base(from.File) != path.Base(to.File)
+	if from.Line > 0 && to.Line > 0 && !placedApart {
+		moves = slices.Insert(moves, 0, move{function, from.Line, to.Line})
 	}
 	return moves
 }

@@ -17,12 +17,16 @@ const (
 
 type markdownWriter struct {
 	strings.Builder
-	top int
+	top    int
+	metric diff.Metric
 }
 
 func markdown(r *diff.Result, top int) string {
-	m := &markdownWriter{top: top}
+	m := &markdownWriter{top: top, metric: r.Metric}
 	fmt.Fprintf(m, "### %s\n\n%s.\n\n", strings.Replace(headline(r), "->", "→", 1), tally(r))
+	for _, sentence := range referenceFigures(r) {
+		fmt.Fprintf(m, "%s.\n\n", strings.Replace(sentence, "->", "→", 1))
+	}
 	m.WriteString("| | Build | Compiler | Coverage |\n|---|---|---|--:|\n")
 	fmt.Fprintf(m, "| old | %s | %s | %s |\n", code(r.Old.Path), code(compilerOf(&r.Old)), Percent(r.Old.Percent))
 	fmt.Fprintf(m, "| new | %s | %s | %s |\n", code(r.New.Path), code(compilerOf(&r.New)), Percent(r.New.Percent))
@@ -30,9 +34,9 @@ func markdown(r *diff.Result, top int) string {
 		fmt.Fprintf(m, "\n> **Note:** %s\n", code(note))
 	}
 	for i, s := range sections(r) {
-		header, item := "| Status | Variable | Function | Old | New | What happened |\n|---|---|---|--:|--:|---|\n", changeRow
+		header, item := "| Status | Variable | Function | Old | New | What happened |\n|---|---|---|--:|--:|---|\n", m.changeRow
 		if len(s.changes) > 0 && hasMaps(s.changes[0]) {
-			header, item = "", changeWithMaps
+			header, item = "", m.changeWithMaps
 		}
 		m.list(s.title, i == 0, header, len(s.changes), func(i int) string { return item(s.changes[i]) })
 	}
@@ -79,17 +83,17 @@ func (m *markdownWriter) functions(title string, functions []diff.Function) {
 	})
 }
 
-func changeRow(c *diff.Change) string {
+func (m *markdownWriter) changeRow(c *diff.Change) string {
 	return fmt.Sprintf("| %s | %s | %s<br>%s | %s | %s | %s |\n", c.Status, code(c.Name), code(shortName(c.Function)),
-		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent), strings.Join(sentences(c), "<br>"))
+		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent), strings.Join(m.sentences(c), "<br>"))
 }
 
-func changeWithMaps(c *diff.Change) string {
+func (m *markdownWriter) changeWithMaps(c *diff.Change) string {
 	const longestTable = 200
 	var out strings.Builder
 	fmt.Fprintf(&out, "**%s** %s in %s (%s): %s → %s\n\n", c.Status, code(c.Name), code(shortName(c.Function)),
 		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent))
-	for _, sentence := range sentences(c) {
+	for _, sentence := range m.sentences(c) {
 		fmt.Fprintf(&out, "- %s\n", sentence)
 	}
 	// Each row starts with a sign and a space and holds a bar, so none can close the fence.
@@ -104,8 +108,11 @@ func changeWithMaps(c *diff.Change) string {
 	return out.String() + "```\n\n"
 }
 
-func sentences(c *diff.Change) []string {
+func (m *markdownWriter) sentences(c *diff.Change) []string {
 	var sentences []string
+	if live := onLiveLines(c, m.metric); live != "" {
+		sentences = append(sentences, strings.Replace(live, "->", "→", 1))
+	}
 	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
 		sentences = append(sentences, d.Sentence(code))
 	}

@@ -16,9 +16,10 @@ const (
 )
 
 type textWriter struct {
-	w     io.Writer
-	style console.Style
-	top   int
+	w      io.Writer
+	style  console.Style
+	top    int
+	metric diff.Metric
 }
 
 func (t *textWriter) line(paint console.Paint, format string, args ...any) {
@@ -33,6 +34,9 @@ func (t *textWriter) write(r *diff.Result) {
 	}
 	fmt.Fprintln(t.w)
 	t.line(console.Bold, "%s", headline(r))
+	for _, sentence := range referenceFigures(r) {
+		t.line("", "%s", sentence)
+	}
 	t.line("", "%s", tally(r))
 	for i, s := range sections(r) {
 		top := t.top
@@ -93,6 +97,9 @@ func (t *textWriter) change(c *diff.Change) {
 	}
 	fmt.Fprintf(t.w, "  %s %5s -> %-5s  %s  %s\n", t.style.Paint(paintOf(c.Delta), fmt.Sprintf("%-9s", c.Status)),
 		Percent(c.OldPercent), Percent(c.NewPercent), subject, text.Safe(position(c.Decl)))
+	if live := onLiveLines(c, t.metric); live != "" {
+		t.line("", "      %s", live)
+	}
 	for _, d := range c.Details[:min(len(c.Details), detailsShown)] {
 		t.line("", "      %s", d.Text)
 	}

@@ -25,7 +25,7 @@ func Write(w io.Writer, r *diff.Result, format string, top int, style console.St
 	top = cmp.Or(top, math.MaxInt)
 	switch format {
 	case "text":
-		(&textWriter{w, style, top}).write(r)
+		(&textWriter{w, style, top, r.Metric}).write(r)
 		return nil
 	case "markdown":
 		_, err := io.WriteString(w, markdown(r, top))
@@ -62,17 +62,10 @@ func threshold(r *diff.Result) string {
 }
 
 func headline(r *diff.Result) string {
-	measure := "Line coverage"
-	if r.Metric == diff.Bits {
-		measure = "Bit coverage"
-	}
 	if !r.Compared() {
 		return "No variable can be compared"
 	}
-	if r.Delta == 0 {
-		return fmt.Sprintf("%s stays at %s", measure, Percent(r.New.Percent))
-	}
-	return fmt.Sprintf("%s %s -> %s (%s points)", measure, Percent(r.Old.Percent), Percent(r.New.Percent), points(r.Delta))
+	return figureSentence(r.Metric, r.Old.Percent, r.New.Percent, r.Delta)
 }
 
 func tally(r *diff.Result) string {
@@ -97,7 +90,11 @@ func caveats(r *diff.Result) []string {
 }
 
 func notCompared(r *diff.Result) string {
-	return "Not compared, for want of a line that both builds have code for: " + text.Count(r.Counts.NotCompared, "variable")
+	line := "line"
+	if r.Metric == diff.Live || r.Metric == diff.Defined {
+		line = string(r.Metric) + " line"
+	}
+	return "Not compared, for want of a " + line + " that both builds have code for: " + text.Count(r.Counts.NotCompared, "variable")
 }
 
 // compilerOf names the first producer, with no option but its level of optimisation.

@@ -22,8 +22,8 @@ type statement struct {
 	state report.State
 }
 
-// statementsOf sorts a variable's statements by address, and those at one address by line. It returns
-// none if no line has a state.
+// statementsOf sorts a variable's statements by address, and those at one address by line, after
+// any that have no state. It returns none if no line has a state.
 func statementsOf(v *report.Variable) []statement {
 	if !slices.ContainsFunc(v.Lines, func(l report.Line) bool { return l.State != "" }) {
 		return nil
@@ -34,7 +34,8 @@ func statementsOf(v *report.Variable) []statement {
 			statements = append(statements, statement{uint64(pc), l.State})
 		}
 	}
-	slices.SortStableFunc(statements, func(a, b statement) int { return cmp.Compare(a.pc, b.pc) })
+	stated := func(s statement) int { return min(len(s.state), 1) }
+	slices.SortStableFunc(statements, func(a, b statement) int { return cmp.Or(cmp.Compare(a.pc, b.pc), stated(a)-stated(b)) })
 	return statements
 }
 
@@ -80,10 +81,9 @@ func (pg *page) mark(s strip, row int) string {
 	return pg.paint(paint, stateMarks[state]) + " "
 }
 
-// isHarmless reports whether the variable has a state at a PC, and the program does not need its value there.
+// isHarmless reports whether the variable has states, and a gap at a PC is on none of its live lines.
 func (c *column) isHarmless(pc uint64) bool {
-	state := c.stateAt(pc)
-	return state != "" && state != report.Live
+	return len(c.statements) > 0 && c.stateAt(pc) != report.Live
 }
 
 func (l *Listing) hasStates() bool {

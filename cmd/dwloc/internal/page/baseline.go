@@ -3,7 +3,6 @@ package page
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/diff"
@@ -80,7 +79,7 @@ func newComparer(baseline *Baseline) *comparer {
 
 // listed reports whether a change is large enough to be among those of dwloc diff.
 func (c *comparer) listed(change *diff.Change) bool {
-	return change != nil && change.Status != diff.Unchanged && math.Abs(change.Delta) >= c.Result.MinChange
+	return change != nil && change.Status != diff.Unchanged && !c.Result.IsMinor(change)
 }
 
 // compared is what a comparison says of one body.

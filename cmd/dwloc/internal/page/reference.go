@@ -43,6 +43,7 @@ func placeReferenceOnly(variables []report.Variable) (withEntries []report.Varia
 var laneStates = []report.State{"", report.Unset, report.Maybe, report.Live, report.Dead}
 
 // statesOf lists a variable's statements by position and line: the step from the one before, the line, and the state.
+// The last at a position speaks for the code after it, so those with no state come first.
 func (l layout) statesOf(v *report.Variable) [][3]uint64 {
 	if !slices.ContainsFunc(v.Lines, func(line report.Line) bool { return line.State != "" }) {
 		return nil
@@ -55,7 +56,7 @@ func (l layout) statesOf(v *report.Variable) [][3]uint64 {
 			}
 		}
 	}
-	slices.SortStableFunc(states, func(a, b [3]uint64) int { return cmp.Compare(a[0], b[0]) })
+	slices.SortStableFunc(states, func(a, b [3]uint64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(min(a[2], 1), min(b[2], 1))) })
 	for i := len(states) - 1; i > 0; i-- {
 		states[i][0] -= states[i-1][0]
 	}

@@ -94,12 +94,14 @@ func (s screen) referenceNote() []string {
 		if r := s.Binaries[i].Reference; r != nil {
 			sum.OnlyInBuild += r.OnlyInBuild
 			sum.OnlyInReference += r.OnlyInReference
+			sum.OptimisedInReference += r.OptimisedInReference
 			sum.OtherSource += r.OtherSource
 		}
 	}
 	var unmatched phrases
 	unmatched.add(sum.OnlyInReference, "function", " with code only in the reference")
 	unmatched.add(sum.OnlyInBuild, "function", " that the reference lacks")
+	unmatched.add(sum.OptimisedInReference, "function", " optimised there too")
 	unmatched.add(sum.OtherSource, "function", " with other source there")
 	return wrap("Not matched: ", unmatched, s.width())
 }

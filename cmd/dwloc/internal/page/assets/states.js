@@ -36,20 +36,21 @@ function stateSpans(variable, axis) {
   return joined;
 }
 
-// withStates adds the strip to a lane's marks, and tones down the gaps at which the variable is not live.
+// withStates adds the strip to a lane's marks, and tones down the gaps except where the variable is live.
 function withStates(marks, row, axis) {
   if (!row.variable.states) return marks;
-  const spans = stateSpans(row.variable, axis), harmless = spans.filter(([, , state]) => state !== "live");
-  const covers = marks.filter((mark) => mark.style === "undefined").flatMap((gap) => harmless
-    .slice(partitionPoint(harmless, (s) => s[1] <= gap.span[0]), partitionPoint(harmless, (s) => s[0] < gap.span[1]))
-    .map(([start, end]) => ({ ...gap, style: "harmless", span: [Math.max(start, gap.span[0]), Math.min(end, gap.span[1])] })));
+  const spans = stateSpans(row.variable, axis), live = spans.filter(([, , state]) => state === "live");
+  const whereLive = (gap) => live
+    .slice(partitionPoint(live, (s) => s[1] <= gap.span[0]), partitionPoint(live, (s) => s[0] < gap.span[1]))
+    .map(([start, end]) => ({ ...gap, span: [Math.max(start, gap.span[0]), Math.min(end, gap.span[1])] }));
+  const toned = marks.flatMap((mark) => (mark.style === "undefined" ? [{ ...mark, style: "harmless" }, ...whereLive(mark)] : [mark]));
   const top = row.lane.top + row.lane.height + 1;
-  return marks.concat(covers, spans.map(([start, end, state]) => ({ span: [start, end], style: `state.${state}`, labels: [], top, height: STRIP_HEIGHT - 1 })));
+  return toned.concat(spans.map(([start, end, state]) => ({ span: [start, end], style: `state.${state}`, labels: [], top, height: STRIP_HEIGHT - 1 })));
 }
 
 function stateLegend(timeline) {
   return timeline.rows.some((row) => row.variable?.states) && [
-    el("span", swatch("harmless"), "no location, and not live"),
+    el("span", swatch("harmless"), "no location, off live lines"),
     Object.entries(STATE_MEANINGS).map(([state, title]) => el("span", { title }, swatch(`state.${state}`), state))];
 }
 
@@ -65,7 +66,10 @@ function lineRuns(lines) {
 }
 
 function liveGapColumns(page) {
-  const linesOf = (gap) => [...lineRuns(gap.lines), ...(gap.other_lines ?? []).map((l) => sourcePlace(l.file, l.line))].join(", ");
+  function linesOf(gap) {
+    const shown = 12, all = [...lineRuns(gap.lines), ...(gap.other_lines ?? []).map((l) => sourcePlace(l.file, l.line))];
+    return el("span", { title: all.length > shown ? all.join(", ") : undefined }, all.slice(0, shown).join(", "), all.length > shown && ", …");
+  }
   return [
     { title: "Variable", style: "name", key: (gap) => gap.name, cell: (gap) => variableCell({ ...gap, fn: page.byName.get(gap.example.function)?.[0] }) },
     numberColumn("Lost lines", "Live lines without a location, summed over copies", (gap) => gap.lost_lines, (n) => Math.max(n, 0.1).toFixed(1), { descends: true }),
