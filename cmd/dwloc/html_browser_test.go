@@ -20,7 +20,7 @@ func TestHTMLInChromium(t *testing.T) {
 		"search and hover": searchAndHover, "keyboard": useKeyboard, "tables": useTables, "themes": switchThemes,
 		"lanes": drawLanes, "inlined calls": nestCalls, "kernel addresses": keepAddressesExact, "hostile names": keepNamesText,
 		"size limit": limitDetail, "findings": followFindings, "damage": admitDamage, "filters": applyFilters, "sources": quoteSources,
-		"baseline": compareWithBaseline,
+		"baseline": compareWithBaseline, "states": showStates,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, chromium.For(t)) })
 	}

@@ -1,0 +1,96 @@
+package reference_test
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/dwloc/dwloc/internal/testsupport/testenv"
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/reference"
+)
+
+const original = `void use(int);
+#ifdef __OPTIMIZE__
+void tuned(int n) { int fast = n; use(fast); }
+#else
+void tuned(int n) { int slow = n; use(slow); }
+#endif
+void early(int n) {
+  int a = n + 1;
+  use(a);
+}
+int late(int n) {
+  int b = n * 2;
+  use(b);
+  use(n);
+  return b;
+}
+`
+
+func TestOtherSourceIsRefused(t *testing.T) {
+	references := map[string]*reference.Build{gcc: load(t, compile(t, gcc, original)), clang: load(t, compile(t, clang, original))}
+	for name, c := range map[string]struct{ old, edited, reason string }{
+		"a line on top":        {"void use", "\nvoid use", "declared at a.c:"},
+		"a line in a function": {"  use(a);\n", "  use(a);\n  use(a);\n", "late is declared at a.c:11 in the reference, and at a.c:12"},
+		"lines at the end":     {"  return b;\n", "  use(1);\n  use(2);\n  use(3);\n  return b;\n", "late ends at a.c:"},
+		"another variable":     {"int b = n * 2;\n  use(b);\n  use(n);\n  return b;", "int c = n;\n  use(c);\n  use(n);\n  return c;", "declares b in the reference, and c"},
+		"another program":      {original, "int other(int n) { return n; }\n", "no function of the build"},
+	} {
+		build := compile(t, gcc, strings.Replace(original, c.old, c.edited, 1), "-O2")
+		for compiler, unoptimised := range references {
+			_, err := report.Open(build, report.Options{Reference: unoptimised})
+			if !errors.Is(err, reference.ErrOtherSource) || !strings.Contains(err.Error(), c.reason) {
+				t.Errorf("%s, with a reference from %s: got %v, want %q", name, compiler, err, c.reason)
+			}
+		}
+	}
+}
+
+func TestAFunctionInAnotherBranchOfAnIfIsOnlyLeftOut(t *testing.T) {
+	for _, forReference := range []string{gcc, clang} {
+		unoptimised := load(t, compile(t, forReference, original))
+		for _, forBuild := range []string{gcc, clang} {
+			got := read(t, compile(t, forBuild, original, "-O2"), report.Options{Reference: unoptimised})
+			if r := got.Summary.Reference; r.Functions != 2 || r.OtherSource != 1 || !strings.Contains(r.OtherSourceBecause, "tuned") {
+				t.Errorf("%s from %s: matched %+v", forBuild, forReference, r)
+			}
+			for _, v := range got.Variables {
+				if stated := v.Coverage.DefinedLines > 0; stated && v.Function == "tuned" || !stated && v.Name == "b" {
+					t.Errorf("%s from %s: %s in %s has %d defined lines", forBuild, forReference, v.Name, v.Function, v.Coverage.DefinedLines)
+				}
+			}
+		}
+	}
+}
+
+func TestAReferenceThatCannotServeIsRefused(t *testing.T) {
+	optimised, unoptimised := testenv.Testdata("demo", "demo"), testenv.Testdata("demo", "demo-O0")
+	for _, path := range []string{optimised, testenv.Testdata("demo", "demo-clang"), save(t, optimised, report.Options{Lifetimes: true}, report.JSON)} {
+		if _, err := reference.Open(path, report.Options{}); !errors.Is(err, reference.ErrOptimised) {
+			t.Errorf("%s: got %v", path, err)
+		}
+	}
+	for reason, path := range map[string]string{
+		"needs the binary":    save(t, unoptimised, report.Options{Lines: true}, report.JSON),
+		"only some variables": save(t, unoptimised, report.Options{Lifetimes: true, Variable: regexp.MustCompile("n")}, report.JSON),
+		"describes no param":  compile(t, gcc, "void f(void) {}\n"),
+	} {
+		if _, err := reference.Open(path, report.Options{}); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("got %v, want %q", err, reason)
+		}
+	}
+}
+
+func TestAnOptimisedLibraryInTheReferenceIsInNoFigure(t *testing.T) {
+	library := compile(t, gcc, "void use(int n) {\n  volatile int kept = n;\n  kept++;\n}\n", "-O2")
+	program := strings.Replace(original, "#ifdef __OPTIMIZE__", "#if 0", 1)
+	link := func(object string) string { return testenv.Build(t, gcc, "-shared", object, library) }
+	unoptimised, optimised := compile(t, gcc, program), compile(t, gcc, program, "-O2")
+	alone := read(t, optimised, report.Options{Reference: load(t, unoptimised)}).Summary.Totals
+	got := read(t, link(optimised), report.Options{Reference: load(t, link(unoptimised))}).Summary
+	if got.Reference.OptimisedInReference != 1 || got.Totals.ReferenceLines != alone.ReferenceLines || got.Totals.DefinedLines != alone.DefinedLines {
+		t.Errorf("matched %+v, with the totals %+v; without the library they are %+v", got.Reference, got.Totals, alone)
+	}
+}
