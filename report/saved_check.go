@@ -12,7 +12,7 @@ func checkSaved(v *Variable, o *Options) error {
 	if !v.Counts() && v.Kind != Static && v.Kind != Global {
 		return fmt.Errorf("%q is not a kind of variable", v.Kind)
 	}
-	if v.Counts() && c.ScopeBytes == 0 {
+	if v.Counts() && !v.ReferenceOnly && c.ScopeBytes == 0 {
 		return errors.New(`it needs the key "coverage", with "scope_bytes" above 0`)
 	}
 	if !isPercent(c.BitPercent) || !isPercent(c.LinePercent) || !isPercent(c.DefinedPercent) || !isPercent(c.LivePercent) ||

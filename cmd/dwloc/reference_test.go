@@ -195,7 +195,7 @@ func TestAVariableWithNoEntryIsShownAndListed(t *testing.T) {
 
 func showStates(t *testing.T, b *browser.Browser) {
 	b.Open(writePage(t, exitDone, buildWithoutOnce(t), "--reference", buildJourney(t, "-O0")), "")
-	b.Expect("main", "Live coverage", "Live with no location 1 variable", "once in journey", "no entry")
+	b.Expect("main", "Live coverage", "Live with no location", "1 variable", "once in journey", "no entry")
 	b.Click("a[href*='name=once']")
 	b.Expect("[role=tree]", "once no entry")
 	for _, state := range []string{"unset", "maybe", "live", "dead"} {

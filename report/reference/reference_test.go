@@ -27,7 +27,7 @@ INLINE void twice(int n) {
   use(2);
 }
 void first(int a) { twice(a); }
-void second(int b) { twice(b); }
+void second(int b) { twice(b + 1); }
 `
 
 var (

@@ -29,37 +29,39 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 		byFile[p.Old.Decl().File] = append(byFile[p.Old.Decl().File], p)
 	}
 	for _, p := range pairs {
-		if inFile := byFile[p.Old.Decl().File]; p == inFile[0] && c.edited(inFile) {
-			return firstDifference(inFile)
+		inFile := byFile[p.Old.Decl().File]
+		if p != inFile[0] {
+			continue
+		}
+		if edited := c.firstEdited(inFile); edited != nil {
+			return errors.New(edited.differs)
 		}
 	}
 	if len(pairs) == 0 {
 		return errors.New("no function of the build has unoptimised code in it")
 	}
 	if !slices.ContainsFunc(pairs, func(p *functionPair) bool { return p.differs == "" }) {
-		return firstDifference(pairs)
+		return errors.New(pairs[0].differs)
 	}
 	return nil
 }
 
-func firstDifference(pairs []*functionPair) error {
-	first := slices.IndexFunc(pairs, func(p *functionPair) bool { return p.differs != "" })
-	return errors.New(pairs[first].differs)
-}
-
-// edited reports whether the functions of one file, in source order, show an edit. An edit moves
-// all that follows it, while the branches of an #if move only their own functions.
-func (c *sourceCheck) edited(functions []*functionPair) bool {
+// firstEdited returns the first of a file's functions, which are in source order, that shows an edit,
+// or nil. An edit moves all that follows it, while the branches of an #if move only their own functions.
+func (c *sourceCheck) firstEdited(functions []*functionPair) *functionPair {
 	file := functions[0].Old.Decl().File
 	comesWithCompiler := !c.sameCompiler && path.IsAbs(file) && !c.reference.units[file]
 	if file == "" || comesWithCompiler {
-		return false
+		return nil
 	}
 	atEnd := 0
 	for atEnd < len(functions) && functions[len(functions)-1-atEnd].differs != "" {
 		atEnd++
 	}
-	return atEnd > 1 || atEnd == 1 && !isHeader(file)
+	if atEnd == 0 || atEnd == 1 && isHeader(file) {
+		return nil
+	}
+	return functions[len(functions)-atEnd]
 }
 
 func isHeader(file string) bool {
@@ -91,13 +93,13 @@ func (c *sourceCheck) movedDeclaration(p *functionPair) string {
 		return ""
 	}
 	last := moves[len(moves)-1]
-	// Compilers differ on the line of a template, and on that of a variable in a macro call that takes several lines.
+	// Compilers differ on the line of a template, and on that of a declaration in a macro call that takes several lines.
 	const longestTemplateHead = 3
 	switch {
 	case last.shift() == 0:
 		return ""
 	case c.sameCompiler:
-	case len(moves) == 1 && max(last.shift(), -last.shift()) <= longestTemplateHead:
+	case len(moves) == 1 && max(last.shift(), -last.shift()) <= longestTemplateHead && !c.codeMovedBy(p, last.shift()):
 		return ""
 	case slices.ContainsFunc(moves, func(m move) bool { return m.shift() == 0 }):
 		return ""
@@ -105,6 +107,16 @@ func (c *sourceCheck) movedDeclaration(p *functionPair) string {
 	first := moves[slices.IndexFunc(moves, func(m move) bool { return m.shift() != 0 })]
 	return fmt.Sprintf("%s is declared at %s:%d in the reference, and at %s:%d in the build",
 		first.name, p.Old.Decl().File, first.from, p.New.Decl().File, first.to)
+}
+
+// codeMovedBy reports whether the first statement of a C function has moved by some lines too.
+func (c *sourceCheck) codeMovedBy(p *functionPair, shift int) bool {
+	inReference, inBuild, file := c.reference.functions[p.Old], c.build.functions[p.New], p.Old.Decl().File
+	if inReference == nil || inBuild == nil || path.Ext(file) != ".c" {
+		return false
+	}
+	from, to := inReference.statements[file], inBuild.statements[p.New.Decl().File]
+	return len(from) > 0 && len(to) > 0 && to[0]-from[0] == shift
 }
 
 // declarations lists the function itself, and then in source order the locals that both builds have.

@@ -15,6 +15,8 @@ const original = `void use(int);
 #ifdef __OPTIMIZE__
 void tuned(int n) { int fast = n; use(fast); }
 #else
+// This is too far from the other for two compilers
+// to have placed one function differently.
 void tuned(int n) { int slow = n; use(slow); }
 #endif
 void early(int n) {
@@ -33,7 +35,7 @@ func TestOtherSourceIsRefused(t *testing.T) {
 	references := map[string]*reference.Build{gcc: load(t, compile(t, gcc, original)), clang: load(t, compile(t, clang, original))}
 	for name, c := range map[string]struct{ old, edited, reason string }{
 		"a line on top":        {"void use", "\nvoid use", "declared at a.c:"},
-		"a line in a function": {"  use(a);\n", "  use(a);\n  use(a);\n", "late is declared at a.c:11 in the reference, and at a.c:12"},
+		"a line in a function": {"  use(a);\n", "  use(a);\n  use(a);\n", "late is declared at a.c:13 in the reference, and at a.c:14"},
 		"lines at the end":     {"  return b;\n", "  use(1);\n  use(2);\n  use(3);\n  return b;\n", "late ends at a.c:"},
 		"another variable":     {"int b = n * 2;\n  use(b);\n  use(n);\n  return b;", "int c = n;\n  use(c);\n  use(n);\n  return c;", "declares b in the reference, and c"},
 		"another program":      {original, "int other(int n) { return n; }\n", "no function of the build"},
@@ -45,6 +47,19 @@ func TestOtherSourceIsRefused(t *testing.T) {
 				t.Errorf("%s, with a reference from %s: got %v, want %q", name, compiler, err, c.reason)
 			}
 		}
+	}
+}
+
+// The two compilers place the first function on different lines.
+func TestCompilersMayDifferOnALineUnlessTheCodeMovesToo(t *testing.T) {
+	const byMacro, plain = "#define ADD(name, x) int name(int a) { return a + x; }\nADD(\n  one,\n  1)\n", "int one(int a) {\n  return a + 1;\n}\n"
+	got := read(t, compile(t, clang, byMacro, "-O2"), report.Options{Reference: load(t, compile(t, gcc, byMacro))})
+	if r := got.Summary.Reference; r.Functions != 1 {
+		t.Errorf("matched %+v", r)
+	}
+	_, err := report.Open(compile(t, gcc, "\n"+plain, "-O2"), report.Options{Reference: load(t, compile(t, clang, plain))})
+	if !errors.Is(err, reference.ErrOtherSource) {
+		t.Errorf("with a line on top, got %v", err)
 	}
 }
 

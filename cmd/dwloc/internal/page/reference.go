@@ -56,7 +56,9 @@ func (l layout) statesOf(v *report.Variable) [][3]uint64 {
 			}
 		}
 	}
-	slices.SortStableFunc(states, func(a, b [3]uint64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(min(a[2], 1), min(b[2], 1))) })
+	slices.SortStableFunc(states, func(a, b [3]uint64) int {
+		return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(min(a[2], 1), min(b[2], 1)))
+	})
 	for i := len(states) - 1; i > 0; i-- {
 		states[i][0] -= states[i-1][0]
 	}
