@@ -72,11 +72,12 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 		return
 	}
 	for v, err := range b.reader.Variables(u) {
-		if err != nil {
+		switch {
+		case err != nil:
 			b.unitProblem(err)
-		} else if b.wants(v) {
+		case b.wants(v):
 			b.add(v)
-		} else if b.source.pc != nil || b.batch.lookup != nil {
+		case b.source.pc != nil || b.batch.lookup != nil:
 			b.declared(v)      // A twin that is not in scope still counts in the numbers of the others.
 			_ = b.reader.Err() // Damage to its name is no problem of theirs.
 		}

@@ -92,7 +92,7 @@ func TestAFaultCostsOneVariableAndIsNeverTakenForOptimisedOut(t *testing.T) {
 		len(s.InvalidExpressions.Listed) != 1 {
 		t.Fatalf("summary: %+v", s)
 	}
-	faults := append(s.InvalidExpressions.Listed, s.Problems...)
+	faults := []report.Problem{s.InvalidExpressions.Listed[0], s.Problems[0]}
 	for i, phrases := range [][]string{{d.Binary.Path, ".debug_info+0x", "DW_OP_plus"}, {d.Binary.Path, ".debug_loclists+0x", "0x7f"}} {
 		for _, phrase := range phrases {
 			if !strings.Contains(faults[i].Message, phrase) {

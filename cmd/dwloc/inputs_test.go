@@ -1,6 +1,7 @@
 package main
 
 import (
+	"debug/dwarf"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -114,4 +115,12 @@ func TestReportAsText(t *testing.T) {
 func TestEntryInAnObjectIsAnOffsetInItsSection(t *testing.T) {
 	object := testenv.Build(t, "gcc", "-g", "-O2", "-ffunction-sections", "-c", "programs/portable.c")
 	wantPhrases(t, dwloc(object, "--at-entry", "--format", "text").expect(t, exitDone), "second at .text.second+0x0 ")
+}
+
+func TestScalarsOfSizeZeroOverflowNothing(t *testing.T) {
+	pointer, long := dt.New(dwarf.TagPointerType, dt.Size(0)), dt.Base("long", 0, dt.Signed)
+	halves := dt.Location("reg0; piece 4; reg1; piece 4")
+	path := dt.Write(t, dt.CompileUnit("a.c", pointer, long,
+		dt.Function("f", 0x1000, 0x1010, dt.Variable("p", pointer, halves), dt.Variable("n", long, halves))))
+	wantPhrases(t, dwloc("check", path, "--format", "json").expect(t, exitDone), `"piece-overflow": 0`)
 }
