@@ -162,5 +162,10 @@ func (b *Build) FindFunction(f *report.BareFunction) *Function {
 	return nil
 }
 
-// Len is the number of source variables.
-func (b *Build) Len() int { return int(b.records.length) }
+// Len is the number of source variables. With Options.Bridge, it allows for those that Pair may add.
+func (b *Build) Len() int {
+	if b.bridge != nil {
+		return int(b.records.length) + len(b.bridge.folded)
+	}
+	return int(b.records.length)
+}

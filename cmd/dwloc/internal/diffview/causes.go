@@ -10,9 +10,9 @@ import (
 
 const causesTitle = "What lowers the overall figure most"
 
-// unlistedCauses returns the causes of a fall, unless the list of regressions has them all.
+// unlistedCauses returns the causes of a fall, unless the lists of changes have them all.
 func unlistedCauses(r *diff.Result) []diff.Cause {
-	unlisted := func(c diff.Cause) bool { return c.Reason != diff.Fell || c.OldPercent-c.NewPercent < r.MinChange }
+	unlisted := func(c diff.Cause) bool { return c.Reason != diff.Fell }
 	if slices.ContainsFunc(r.Causes, unlisted) {
 		return r.Causes
 	}
