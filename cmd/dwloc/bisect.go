@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -26,6 +27,7 @@ type bisectFlags struct {
 	options             bisect.Options
 	metric              choice
 	database, directory string
+	programInput        string
 	top                 int
 }
 
@@ -54,11 +56,12 @@ coverage that they cost. The compiler writes only to a temporary directory.`,
 	flags.StringVarP(&f.directory, "directory", "C", "", "run the compiler in `DIR`")
 	flags.StringVar(&f.options.Until, "until", "", "find the pass that first brings a finding of this `RULE` of check or verify")
 	flags.StringArrayVar(&f.options.ProgramArgs, "arg", nil, "give `ARG` to the program that a rule of verify runs (repeatable)")
+	flags.StringVar(&f.programInput, "stdin", "", "give that program `FILE` as its standard input")
 	flags.IntVar(&f.options.Budget, "budget", 0, fmt.Sprintf("stop looking for a better answer after `N` compilations (default: %d, or %d for a ranking)",
 		bisect.DefaultBudget, bisect.DefaultRankingBudget))
 	flags.BoolVar(&f.options.EveryStep, "every-step", false, "try every step instead of searching")
 	flags.IntVar(&f.top, "top", 10, "as text, list `N` passes; 0 lists all")
-	completeWith(cmd, "until", bisect.Rules())
+	completeWith(cmd, "until", ruleNames(bisect.Rules()))
 	return cmd
 }
 
@@ -70,11 +73,17 @@ func (a *app) bisect(cmd *cobra.Command, args []string, f *bisectFlags) error {
 	if err != nil {
 		return err
 	}
-	a.inputs = append(a.inputs, command.Args...) // Those that are files.
+	a.inputs = slices.Concat(a.inputs, command.Args, []string{f.programInput}) // Only files among them matter.
 	options := f.options
 	options.Report, err = a.reportOptions(&f.in)
 	if err != nil {
 		return err
+	}
+	if f.programInput != "" {
+		options.ProgramInput, err = os.ReadFile(f.programInput)
+		if err != nil {
+			return err
+		}
 	}
 	options.Metric = bisectMetrics[f.metric.value]
 	options.Progress = func(done, expected int) {

@@ -66,10 +66,11 @@ type Options struct {
 	Report report.Options
 	// Metric is by default LivePercent if that can be had, and otherwise BitPercent.
 	Metric Metric
-	// Until is one of [Rules]. If it is set, the culprit is the pass that first brings a finding of that rule.
+	// Until names one of [Rules]. If it is set, the culprit is the pass that first brings a finding of that rule.
 	Until string
-	// ProgramArgs are given to the program that a rule of package verify runs.
-	ProgramArgs []string
+	// ProgramArgs and ProgramInput are given to the program that a rule of package verify runs.
+	ProgramArgs  []string
+	ProgramInput []byte
 	// Budget is the number of compilations after which the search stops looking for a better answer. It
 	// takes more if it has none yet. 0 means the default.
 	Budget int
@@ -116,8 +117,8 @@ func (o *Options) validate() error {
 		return fmt.Errorf("unknown metric %q", o.Metric)
 	case o.Budget < 0:
 		return fmt.Errorf("%s is %d, and cannot be negative", o.nameOf("Options.Budget"), o.Budget)
-	case len(o.ProgramArgs) > 0 && !runsProgram(o.Until):
-		return fmt.Errorf("%s is of use only with a rule that runs the program", o.nameOf("Options.ProgramArgs"))
+	case (len(o.ProgramArgs) > 0 || o.ProgramInput != nil) && !runsProgram(o.Until):
+		return fmt.Errorf("%s and an input are of use only with a rule that runs the program", o.nameOf("Options.ProgramArgs"))
 	}
 	return validateRule(o.Until)
 }

@@ -21,8 +21,8 @@ func (b *bisection) showCulprit(ctx context.Context, g search.Gap, r *Result) er
 		r.Maps = append(r.Maps, Maps{Name: v.Name, Function: v.Function, Decl: v.Decl, Before: []diff.InstanceMap{}, After: []diff.InstanceMap{}})
 	}
 	for _, f := range b.trialAt(g.To).findings {
-		if mapsOf(r.Maps, variableOf(&f)) != nil {
-			r.Findings = append(r.Findings, f)
+		if mapsOf(r.Maps, f.variable) != nil {
+			r.Findings = append(r.Findings, f.Finding)
 		}
 	}
 	after, err := b.compileAgain(ctx, g.To)
@@ -67,7 +67,7 @@ func (b *bisection) compileAgain(ctx context.Context, position int) (string, err
 	if err != nil {
 		return "", err
 	}
-	build, err := b.measureFile(output.Path, b.reading)
+	build, err := measureFile(output.Path, b.reading)
 	if err != nil {
 		return "", err
 	}

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/bisect/internal/command"
 	"github.com/dwloc/dwloc/report/bisect/internal/compiler"
@@ -79,6 +81,11 @@ func (b *bisection) prepare(ctx context.Context) error {
 	if b.options.Until == "" {
 		b.command = b.command.Object(b.source)
 	}
+	if b.command.Links && b.reading.Unit == nil { // The other units of a program are not searched.
+		stem := strings.TrimSuffix(filepath.Base(b.source), filepath.Ext(b.source))
+		b.options.Report.Unit = regexp.MustCompile(`(^|/)` + regexp.QuoteMeta(text.Valid(stem)) + `\.[^./]*$`)
+		b.reading = b.options.reading()
+	}
 	if err := b.measureEnds(ctx); err != nil {
 		return err
 	}
@@ -102,7 +109,7 @@ func (b *bisection) chooseSource(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		build, err := b.measureFile(output.Path, b.reading)
+		build, err := measureFile(output.Path, b.reading)
 		if err != nil {
 			return err
 		}
@@ -121,21 +128,30 @@ func (b *bisection) chooseSource(ctx context.Context) error {
 }
 
 // measureFile is [measure.Read] with errors that name no temporary file.
-func (b *bisection) measureFile(path string, options report.Options) (*measure.Build, error) {
+func measureFile(path string, options report.Options) (*measure.Build, error) {
 	build, err := measure.Read(path, options)
 	if err != nil {
-		return nil, errors.New(b.withoutPath(err.Error(), path))
+		return nil, withoutPath(err, path)
 	}
 	for i := range build.Summary.Problems {
 		problem := &build.Summary.Problems[i]
-		problem.Message = b.withoutPath(problem.Message, path)
+		problem.Message = strings.ReplaceAll(problem.Message, path, buildName)
 	}
 	return build, nil
 }
 
-func (b *bisection) withoutPath(message, path string) string {
-	return strings.ReplaceAll(message, path, "the build of "+filepath.Base(b.source))
+// buildName stands in messages for the path of a temporary file, which means nothing to the user.
+const buildName = "the compiler's output"
+
+func withoutPath(err error, path string) error {
+	if !strings.Contains(err.Error(), path) {
+		return err
+	}
+	return errors.New(strings.ReplaceAll(err.Error(), path, buildName))
 }
+
+// timeLimit is the time after which a step is taken to hang, given what the finished build took.
+func timeLimit(usual time.Duration) time.Duration { return time.Minute + 20*usual }
 
 // measureEnds compiles the command as it is and at -O0, and settles the metric and the variables.
 func (b *bisection) measureEnds(ctx context.Context) error {
@@ -144,8 +160,8 @@ func (b *bisection) measureEnds(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.runner.Timeout = time.Minute + 20*time.Since(began)
-	last, err := b.measureFile(finished.Path, b.reading)
+	b.runner.Timeout = timeLimit(time.Since(began))
+	last, err := measureFile(finished.Path, b.reading)
 	if err != nil {
 		return err
 	}
@@ -175,7 +191,7 @@ func (b *bisection) measureEnds(ctx context.Context) error {
 	first := &measure.Build{}
 	b.compilesUnoptimised = unoptimised != nil
 	if b.compilesUnoptimised {
-		first, err = b.measureFile(unoptimised.Path, b.reading)
+		first, err = measureFile(unoptimised.Path, b.reading)
 		if err != nil {
 			return err
 		}
@@ -198,9 +214,9 @@ func (b *bisection) measureLive(unoptimised, finished string) (*measure.Build, e
 	var err error
 	options.Reference, err = reference.Open(unoptimised, options)
 	if err != nil {
-		return nil, errors.New(b.withoutPath(err.Error(), unoptimised))
+		return nil, withoutPath(err, unoptimised)
 	}
-	build, err := b.measureFile(finished, options)
+	build, err := measureFile(finished, options)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/dwloc/dwloc/report/bisect/internal/compiler"
 	"github.com/dwloc/dwloc/report/bisect/internal/measure"
-	"github.com/dwloc/dwloc/report/check"
 )
 
 // trial is what one compilation gave.
@@ -19,7 +18,7 @@ type trial struct {
 	// percents has the figure of each variable that is followed; 0 if it has none.
 	percents    []float64
 	fingerprint uint64
-	findings    []check.Finding
+	findings    []finding
 	// build is kept only for the finished one.
 	build *measure.Build
 }
@@ -86,7 +85,7 @@ func (b *bisection) makeTrial(ctx context.Context, position int) (*trial, error)
 }
 
 func (b *bisection) examine(ctx context.Context, path string) *trial {
-	build, err := b.measureFile(path, b.reading)
+	build, err := measureFile(path, b.reading)
 	if err != nil {
 		return &trial{failure: err}
 	}
@@ -99,7 +98,7 @@ func (b *bisection) examine(ctx context.Context, path string) *trial {
 		t.findings, err = b.detector.find(ctx, path)
 	}
 	if err != nil {
-		return &trial{failure: errors.New(b.withoutPath(err.Error(), path))}
+		return &trial{failure: withoutPath(err, path)}
 	}
 	return t
 }
