@@ -5,6 +5,7 @@ package command
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -56,6 +57,9 @@ func Parse(directory string, words []string) (*Command, error) {
 	words, err := c.takeProgram(words)
 	if err != nil {
 		return nil, err
+	}
+	if _, err := os.Stat(c.resolve(".")); err != nil {
+		return nil, fmt.Errorf("cannot enter %s, where the command runs: %w", c.Directory, errors.Unwrap(err))
 	}
 	words, err = c.expandResponseFiles(words, 0)
 	if err != nil {

@@ -24,6 +24,8 @@ func write(t *testing.T, path, text string) string {
 }
 
 func TestRewriting(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, filepath.Join("my build", "a.c"), "")
 	for given, want := range map[string]string{
 		"cc -O2 -c a.c": "cc -O2 a.c -g -w -c",
 		"cc -g -O2 -MD -MT a.o -MF a.o.d -o a.o -c ../a.c":                    "cc -g -O2 ../a.c -w -c",
@@ -83,6 +85,7 @@ func TestRefusals(t *testing.T) {
 		"cc `flags` a.c":          "needs a shell",
 		`cc "$(flags)" a.c`:       "needs a shell",
 		"cc 'a.c":                 "not closed",
+		"cd gone && cc a.c":       "cannot enter",
 		"cc @missing":             "missing",
 		"cc @loop":                "includes itself",
 	} {
@@ -127,7 +130,7 @@ func TestLookup(t *testing.T) {
 	database := write(t, filepath.Join(dir, "build", "compile_commands.json"), "\ufeff"+`[
 		{"directory": ".", "file": "../src/a b.c", "command": "cc -DX=\\\"y\\\" -c \"../src/a b.c\""},
 		{"directory": "/one", "file": "util.c", "arguments": ["cc", "-c", "util.c"], "output": "util.o"},
-		{"directory": "/two", "file": "/two/util.c"}]`)
+		{"directory": "/two", "file": "/two/util.c"},]`)
 	for name, want := range map[string][]string{
 		source:       {"cc", `-DX="y"`, "-c", "../src/a b.c"},
 		"a b.c":      {"cc", `-DX="y"`, "-c", "../src/a b.c"},

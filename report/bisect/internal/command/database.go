@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -48,11 +49,15 @@ func Lookup(database, source string) ([]Entry, error) {
 	return entries, nil
 }
 
+// lastComma is what joining the fragments of clang -MJ leaves.
+var lastComma = regexp.MustCompile(`,\s*\]\s*$`)
+
 func readDatabase(path string) ([]Entry, error) {
 	text, err := readText(path)
 	if err != nil {
 		return nil, err
 	}
+	text = lastComma.ReplaceAll(text, []byte("]"))
 	var entries []Entry
 	if err := json.Unmarshal(text, &entries); err != nil {
 		return nil, fmt.Errorf("%s is no compilation database: %s", path, explainJSON(err, text))
