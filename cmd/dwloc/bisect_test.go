@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -74,6 +75,7 @@ func TestBisectRefuses(t *testing.T) {
 		"--until clobered-by-call -- gcc-12 -O2 -c lost.c": "did you mean clobbered-by-call",
 		"--until reversed-range -- gcc-12 -O2 -c lost.c":   "no finding of reversed-range",
 		"--arg x -- gcc-12 -O2 -c lost.c":                  "only with a rule that runs the program",
+		"--until wrong-value -- gcc-12 -O2 -c lost.c":      "must link",
 		"--variable none -- gcc-12 -O2 -c lost.c":          "no variable in lost.c matches",
 		"-- gcc-12 -c lost.c":                              "does not optimise",
 		"-- gcc-12 -O2 -c lost.c unrolled.c":               "choose one of lost.c, unrolled.c",
@@ -84,5 +86,24 @@ func TestBisectRefuses(t *testing.T) {
 		t.Run(args, func(t *testing.T) {
 			dwloc(append([]string{"bisect", "-C", bisectSources}, strings.Fields(args)...)...).expect(t, exitCannotRun, phrase)
 		})
+	}
+}
+
+func TestBisectUntilAFindingOfCheck(t *testing.T) {
+	testenv.Need(t, "gcc-12")
+	r := bisectDocument(t, "--until", "unrecoverable-entry-value", "-C", bisectSources, "--", "gcc-12", "-O2", "-c", "unused.c")
+	if r.Culprit == nil || r.Culprit.Pass != "ipa-sra" || len(r.Findings) != 1 || r.Findings[0].Name != "ignored" {
+		t.Errorf("got %+v, with %+v", r.Culprit, r.Findings)
+	}
+}
+
+func TestBisectUntilAWrongValue(t *testing.T) {
+	testenv.Need(t, "clang-22")
+	if runtime.GOOS != "linux" || runtime.GOARCH != "amd64" {
+		t.Skip("the fault is in code for x86-64 Linux")
+	}
+	r := bisectDocument(t, "--until", "wrong-value", "--variable", "hops", "-C", bisectSources, "--", "clang-22 -O2 unrolled.c -o optimised")
+	if r.Culprit == nil || r.Culprit.Pass != "Loop Strength Reduction" || r.Culprit.Function != "follow" {
+		t.Errorf("got %+v", r.Culprit)
 	}
 }

@@ -1,16 +1,31 @@
 package text
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
-var plainWord = regexp.MustCompile(`^[-\w./=:,+@%]+$`)
+var plainWord = regexp.MustCompile(`^[A-Za-z0-9_@%+:,./-][A-Za-z0-9_@%+=:,./-]*$`)
 
-// ShellWord quotes s, if it must, so that a POSIX shell reads it as one word.
-func ShellWord(s string) string {
-	if plainWord.MatchString(s) {
-		return s
+// ShellWord spells a word so that a POSIX shell reads it back, and a terminal shows it as it is.
+func ShellWord(word string) string {
+	isHidden := func(r rune) bool { return r == utf8.RuneError || !unicode.IsPrint(r) }
+	switch {
+	case plainWord.MatchString(word):
+		return word
+	case !strings.ContainsFunc(word, isHidden):
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+	quoted := []byte("$'")
+	for _, char := range []byte(word) {
+		if char < ' ' || char > '~' || char == '\'' || char == '\\' {
+			quoted = fmt.Appendf(quoted, `\%03o`, char)
+		} else {
+			quoted = append(quoted, char)
+		}
+	}
+	return string(quoted) + "'"
 }

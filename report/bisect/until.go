@@ -69,13 +69,13 @@ func (b *bisection) startDetector(ctx context.Context, unoptimised, finished *co
 	b.detector = d
 	if runsProgram(d.rule.Name) {
 		if err := d.openReference(unoptimised.Path); err != nil {
-			return b.withoutPath(err, unoptimised.Path)
+			return withoutPath(err, unoptimised.Path)
 		}
 	}
 	began := time.Now()
 	findings, err := d.find(ctx, finished.Path)
 	if err != nil {
-		return b.withoutPath(err, finished.Path)
+		return withoutPath(err, finished.Path)
 	}
 	d.timeout = timeLimit(time.Since(began))
 	if len(findings) == 0 {
@@ -91,7 +91,10 @@ func (b *bisection) startDetector(ctx context.Context, unoptimised, finished *co
 			b.functions = append(b.functions, call.Function)
 		}
 	}
-	return nil
+	if unoptimised != nil && d.reference == nil {
+		b.unoptimised.findings, err = d.find(ctx, unoptimised.Path)
+	}
+	return err
 }
 
 func (d *detector) openReference(path string) (err error) {

@@ -41,6 +41,8 @@ func WriteText(w io.Writer, style console.Style, r *bisect.Result, top int) {
 		t.culprit()
 	case len(r.Ranking) > 0 || r.UnattributedPoints > 0:
 		t.ranking()
+	case r.Until != "":
+		t.heading("No pass brings %s: the finding is there at -O0 too", r.Until)
 	default:
 		t.heading("No pass loses coverage that a later one does not bring back")
 	}
@@ -100,7 +102,7 @@ func instances(maps []diff.InstanceMap) *diff.Instance {
 
 func (t *writer) passes() {
 	if t.Until != "" {
-		t.heading("Passes that bring it")
+		t.heading("Passes that bring it, or bring it back")
 	} else {
 		t.heading("Points lost for good")
 	}

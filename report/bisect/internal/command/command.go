@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/text"
 )
 
 // Command is a compile command without its outputs.
@@ -146,14 +148,14 @@ func (c *Command) Words(options []string, output string) []string {
 func (c *Command) Line(options []string, output string) string {
 	var line []string
 	if c.Directory != "" {
-		line = append(line, "cd", Quote(c.Directory), "&&")
+		line = append(line, "cd", text.ShellWord(c.Directory), "&&")
 	}
 	for _, assignment := range c.Environment {
 		name, value, _ := strings.Cut(assignment, "=")
-		line = append(line, name+"="+Quote(value))
+		line = append(line, name+"="+text.ShellWord(value))
 	}
 	for _, word := range c.Words(options, output) {
-		line = append(line, Quote(word))
+		line = append(line, text.ShellWord(word))
 	}
 	return strings.Join(line, " ")
 }
@@ -169,8 +171,8 @@ func resolveIn(directory, path string) string {
 	return strings.TrimSuffix(directory, string(filepath.Separator)) + string(filepath.Separator) + path
 }
 
-func (c *Command) note(text string) {
-	if !slices.Contains(c.Notes, text) {
-		c.Notes = append(c.Notes, text)
+func (c *Command) note(message string) {
+	if !slices.Contains(c.Notes, message) {
+		c.Notes = append(c.Notes, message)
 	}
 }

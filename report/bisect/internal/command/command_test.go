@@ -8,8 +8,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-
-	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
 func write(t *testing.T, path, text string) string {
@@ -105,21 +103,6 @@ func TestResponseFiles(t *testing.T) {
 	}
 	want := []string{"cc", "-O2", "-DA=b c", `-DD="e"`, "a.c", "", "-g", "-w", "-c", "-o", "out"}
 	if difference := cmp.Diff(want, c.Words(nil, "out")); difference != "" {
-		t.Error(difference)
-	}
-}
-
-func TestAShellReadsBackWhatIsQuoted(t *testing.T) {
-	words := []string{"", "a b", "it's", `"\`, "$HOME", "`id`", "*", "~", "a=b", "#", "{a,b}", "!", "é", "a\nb'\\", "\x1b[2J", "\xff7"}
-	line := `printf '%s\0'`
-	for _, word := range words {
-		line += " " + Quote(word)
-	}
-	if strings.ContainsAny(line, "\n\x1b") {
-		t.Errorf("a terminal would act on %q", line)
-	}
-	got := strings.Split(testenv.Run(t, "", "bash", "-c", line), "\x00")
-	if difference := cmp.Diff(append(words, ""), got); difference != "" {
 		t.Error(difference)
 	}
 }

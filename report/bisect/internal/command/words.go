@@ -4,13 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"runtime"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	textunicode "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
 
@@ -90,28 +87,6 @@ func (s syntax) escapes(next, quote byte) bool {
 	return quote == 0
 }
 
-var plainWord = regexp.MustCompile(`^[A-Za-z0-9_@%+:,./-][A-Za-z0-9_@%+=:,./-]*$`)
-
-// Quote spells a word so that a shell reads it back, and a terminal shows it as it is.
-func Quote(word string) string {
-	isHidden := func(r rune) bool { return r == utf8.RuneError || !unicode.IsPrint(r) }
-	switch {
-	case plainWord.MatchString(word):
-		return word
-	case !strings.ContainsFunc(word, isHidden):
-		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-	}
-	quoted := []byte("$'")
-	for _, char := range []byte(word) {
-		if char < ' ' || char > '~' || char == '\'' || char == '\\' {
-			quoted = fmt.Appendf(quoted, `\%03o`, char)
-		} else {
-			quoted = append(quoted, char)
-		}
-	}
-	return string(quoted) + "'"
-}
-
 // expandResponseFiles replaces each @FILE by the words in it, which may name outputs too.
 func (c *Command) expandResponseFiles(words []string, depth int) ([]string, error) {
 	const maxDepth = 16
@@ -148,7 +123,7 @@ func readText(path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, _, err = transform.Bytes(textunicode.BOMOverride(transform.Nop), text)
+	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s is not text", path), err)
 	}
