@@ -5,7 +5,6 @@
 package size
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"slices"
@@ -157,22 +156,11 @@ func (r *Result) count(list *ownedList, recoded *recode.Recoded) {
 	}
 }
 
-// verify reads each encoding back. Most lists come out the same in several forms, and are read once.
 func (r *Result) verify(coder *recode.Coder, list *ownedList, recoded *recode.Recoded) {
-	var faults [recode.Forms]error
-	for form := range recode.Forms {
-		e := &recoded.Encodings[form]
-		earlier := slices.IndexFunc(recoded.Encodings[:form], func(other recode.Encoding) bool {
-			return other.Overlap == e.Overlap && bytes.Equal(other.List, e.List) && bytes.Equal(other.Home, e.Home)
-		})
-		if earlier >= 0 {
-			faults[form] = faults[earlier]
-		} else {
-			faults[form] = coder.Verify(&list.List, e)
-		}
-		if faults[form] != nil {
+	for form, fault := range coder.Verify(&list.List, &recoded.Encodings) {
+		if fault != nil {
 			r.Mismatches++
-			r.Mismatched = append(r.Mismatched, Mismatch{list.variable(), formNames[form], faults[form].Error()})
+			r.Mismatched = append(r.Mismatched, Mismatch{list.variable(), formNames[form], fault.Error()})
 		}
 	}
 }

@@ -19,7 +19,7 @@ import (
 	"github.com/dwloc/dwloc/report/size"
 )
 
-func measure(t *testing.T, path string, options size.Options) *size.Result {
+func measure(t testing.TB, path string, options size.Options) *size.Result {
 	t.Helper()
 	r, err := report.Open(path, report.Options{Evidence: true, Detail: report.NamesAndCoverage})
 	if err != nil {

@@ -55,7 +55,7 @@ func readEntries(table loclist.Table) ([]entry, error) {
 		}
 		return a
 	}
-	var entries []entry
+	entries := make([]entry, 0, len(decoded))
 	base := address{value: table.Base}
 	for i, e := range decoded {
 		if e.Kind == loclist.BaseAddress || e.Kind == loclist.BaseAddressx {
@@ -99,7 +99,7 @@ type listWriter struct {
 
 func writeList(table *loclist.Table, entries []entry) []byte {
 	const endOfList = 0
-	w := listWriter{table: table, base: table.Base}
+	w := listWriter{table: table, base: table.Base, out: make([]byte, 0, len(table.Data))}
 	for _, e := range entries {
 		w.bounds(e)
 		w.uleb(uint64(len(e.expression)))

@@ -8,7 +8,8 @@ import (
 type Coder struct {
 	context   eval.Context
 	meanings  map[meaningKey]*meaning
-	undefined []byte // DW_OP_undefined, or nil if it has no number
+	want, got timeline // what Verify compares
+	undefined []byte   // DW_OP_undefined, or nil if it has no number
 }
 
 type meaningKey struct {

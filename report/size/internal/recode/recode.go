@@ -115,8 +115,10 @@ func shorter(a, b *Encoding) *Encoding {
 	return a
 }
 
-// joinNeighbours joins entries that follow on with the same expression. Every form could, so none is credited with it.
+// joinNeighbours joins entries that follow on with the same expression. Every form could, so none is
+// credited with it. It reuses entries.
 func joinNeighbours(entries []entry) (joined []entry) {
+	joined = entries[:0]
 	last := -1 // the latest entry that holds somewhere
 	for _, e := range entries {
 		switch {
@@ -159,7 +161,7 @@ func (s step) entry(expression []byte) entry { return entry{s.Range, expression,
 // steps returns the list in order of address. It returns nil for a list that must keep its entries: one
 // with a default entry, or with an expression that cannot be evaluated.
 func (r *recoding) steps() (steps []step, overlapping bool) {
-	var sorted []entry
+	sorted := make([]entry, 0, len(r.entries))
 	for _, e := range r.entries {
 		if e.kind == loclist.Default || r.meaningOf(e.expression).storage == nil {
 			return nil, false
@@ -173,6 +175,7 @@ func (r *recoding) steps() (steps []step, overlapping bool) {
 	for i, e := range sorted {
 		bounded[i] = loclist.Entry{Kind: loclist.StartEnd, Range: e.Range, Expression: e.expression}
 	}
+	steps = slices.Grow(steps, len(sorted))
 	spans, err := loclist.Resolve(nil, bounded, loclist.OverlapAll)
 	if err != nil {
 		return nil, false

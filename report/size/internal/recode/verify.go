@@ -11,18 +11,34 @@ import (
 	"github.com/dwloc/dwloc/loclist"
 )
 
-// Verify reads an encoding back from its bytes, as a debugger would, and says where it means something
+// Verify reads each encoding back from its bytes, as a debugger would, and says where it means something
 // else than the list. It shares nothing with the writing but the evaluator.
-func (c *Coder) Verify(list *List, encoding *Encoding) error {
+func (c *Coder) Verify(list *List, encodings *[Forms]Encoding) (faults [Forms]error) {
 	c.context.SizeBits = list.SizeBits
-	want, err := decode(list.Table, &Encoding{})
-	if err != nil {
-		return err
+	unreadable := c.want.decode(&list.Table, loclist.OverlapAll)
+	for form := range encodings {
+		e := &encodings[form]
+		// Most lists come out the same in several forms.
+		earlier := slices.IndexFunc(encodings[:form], func(other Encoding) bool {
+			return other.Overlap == e.Overlap && bytes.Equal(other.List, e.List) && bytes.Equal(other.Home, e.Home)
+		})
+		switch {
+		case unreadable != nil:
+			faults[form] = unreadable
+		case earlier >= 0:
+			faults[form] = faults[earlier]
+		default:
+			faults[form] = c.compare(list, e)
+		}
 	}
-	table := list.Table
+	return faults
+}
+
+// compare decodes an encoding, and compares it with c.want.
+func (c *Coder) compare(list *List, encoding *Encoding) error {
+	want, got, table := &c.want, &c.got, list.Table
 	table.Format, table.Data = loclist.DebugLocLists, encoding.List
-	got, err := decode(table, encoding)
-	if err != nil {
+	if err := got.decode(&table, encoding.Overlap); err != nil {
 		return err
 	}
 	for _, pc := range edges(list.Scope, want.spans, got.spans) {
@@ -47,25 +63,28 @@ func (c *Coder) Verify(list *List, encoding *Encoding) error {
 
 // timeline is a decoded list.
 type timeline struct {
+	entries   []loclist.Entry
 	spans     []loclist.Span
 	momentary []loclist.Entry // those that hold at no PC
 }
 
-func decode(table loclist.Table, encoding *Encoding) (t timeline, err error) {
-	entries, err := table.Decode(nil, 0)
+// decode reuses the timeline's memory.
+func (t *timeline) decode(table *loclist.Table, overlap loclist.Overlap) (err error) {
+	t.entries, err = table.Decode(t.entries[:0], 0)
 	if err != nil {
-		return t, err
+		return err
 	}
-	for _, e := range entries {
+	t.momentary = t.momentary[:0]
+	for _, e := range t.entries {
 		if e.Kind.Bounded() && e.Range.Empty() {
 			t.momentary = append(t.momentary, e)
 		}
 	}
-	t.spans, err = loclist.Resolve(nil, entries, encoding.Overlap)
-	return t, err
+	t.spans, err = loclist.Resolve(t.spans, t.entries, overlap)
+	return err
 }
 
-func (t timeline) at(pc uint64) [][]byte {
+func (t *timeline) at(pc uint64) [][]byte {
 	i := sort.Search(len(t.spans), func(i int) bool { return t.spans[i].Range.End > pc })
 	if i == len(t.spans) || t.spans[i].Range.Start > pc {
 		return nil
@@ -75,12 +94,14 @@ func (t timeline) at(pc uint64) [][]byte {
 
 // edges returns a PC from each run over which neither the scope nor a list changes.
 func edges(scope loclist.Ranges, a, b []loclist.Span) []uint64 {
-	pcs := []uint64{0}
+	pcs := make([]uint64, 1, 1+2*(len(scope)+len(a)+len(b)))
 	for _, r := range scope {
 		pcs = append(pcs, r.Start, r.End)
 	}
-	for _, span := range slices.Concat(a, b) {
-		pcs = append(pcs, span.Range.Start, span.Range.End)
+	for _, spans := range [...][]loclist.Span{a, b} {
+		for _, span := range spans {
+			pcs = append(pcs, span.Range.Start, span.Range.End)
+		}
 	}
 	slices.Sort(pcs)
 	return slices.DeleteFunc(slices.Compact(pcs), func(pc uint64) bool { return pc == math.MaxUint64 })
@@ -103,7 +124,7 @@ func (c *Coder) same(wanted, got [][]byte, encoding *Encoding) bool {
 
 // liveInAll applies DWARF 5's rule for overlapping entries, and sets apart what cannot be evaluated.
 func (c *Coder) liveInAll(expressions [][]byte) (storage eval.Map, opaque [][]byte) {
-	var maps []eval.Map
+	maps := make([]eval.Map, 0, 2)
 	for _, expression := range expressions {
 		if m := c.meaningOf(expression).storage; m != nil {
 			maps = append(maps, m)
