@@ -90,10 +90,15 @@ func TestBisectRefuses(t *testing.T) {
 }
 
 func TestBisectUntilAFindingOfCheck(t *testing.T) {
-	testenv.Need(t, "gcc-12")
-	r := bisectDocument(t, "--until", "unrecoverable-entry-value", "-C", bisectSources, "--", "gcc-12", "-O2", "-c", "unused.c")
-	if r.Culprit == nil || r.Culprit.Pass != "ipa-sra" || len(r.Findings) != 1 || r.Findings[0].Name != "ignored" {
-		t.Errorf("got %+v, with %+v", r.Culprit, r.Findings)
+	testenv.Need(t, "clang-22")
+	dir := t.TempDir()
+	r := bisectDocument(t, "--until", "missing-at-entry", "-C", dir, "--", "clang-22", "-O2", "-c", filepath.Join(bisectSources, "unused.c"))
+	if r.Culprit == nil || r.Culprit.Function != "callee" || len(r.Findings) != 1 || r.Findings[0].Name != "ignored" {
+		t.Fatalf("got %+v, with %+v", r.Culprit, r.Findings)
+	}
+	testenv.Run(t, "", "sh", "-c", r.Commands.Before+" && "+r.Commands.After)
+	for object, code := range map[string]exitCode{"dwloc-before.o": exitDone, "dwloc-after.o": exitGateFailed} {
+		dwloc("check", filepath.Join(dir, object), "--rule", "missing-at-entry", "--variable", "ignored", "--fail-on", "note").expect(t, code)
 	}
 }
 
