@@ -72,7 +72,10 @@ func (p *Pair) judge(round *round) {
 			c.withdraw(compare.Varies)
 		}
 		switch {
-		case !round.confirms || c.finding == nil:
+		case c.finding == nil:
+		case p.Reference.dependsOnLayout(probe.instance.subject, c.field):
+			c.withdraw(compare.Address)
+		case !round.confirms:
 		case c.finding.Verdict != earlier.Verdict:
 			c.withdraw(compare.Varies)
 		default:

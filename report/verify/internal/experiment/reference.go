@@ -8,6 +8,7 @@ import (
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/internal/lifetimes"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 	"github.com/dwloc/dwloc/report/internal/match"
 	"github.com/dwloc/dwloc/report/verify/internal/compare"
 	"github.com/dwloc/dwloc/report/verify/internal/inspect"
@@ -22,6 +23,8 @@ type Reference struct {
 	analyzer  *lifetimes.Analyzer
 	units     map[*elfdw.Unit]*lifetimes.Unit
 	rows      map[*elfdw.Instance][]elfdw.Statement
+	// addressBits is nil until there is a finding to hold against it.
+	addressBits *machinecode.AddressBits
 }
 
 // functionKey names a function in a way that holds across builds. Overloads on one line share it.
