@@ -31,7 +31,7 @@ type entryPlace struct {
 type codelessFunctions map[string][]entryPlace
 
 // addUndescribed queues the variables of the unit's functions that have code but no PC range.
-func (w *walker) addUndescribed() {
+func (w *walker) addUndescribed(v *view) {
 	u := w.unit
 	if !strings.HasPrefix(u.Producer, "GNU ") || strings.HasPrefix(u.Producer, "GNU AS ") || u.earlyDebug {
 		return
@@ -43,12 +43,25 @@ func (w *walker) addUndescribed() {
 	functions := w.codelessFunctions()
 	_ = w.reader.Err() // A function whose name is damaged is just not found.
 	for _, code := range found {
-		if e := functions.named(code.symbols, w.reader); e.ok() && !w.stopped {
+		e := functions.named(code.symbols, w.reader)
+		if e.ok() && !w.stopped && v.hasCodeAt(code.ranges[0]) {
 			w.undescribedInstance(e, loclist.Merge(code.ranges))
 		}
 		w.reportFault()
 		w.flush()
 	}
+}
+
+// hasCodeAt reports whether a symbol's code is the unit's own. Next to the unit's ranges it may be that of
+// a unit with no debug information, which has a copy of the same inline function.
+func (v *view) hasCodeAt(symbol loclist.Range) bool {
+	if v.Ranges.Contains(symbol.Start) {
+		return true
+	}
+	earlier := v.reader.err
+	rows := rowsIn(v.lineRows(), symbol)
+	v.reader.err = earlier // A damaged line table is a fault only where lines are asked for.
+	return len(rows) > 0
 }
 
 func (w *walker) undescribedInstance(e Entry, ranges loclist.Ranges) {
@@ -66,7 +79,7 @@ func (w *walker) undescribedInstance(e Entry, ranges loclist.Ranges) {
 
 // undescribedCode returns the unit's function symbols that lie outside the described code. GCC leaves
 // a wrapper that has a section of its own out of the unit's ranges, so the symbols next to those
-// count too, as far as no unit has them.
+// are returned too, as far as no unit has them.
 func (u *Unit) undescribedCode(described loclist.Ranges) []*undescribedCode {
 	f := u.File()
 	table, inUnits := f.functionSymbols(), f.addressRanges()

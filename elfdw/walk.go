@@ -69,7 +69,7 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 		w.described, r.described = r.described[:0], nil
 		w.walkUnit(v, 0)
 		if !w.faulted && !w.stopped { // or else the functions after the fault would seem to be undescribed
-			w.addUndescribed()
+			w.addUndescribed(v)
 		}
 		w.flushUnusedStatics()
 		r.pending, r.described = w.pending, w.described

@@ -147,3 +147,10 @@ func TestGoResultsAreListedOnce(t *testing.T) {
 	d = readWhole(t, program, report.Options{Detail: report.NamesAndCoverage})
 	equal(t, "repeated", d.where(func(v *report.Variable) bool { return v.Kind == report.Parameter && v.Twin > 0 }), nil)
 }
+
+func TestCodeOfAUnitWithNoDebugInformationIsNotFolded(t *testing.T) {
+	described := testenv.Build(t, "g++", "-g", "-O2", "-c", "-fPIC", "-DUNIT=1", "cases/neighbour.cc")
+	bare := testenv.Build(t, "g++", "-O2", "-c", "-fPIC", "-DUNIT=2", "cases/neighbour.cc")
+	d := readWhole(t, testenv.Build(t, "g++", "-shared", described, bare), report.Options{})
+	equal(t, "listed", d.where((*report.Variable).Counts), []string{"a", "n"})
+}
