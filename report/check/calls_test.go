@@ -74,6 +74,8 @@ func (m machine) assemble(start int, program string) (code string, returnPC uint
 		case "skip":
 			next, _ := m.assemble(0, steps[i+1])
 			code += m.branch(pc, pc+len(m.branch(0, 0))+len(next))
+		case "fill": // up to the next function
+			code += strings.Repeat(m.fixed["nop"], (slot-len(code))/len(m.fixed["nop"]))
 		case "junk":
 			code += "\x06" // invalid on amd64
 		default:
@@ -150,6 +152,7 @@ func (m machine) callCases() map[string]callCase {
 		"callee's callee does not":    {f: f, g: "call:h ret", h: "skip call:g ret"},
 		"callee's tail call writes":   {f: f, g: "jump:h", h: writes, want: true},
 		"written only before a trap":  {f: f, g: "skip jump:h ret", h: "write"},
+		"callee runs off its end":     {f: f, g: "skip ret fill", h: writes},
 		"callee never returns":        {f: f, g: "write jump:g"},
 		"declared not to return":      {f: f, g: writes, declared: dw.Flag(dwarf.AttrNoreturn)},
 		"known not to return":         {f: f, g: writes, gName: "__stack_chk_fail"},

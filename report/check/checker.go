@@ -144,6 +144,9 @@ func (c *batchChecker) addFault(kind fault, pc uint64, format string, args ...an
 		return
 	}
 	since := max(kind.since, sinceOfRule(kind.rule))
+	if c.Variable.Folding() != elfdw.NotFolded { // the first revision took folded code for discarded
+		since = max(since, 2)
+	}
 	own := c.findings[c.firstFinding:]
 	if i := slices.IndexFunc(own, func(f Finding) bool { return f.Rule == kind.rule && f.cause == kind.cause }); i >= 0 {
 		own[i].More++

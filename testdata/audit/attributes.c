@@ -25,3 +25,10 @@ CALLER(by_forwarding, forwards())
 CALLER(by_pointer, pointer())
 CALLER(by_table, services->first())
 CALLER(by_table_with_argument, services->second(d))
+
+#ifdef __x86_64__
+// As in UEFI programs: the entry point has the firmware's convention, and its helper the usual one. The helper
+// hands its argument to the firmware, which leaves rdi as it is, so the call site may read it there.
+__attribute__((noinline, noipa)) void release(long handle) { services->second(handle); sink = 1; }
+CALLED long start(long *handles) { release(*handles); return 1; }
+#endif

@@ -92,7 +92,7 @@ func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 		producer: ProducerOf(u), usual: c.conventions.usualIn(u, c.Arch), describesCalls: len(calls.Sites) > 0,
 		largeModel:  strings.Contains(u.Producer, "-mcmodel=large"),
 		mayOptimise: mayOptimise(u.Producer),
-		locations:   sync.OnceValue(func() *unitLocations { return c.readLocations(u) }),
+		locations:   sync.OnceValue(func() *unitLocations { return readLocations(u) }),
 	}
 	facts.exposed = facts.usual.Scratch
 	expose := func(code uint8) {

@@ -12,10 +12,8 @@ import (
 // unitLocations is what the locations of a unit's variables tell about its calls. It is read only when
 // other evidence leaves a call in doubt. It covers the whole unit, so no filter changes a verdict.
 type unitLocations struct {
-	// givenUp has the registers in which the compiler ends a location because of a call, by the
-	// return address. givenUpTo has the same for all calls of a callee.
-	givenUp   map[uint64]arch.RegisterSet
-	givenUpTo map[*elfdw.Callee]arch.RegisterSet
+	// givenUp has the registers in which the compiler ends a location because of a call, by the return address.
+	givenUp map[uint64]arch.RegisterSet
 	// pointers has the places of the variables that point to functions.
 	pointers []functionPointer
 }
@@ -49,8 +47,8 @@ func RegisterAlone(expression []byte) (arch.Register, bool) {
 	return register, c.Err == nil && c.Pos == uint64(len(expression))
 }
 
-func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
-	l := &unitLocations{givenUp: map[uint64]arch.RegisterSet{}, givenUpTo: map[*elfdw.Callee]arch.RegisterSet{}}
+func readLocations(u *elfdw.Unit) *unitLocations {
+	l := &unitLocations{givenUp: map[uint64]arch.RegisterSet{}}
 	var entries []loclist.Entry
 	for v, err := range elfdw.NewReader().Variables(u) {
 		if err != nil || len(v.Scope) == 0 {
@@ -64,11 +62,6 @@ func (c *Calls) readLocations(u *elfdw.Unit) *unitLocations {
 		}
 		if code, ok := v.Type().Pointee().CallingConvention(); ok {
 			l.addPointer(v, location, entries, code)
-		}
-	}
-	for pc, registers := range l.givenUp {
-		if callee := c.index().sites[pc].callee; callee != nil {
-			l.givenUpTo[callee] = l.givenUpTo[callee].Union(registers)
 		}
 	}
 	return l
@@ -100,10 +93,9 @@ func startsEntryValueAt(e *loclist.Entry, pc uint64) bool {
 
 // givenUpAt returns the registers that the compiler shows it takes a call to change.
 func (c *Calls) givenUpAt(call *Call) arch.RegisterSet {
-	l := call.caller.unit.locations()
-	here := l.givenUp[call.End()]
+	here := call.caller.unit.locations().givenUp[call.End()]
 	if call.caller.unit.producer == FromGCC {
-		return here.Union(l.givenUpTo[call.Declared])
+		return here
 	}
 	// Where paths join, LLVM also ends a location that only the other path has lost.
 	joins := func(i arch.Instruction) bool {

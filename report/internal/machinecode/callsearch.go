@@ -42,7 +42,9 @@ type codeSearch struct {
 
 // path is a PC, with what the way to it has done: changed the register, or saved its value on entry.
 type path struct {
-	pc     uint64
+	pc uint64
+	// end is that of the function, or 0 if unknown. Code that the compiler takes to be unreachable may run into it.
+	end    uint64
 	change change
 	saved  bool
 }
@@ -56,7 +58,7 @@ type visit struct {
 func (s *codeSearch) function(address uint64) change {
 	if _, asked := s.answers[address]; !asked {
 		s.answers[address] = change{}
-		s.answers[address] = s.follow(path{pc: address, change: change{found: s.question.Register == anyRegister}})
+		s.answers[address] = s.follow(path{pc: address, end: s.endOf(address), change: change{found: s.question.Register == anyRegister}})
 	}
 	return s.answers[address]
 }
@@ -67,7 +69,7 @@ func (s *codeSearch) follow(start path) change {
 		p := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
 		key := visit{p.pc, p.change.found, p.saved}
-		if seen[key] {
+		if seen[key] || p.pc == p.end {
 			continue
 		}
 		seen[key] = true
@@ -122,7 +124,7 @@ func (s *codeSearch) step(i *arch.Instruction, p path, pending []path) ([]path, 
 		return pending, p.change
 	case arch.FlowCall:
 		call := s.Resolve(new(*i))
-		returns := !s.declaredNoReturn(call) && s.nextIsInSameFunction(i)
+		returns := !s.declaredNoReturn(call)
 		if !p.change.found && (returns || s.question.duringCall) {
 			p.change = s.changeBy(call)
 		}
@@ -151,10 +153,15 @@ func (s *codeSearch) changeBy(call *Call) change {
 	return change{at: call.Address, found: true, byCall: true}
 }
 
-// nextIsInSameFunction reports whether the next instruction is not known to be outside the function of this one.
-func (s *codeSearch) nextIsInSameFunction(i *arch.Instruction) bool {
-	symbol, ok := s.File.SymbolAt(i.Address)
-	return !ok || symbol.Size == 0 || i.End() < symbol.Address+symbol.Size
+// endOf returns the end of the function, or of the part of one, that has an address. It returns 0 if nothing says.
+func (s *codeSearch) endOf(address uint64) uint64 {
+	if b := s.index().bodyAt(address); b != nil {
+		return b.ranges.From(address)[0].End
+	}
+	if symbol, ok := s.File.SymbolAt(address); ok && symbol.Size > 0 {
+		return symbol.Address + symbol.Size
+	}
+	return 0
 }
 
 // jump is step for a jump or a branch, which may be a tail call.
@@ -162,7 +169,7 @@ func (s *codeSearch) jump(jump *Call, p path, pending []path) ([]path, change) {
 	target := jump.Callee
 	// The cases of a switch mostly follow its jump through a register, which may also be a tail call.
 	viaRegister := jump.Named.Reach == Pointer && jump.Target == 0
-	if jump.Flow == arch.FlowBranch || viaRegister && s.nextIsInSameFunction(jump.Instruction) {
+	if jump.Flow == arch.FlowBranch || viaRegister {
 		pending = append(pending, p)
 	}
 	switch {
@@ -174,8 +181,10 @@ func (s *codeSearch) jump(jump *Call, p path, pending []path) ([]path, change) {
 		return pending, change{}
 	case viaRegister || target.Name == returnThunk:
 		return pending, p.change
+	case target.Reach == Local && target.Address == p.end && !jump.described: // a branch that is never taken
+		return pending, change{}
 	case target.Reach == Local:
-		p.pc = target.Address
+		p.pc, p.end = target.Address, s.endOf(target.Address)
 		return append(pending, p), change{}
 	case p.change.found:
 		return pending, p.change

@@ -232,7 +232,8 @@ func (c *Calls) refute(call *Call, rival, likely *Convention) (source, bool) {
 			return source{basis: ByCaller, clause: "the caller's frame has no room for the home area of ms_abi"}, true
 		}
 	}
-	if call.caller == nil {
+	// GCC gives up rsi and rdi at a call under ms_abi too, unless the caller has that convention.
+	if call.caller == nil || rival == c.conventions.microsoft && call.caller.unit.producer == FromGCC {
 		return source{}, false
 	}
 	keptOnlyByRival := likely.Scratch.Without(rival.Scratch).Without(likely.Results)
@@ -240,7 +241,7 @@ func (c *Calls) refute(call *Call, rival, likely *Convention) (source, bool) {
 		keptOnlyByRival = keptOnlyByRival.Without(mayPassArguments(call.Declared))
 	}
 	for register := range c.givenUpAt(call).Intersect(keptOnlyByRival).All() {
-		clause := fmt.Sprintf("the compiler itself ends a location in %s at a call to it", c.Arch.RegisterName(register))
+		clause := fmt.Sprintf("the compiler itself ends a location in %s at this call", c.Arch.RegisterName(register))
 		return source{basis: ByCaller, clause: clause}, true
 	}
 	return source{}, false
