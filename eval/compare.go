@@ -87,7 +87,7 @@ func sameInEachCase(a, b Map, depth int) bool {
 	if samePlaces(a, b) {
 		return true
 	}
-	condition := cmp.Or(a.outermostCondition(), b.outermostCondition())
+	condition := cmp.Or(a.outermostCondition(), b.outermostCondition(), a.outermostChoice(), b.outermostChoice())
 	if condition == nil || depth == maxCaseDepth {
 		return false
 	}

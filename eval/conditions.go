@@ -19,6 +19,37 @@ func (m Map) outermostCondition() *sym.Expr {
 	return nil
 }
 
+// outermostChoice returns a condition that chooses between two addresses or values in the map, or nil.
+func (m Map) outermostChoice() *sym.Expr {
+	for i := range m {
+		if e := m[i].part.expr; e != nil && e.Op == sym.Select {
+			return sym.Truth(e.X)
+		}
+	}
+	return nil
+}
+
+// assume settles the place's address or value if a condition chooses it.
+func (p *place) assume(holds *sym.Expr) {
+	if p.expr == nil || p.expr.Op != sym.Select {
+		return
+	}
+	var chosen *sym.Expr
+	switch condition := sym.Truth(p.expr.X); {
+	case sym.Equivalent(condition, holds):
+		chosen = p.expr.Y
+	case sym.Equivalent(sym.Negate(condition), holds):
+		chosen = p.expr.Z
+	default:
+		return
+	}
+	if p.kind == inMemory {
+		p.expr, p.number, p.isAddress = sym.SplitOffset(sym.JoinOffset(chosen, p.number, p.isAddress))
+	} else {
+		p.expr = chosen
+	}
+}
+
 // assuming returns the mappings that are left where a condition holds, without that condition. They
 // need not be canonical.
 func (m Map) assuming(holds *sym.Expr) (left Map) {
@@ -34,7 +65,8 @@ func (m Map) assuming(holds *sym.Expr) (left Map) {
 				mapping.part.condition = conjunction(mapping.part.condition, c)
 			}
 		}
-		left = append(left, mapping)
+		mapping.part.assume(holds)
+		left = append(left, mapping.origin.mapping(&mapping.part))
 	}
 	return left
 }

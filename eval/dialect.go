@@ -64,19 +64,37 @@ func (d Dialect) speaks(expr []byte, enc *ops.Encoding) bool {
 
 // obstacle says why no expression of the dialect can have a map, or returns "".
 func (d Dialect) obstacle(m Map) string {
-	var reached int64
+	if d == DialectOverlay {
+		return ""
+	}
+	var always []span // the bits that have a place under no condition and at a fixed position
 	for i := range m {
 		switch p := &m[i].part; {
-		case p.runtime != nil && p.runtime.opaque && (d == DialectPiece || d == DialectStk):
+		case p.runtime != nil && (d == DialectPiece || d == DialectStk && p.runtime.opaque):
 			return "a piece has a fixed position and size, and here one is known only at run time"
 		case p.runtime != nil || p.condition != nil || p.kind == nowhere:
-		case p.start < reached && d != DialectOverlay:
-			return "bit " + strconv.FormatInt(p.start, 10) + " is live in two places, which takes overlapping list entries in this dialect"
+		case len(always) > 0 && p.start < always[len(always)-1].end:
+			return inTwoPlaces(p.start)
 		case p.end == unbounded && len(m) > 1 && d == DialectPiece:
 			return "the object has no known end, and every piece needs a size"
 		default:
-			reached = max(reached, p.end)
+			always = append(always, p.span)
+		}
+	}
+	for i := range m {
+		p := &m[i].part
+		if p.kind == nowhere || m[i].Overrides() || p.runtime == nil && p.condition == nil {
+			continue
+		}
+		for bits, inside := range spans(always).split(p.span) {
+			if inside {
+				return inTwoPlaces(bits.start)
+			}
 		}
 	}
 	return ""
+}
+
+func inTwoPlaces(bit int64) string {
+	return "bit " + strconv.FormatInt(bit, 10) + " can be live in two places, which takes overlapping list entries in this dialect"
 }

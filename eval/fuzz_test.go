@@ -124,3 +124,26 @@ func checkCovers(t *testing.T, result eval.Map, sizeBits uint64) {
 		t.Fatalf("%d mappings reach bit %d of %d", len(result), reached, sizeBits)
 	}
 }
+
+func FuzzSpell(f *testing.F) {
+	for i, text := range seedTexts(f) {
+		f.Add(assemble(f, text), uint8(i%2), uint16(i%5*32))
+	}
+	around := inFunction(f, 0).Resolver.(*resolver)
+	f.Fuzz(func(t *testing.T, expr []byte, variant uint8, sizeBits uint16) {
+		ctx := &eval.Context{Encoding: encodingFor(variant), SizeBits: uint64(sizeBits), Resolver: anyTypes{around}}
+		if variant&0x10 == 0 {
+			ctx.Arch = amd64.Arch()
+		}
+		speller, err := eval.NewSpeller(ctx, expr)
+		if err != nil {
+			return
+		}
+		want, _ := eval.Evaluate(expr, ctx)
+		if spelled, err := speller.Spell(dialects[variant>>6]); err == nil {
+			if got, err := eval.Evaluate(spelled, ctx); err != nil || want.Differences(got) != nil {
+				t.Fatalf("% x has %v, %v; want %v", spelled, got, err, want)
+			}
+		}
+	})
+}

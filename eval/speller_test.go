@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dwloc/dwloc/arch/amd64"
 	"github.com/dwloc/dwloc/eval"
 )
 
@@ -113,6 +114,8 @@ func TestDifferences(t *testing.T) {
 		{"reg0; reg1; copy", "reg1; reg0; copy", ""},
 		{"fbreg 0;" + a + b, "fbreg 0;" + b + a, ""},
 		{"", "undefined", ""},
+		{"breg0 0; bra 5; fbreg 0; skip 2; fbreg 8", "breg0 0; bra 7; fbreg 0; piece 8; skip 4; fbreg 8; piece 8", ""},
+		{"breg0 0; bra 5; fbreg 0; skip 2; fbreg 8", "breg0 0; bra 7; fbreg 8; piece 8; skip 4; fbreg 0; piece 8", "[0 64]"},
 		{"reg0", "reg1", "[0 64]"},
 		{"reg0", "breg0 0; stack_value", "[0 64]"},
 		{"reg0", "reg0; GNU_uninit", "[0 64]"},
@@ -272,5 +275,47 @@ func TestRandomMapsGoThroughEveryDialectAndBack(t *testing.T) {
 			source = text
 			speller = newSpeller(t, text, &ctx)
 		}
+	}
+}
+
+// These sources nest every operation, and half of them depend on the running program. The bit model says
+// what they mean. The search may give up on one that does, but not on any other.
+func TestSpellingsAgreeWithTheBitModel(t *testing.T) {
+	var tried, givenUp int
+	for seed := range uint64(*rounds / 4) {
+		g := newLayoutMaker(seed)
+		if seed%4 < 2 {
+			g.index = new(g.IntN(8))
+		}
+		text, want := g.location(1 + g.IntN(3))
+		ctx := g.context()
+		ctx.Arch = amd64.Arch()
+		source, err := evaluate(t, text, ctx)
+		// The model names a value's bits by its formula, which a spelling may shift.
+		if err != nil || g.invalid || slices.ContainsFunc(source, func(m eval.Mapping) bool { return m.Kind == eval.KindValue }) {
+			continue
+		}
+		symbolic := slices.ContainsFunc(source, func(m eval.Mapping) bool { return m.Condition()+m.SymbolicStart() != "" })
+		speller := newSpeller(t, text, &ctx)
+		for _, d := range dialects {
+			spelled, err := speller.Spell(d)
+			tried++
+			switch {
+			case err == nil:
+				got, _ := eval.Evaluate(spelled, &ctx)
+				if bit, ok := checkRunTime(g, got, want); !ok {
+					t.Errorf("seed %d: %s\nas %v has %v, which is wrong in bit %d", seed, text, d, got, bit)
+				}
+			case strings.Contains(err.Error(), "cannot express"):
+			case symbolic:
+				givenUp++
+			default:
+				t.Errorf("seed %d: %s\nhas %v; big-endian %v: %v", seed, text, source, g.bigEndian, err)
+			}
+		}
+	}
+	t.Logf("gave up on %d of %d", givenUp, tried)
+	if givenUp > tried/20 {
+		t.Error("that is too many")
 	}
 }
