@@ -16,6 +16,7 @@ type Instance struct {
 	Body   *Instance
 	Ranges loclist.Ranges
 
+	view           *view     // of the unit that has the code
 	function       *Function // once it is needed
 	discarded      bool
 	folding        Folding
@@ -39,6 +40,10 @@ type block struct {
 	matched   bool   // to a block of the abstract function
 }
 
+// Unit returns the unit that has the instance's code. It differs from that of Entry for a function
+// that GCC folded at link time.
+func (in *Instance) Unit() *Unit { return in.view.Unit }
+
 // CallPosition returns where the caller calls an inlined instance.
 func (in *Instance) CallPosition() Position {
 	e := in.Entry
@@ -48,7 +53,7 @@ func (in *Instance) CallPosition() Position {
 // instance reads a concrete instance: an out-of-line body if caller is nil, and otherwise a call that
 // is inlined in the block caller.
 func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
-	in := &Instance{Entry: e}
+	in := &Instance{Entry: e, view: e.view}
 	if caller == nil {
 		in.Body = in
 		w.placeBody(in)

@@ -45,7 +45,7 @@ func (w *walker) addUndescribed(v *view) {
 	for _, code := range found {
 		e := functions.named(code.symbols, w.reader)
 		if e.ok() && !w.stopped && v.hasCodeAt(code.ranges[0]) {
-			w.undescribedInstance(e, loclist.Merge(code.ranges))
+			w.undescribedInstance(e, v, loclist.Merge(code.ranges))
 		}
 		w.reportFault()
 		w.flush()
@@ -64,8 +64,8 @@ func (v *view) hasCodeAt(symbol loclist.Range) bool {
 	return len(rows) > 0
 }
 
-func (w *walker) undescribedInstance(e Entry, ranges loclist.Ranges) {
-	in := &Instance{Entry: e, Ranges: e.checkedRanges(ranges), folding: Folded}
+func (w *walker) undescribedInstance(e Entry, v *view, ranges loclist.Ranges) {
+	in := &Instance{Entry: e, Ranges: e.checkedRanges(ranges), view: v, folding: Folded}
 	if faulted := w.reportFault(); faulted {
 		return
 	}
