@@ -38,7 +38,7 @@ func machines() map[string]machine {
 			call: relative("\xe8"), jump: relative("\xe9"), branch: relative("\x0f\x84"),
 			fixed: map[string]string{
 				"work": "\x48\x89\xd9", "write": "\x48\x89\xde", "read": "\x48\x89\xf1", "save": "\x56", "restore": "\x5e", "restore-kept": "\x5b",
-				"update":        "\x48\x83\xc6\x01",
+				"nop": "\x90", "update": "\x48\x83\xc6\x01",
 				"write-results": "\x0f\x31", "write-kept": "\x48\x89\xcb", "use-second": "\x48\x89\xd1", "ret": "\xc3", "call-pointer": "\xff\xd5",
 				"call-tls": "\x48\x8d\x05\x00\x10\x00\x00\xff\x10", "thread-pointer": "\x64\x48\x8b\x04\x25\x00\x00\x00\x00",
 				"unusual": "\xf3\x0f\x1e\xfa\x62\xf1\xfe\x48\x6f\xc1\xc5\xf8\x77", // endbr64, EVEX, VEX
@@ -49,7 +49,7 @@ func machines() map[string]machine {
 			call: words(0x94000000, 1<<26-1, 0), jump: words(0x14000000, 1<<26-1, 0), branch: words(0x54000000, 1<<19-1, 5),
 			fixed: map[string]string{
 				"work": word(0xaa1303e9), "write": word(0xaa1303e4), "read": word(0xaa0403e9), "save": word(0xf81f0fe4), "restore": word(0xf84107e4),
-				"restore-kept": word(0xf84107f3), "update": word(0xf2a00024),
+				"restore-kept": word(0xf84107f3), "nop": word(0xd503201f), "update": word(0xf2a00024),
 				"write-results": word(0xa9400660), "write-kept": word(0xaa0903f3), "use-second": word(0xaa0103e9), "ret": word(0xd65f03c0), "call-pointer": word(0xd63f0280),
 				"call-tls": word(0x90000000) + word(0xf9400001) + word(0x91000000) + word(0xd63f0020), "thread-pointer": word(0xd53bd041),
 				"unusual": word(0xd503245f) + word(0x2518e3e0), // bti c, SVE's ptrue
