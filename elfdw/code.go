@@ -54,7 +54,7 @@ func (in *Instance) EntryView() (view uint64, known bool) {
 // [Instance.Statements] it has every row, and inlined code keeps its own lines. The last row at or
 // before an address gives its line, which is 0 if it has none.
 func (in *Instance) Rows() ([]Statement, error) {
-	v := in.view
+	v := in.view()
 	all := v.lineRows()
 	var rows []Statement
 	add := func(pc uint64, r row) {

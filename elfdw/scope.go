@@ -1,6 +1,7 @@
 package elfdw
 
 import (
+	"cmp"
 	"debug/dwarf"
 	"slices"
 
@@ -16,7 +17,7 @@ type Instance struct {
 	Body   *Instance
 	Ranges loclist.Ranges
 
-	view           *view     // of the unit that has the code
+	codeIn         *view     // the unit that has the code, if that may not be the unit of Entry
 	function       *Function // once it is needed
 	discarded      bool
 	folding        Folding
@@ -42,7 +43,9 @@ type block struct {
 
 // Unit returns the unit that has the instance's code. It differs from that of Entry for a function
 // that GCC folded at link time.
-func (in *Instance) Unit() *Unit { return in.view.Unit }
+func (in *Instance) Unit() *Unit { return in.view().Unit }
+
+func (in *Instance) view() *view { return cmp.Or(in.codeIn, in.Entry.view) }
 
 // CallPosition returns where the caller calls an inlined instance.
 func (in *Instance) CallPosition() Position {
@@ -53,7 +56,7 @@ func (in *Instance) CallPosition() Position {
 // instance reads a concrete instance: an out-of-line body if caller is nil, and otherwise a call that
 // is inlined in the block caller.
 func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
-	in := &Instance{Entry: e, view: e.view}
+	in := &Instance{Entry: e}
 	if caller == nil {
 		in.Body = in
 		w.placeBody(in)

@@ -22,7 +22,7 @@ func (in *Instance) Statements() []Statement {
 	if in.hasStatements {
 		return in.statements
 	}
-	v := in.view
+	v := in.view()
 	rows := v.lineRows()
 	calls := in.inlinedCalls()
 	statements := v.reader.statements[:0]

@@ -65,7 +65,7 @@ func (v *view) hasCodeAt(symbol loclist.Range) bool {
 }
 
 func (w *walker) undescribedInstance(e Entry, v *view, ranges loclist.Ranges) {
-	in := &Instance{Entry: e, Ranges: e.checkedRanges(ranges), view: v, folding: Folded}
+	in := &Instance{Entry: e, Ranges: e.checkedRanges(ranges), codeIn: v, folding: Folded}
 	if faulted := w.reportFault(); faulted {
 		return
 	}
