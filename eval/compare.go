@@ -58,7 +58,8 @@ type sweep struct{ ahead, current Map }
 // at returns the mappings that say something about some bits, cut down to those.
 func (s *sweep) at(bits span) (cut Map) {
 	for len(s.ahead) > 0 && s.ahead[0].part.start < bits.end {
-		s.current, s.ahead = append(s.current, s.ahead[0]), s.ahead[1:]
+		s.current = append(s.current, s.ahead[0])
+		s.ahead = s.ahead[1:]
 	}
 	s.current = slices.DeleteFunc(s.current, func(m Mapping) bool { return m.part.end <= bits.start })
 	for _, m := range s.current {

@@ -143,7 +143,9 @@ func Union(maps ...Map) Map {
 	if end == 0 {
 		return nil
 	}
-	o.pieces, o.defect, o.oneSided = pieces, worst, joined(oneSided)
+	o.pieces = pieces
+	o.defect = worst
+	o.oneSided = joined(oneSided)
 	return o.canonical(parts, end)
 }
 

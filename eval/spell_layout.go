@@ -70,7 +70,8 @@ func (s *Speller) pieces(parts []part, inBytes, inBits ops.Code) code {
 		if p.end == unbounded {
 			return nil
 		}
-		size, source := uint64(p.end-p.start), s.leaf(p, true)
+		size := uint64(p.end-p.start)
+		source := s.leaf(p, true)
 		if !isDefined(*p) && inBytes == ops.Piece {
 			source.code = code{}
 		}

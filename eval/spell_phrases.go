@@ -49,7 +49,8 @@ func (m *machine) locationOf(expr []byte) *location {
 
 func (s *Speller) frameBase() *location {
 	if !s.phrases.hasFrame {
-		s.phrases.frame, s.phrases.hasFrame = newMachine(&s.ctx).locationOf(s.op(ops.Fbreg, 0)), true
+		s.phrases.frame = newMachine(&s.ctx).locationOf(s.op(ops.Fbreg, 0))
+		s.phrases.hasFrame = true
 	}
 	return s.phrases.frame
 }

@@ -30,7 +30,8 @@ func (s *Speller) leaf(p *part, stretches bool) leaf {
 	case inRegister:
 		l.code = s.op(ops.Regx.Numbered(p.number), p.number)
 	case inMemory:
-		l.code, l.bit = s.value(first.wrapped(s.addressBits).address()), first.bit
+		l.code = s.value(first.wrapped(s.addressBits).address())
+		l.bit = first.bit
 		if p.space != nil {
 			l.code = join(l.code, s.value(p.space), s.op(ops.FormAspaceAddress))
 		}
@@ -72,7 +73,8 @@ func (s *Speller) constants(m *Mapping) (options []leaf) {
 	if image == nil {
 		return nil
 	}
-	width, word := uint64(m.width()), int(s.addressBits)
+	width := uint64(m.width())
+	word := int(s.addressBits)
 	bits := m.part.constantBits(m.lowestBit(), width)
 	number := func(k uint64, signed bool) leaf {
 		return leaf{code: join(s.encode(ops.Constant(k, signed)), s.op(ops.StackValue)), size: int64(word)}
@@ -119,7 +121,8 @@ func (s *Speller) offset(bits int64) code {
 // itself, and words of its zeros or signs.
 func (s *Speller) withinStorage(p part) []part {
 	m := s.mapping(&p)
-	low, width := int64(m.lowestBit()), m.width()
+	low := int64(m.lowestBit())
+	width := m.width()
 	if p.kind != implicit || width > maxValueBits || low > maxValueBits || s.leaf(&p, false).code != nil {
 		return []part{p}
 	}
@@ -137,7 +140,10 @@ func (s *Speller) withinStorage(p part) []part {
 			q.span = span{p.end - done - n, p.end - done}
 		}
 		if !spelled {
-			q.expr, q.signed, q.size, q.bit = p.valueBits(uint64(low+done), uint32(n)), false, int64(s.addressBits), -q.start
+			q.expr = p.valueBits(uint64(low+done), uint32(n))
+			q.signed = false
+			q.size = int64(s.addressBits)
+			q.bit = -q.start
 			if s.enc.BigEndian {
 				q.bit = -q.end
 			}

@@ -84,7 +84,8 @@ func (s *Speller) Homes() [][]byte { return s.homes(s.target) }
 // an incremental list (DWARF issue 251017.2) or of a DW_AT_mapping list (250408.1).
 func (s *Speller) Changes(base []byte, d Dialect) ([][]byte, error) {
 	s.learn(base)
-	plan, from := s.plan(s.target), s.home(base)
+	plan := s.plan(s.target)
+	from := s.home(base)
 	if from == nil || len(base) == 0 || d != DialectOverlay && d != DialectMap || len(plan.copies)+len(plan.floating) > 0 {
 		return nil, errNoChanges
 	}

@@ -43,7 +43,9 @@ func Run(r *report.Report, options Options) (*Result, error) {
 		return nil, err
 	}
 	summary := r.Summary()
-	total.Complete, total.Problems, total.MoreProblems = summary.Complete, summary.Problems, summary.MoreProblems
+	total.Complete = summary.Complete
+	total.Problems = summary.Problems
+	total.MoreProblems = summary.MoreProblems
 	return total, nil
 }
 
@@ -137,7 +139,8 @@ func (l *ownedList) variable() Variable {
 
 func (r *Result) count(list *ownedList, recoded *recode.Recoded) {
 	one := Totals{Lists: 1, Entries: uint64(recoded.Entries), Bytes: uint64(len(list.Table.Data))}
-	sizes, kept := one.Dialects.byForm(), r.Inexpressible.byForm()
+	sizes := one.Dialects.byForm()
+	kept := r.Inexpressible.byForm()
 	best := recode.Piece
 	for form := range recode.Forms {
 		*sizes[form] = uint64(recoded.Encodings[form].Bytes())

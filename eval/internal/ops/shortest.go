@@ -34,7 +34,9 @@ func Constant(k uint64, signed bool) Op {
 	fixed := Code(const1u)
 	negative := signed && int64(k) < 0
 	if negative {
-		op.Code, length, fixed = Consts, len(appendSLEB(buffer[:0], int64(k))), const1u+1
+		op.Code = Consts
+		length = len(appendSLEB(buffer[:0], int64(k)))
+		fixed = const1u+1
 	}
 	for size := 1; size < length; size, fixed = 2*size, fixed+2 {
 		if negative && int64(k)>>(8*size-1) == -1 || !negative && k>>(8*size) == 0 {
@@ -47,7 +49,8 @@ func Constant(k uint64, signed bool) Op {
 
 // Composes reports whether c builds a location from other locations, or is the undefined one.
 func (c Code) Composes() bool {
-	switch c = c.Meaning(); c {
+	c = c.Meaning()
+	switch c {
 	case Piece, BitPiece, OffsetUconst, Extend, SelectBitPiece:
 		return true
 	}

@@ -72,7 +72,8 @@ func (r *Result) Respell(d eval.Dialect) (eval.Assembly, eval.Context, error) {
 	if err != nil && ctx.SizeBits == 0 {
 		endless := false
 		for _, m := range r.storage {
-			ctx.SizeBits, endless = max(ctx.SizeBits, m.End, m.Start+1), endless || m.End == 0
+			ctx.SizeBits = max(ctx.SizeBits, m.End, m.Start+1)
+			endless = endless || m.End == 0
 		}
 		var sizedErr error
 		spelled, sizedErr = spell(r.source, d, &ctx)

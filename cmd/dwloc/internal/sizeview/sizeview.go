@@ -36,7 +36,8 @@ func Write(w io.Writer, style console.Style, r *size.Result) {
 	const row = "%-13s  %12s  %8s  %15s  %8s"
 	fmt.Fprintln(w, style.Paint(console.Faint, fmt.Sprintf(row, "dialect", "all lists", "to piece", "composite lists", "to piece")))
 	for _, d := range dialects {
-		all, composite := d.of(&r.Dialects), d.of(&r.Composite.Dialects)
+		all := d.of(&r.Dialects)
+		composite := d.of(&r.Composite.Dialects)
 		line := fmt.Sprintf(row, d.key, text.Thousands(all), change(all, r.Dialects.Piece), text.Thousands(composite), change(composite, r.Composite.Dialects.Piece))
 		fmt.Fprintln(w, strings.TrimRight(line, " "))
 	}

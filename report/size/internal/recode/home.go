@@ -20,10 +20,13 @@ func (r *recoding) withGaps(steps []step) (all []step) {
 				gap.End = min(gap.End, steps[0].Start)
 			}
 			if !gap.Empty() {
-				all, reached = append(all, step{gap, near, nowhere}), gap.End
+				all = append(all, step{gap, near, nowhere})
+				reached = gap.End
 				continue
 			}
-			all, reached, near = append(all, steps[0]), steps[0].End, steps[0].framing
+			all = append(all, steps[0])
+			reached = steps[0].End
+			near = steps[0].framing
 			steps = steps[1:]
 		}
 	}

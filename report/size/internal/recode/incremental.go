@@ -114,14 +114,17 @@ func basesFor(steps []step, plain []entry) (bases []base) {
 
 // changes returns what each step needs over the base, and the first and last step that it shows through in.
 func (b base) changes(steps []step, plain []entry) (changes [][][]byte, first, last int) {
-	changes, first, last = make([][][]byte, len(steps)), len(steps), -1
+	changes = make([][][]byte, len(steps))
+	first = len(steps)
+	last = -1
 	for i, s := range steps {
 		usesBase := bytes.Equal(plain[i].expression, b.expression)
 		if !usesBase && b.byParts && s.composite() {
 			changes[i], usesBase = s.changesFrom(b.expression, eval.DialectOverlay)
 		}
 		if usesBase {
-			first, last = min(first, i), i
+			first = min(first, i)
+			last = i
 		} else {
 			changes[i] = [][]byte{plain[i].expression}
 		}

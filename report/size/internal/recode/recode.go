@@ -92,7 +92,9 @@ func (c *Coder) Recode(list *List) (*Recoded, error) {
 	for form := Piece; form <= Map; form++ {
 		forms[form] = r.entryByEntry(eval.Dialect(form))
 	}
-	forms[Incremental], forms[MappingList], forms[PieceDefault] = forms[Overlay], forms[Map], forms[Piece]
+	forms[Incremental] = forms[Overlay]
+	forms[MappingList] = forms[Map]
+	forms[PieceDefault] = forms[Piece]
 	steps, overlapping := r.steps()
 	if steps == nil {
 		return result, nil

@@ -36,7 +36,9 @@ func (c *Coder) Verify(list *List, encodings *[Forms]Encoding) (faults [Forms]er
 
 // compare decodes an encoding, and compares it with c.want.
 func (c *Coder) compare(list *List, encoding *Encoding) error {
-	want, got, table := &c.want, &c.got, list.Table
+	want := &c.want
+	got := &c.got
+	table := list.Table
 	table.Format, table.Data = loclist.DebugLocLists, encoding.List
 	if err := got.decode(&table, encoding.Overlap); err != nil {
 		return err
