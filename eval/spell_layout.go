@@ -70,7 +70,7 @@ func (s *Speller) pieces(parts []part, inBytes, inBits ops.Code) code {
 		if p.end == unbounded {
 			return nil
 		}
-		size := uint64(p.end-p.start)
+		size := uint64(p.end - p.start)
 		source := s.leaf(p, true)
 		if !isDefined(*p) && inBytes == ops.Piece {
 			source.code = code{}

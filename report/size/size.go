@@ -36,12 +36,16 @@ func Run(r *report.Report, options Options) (*Result, error) {
 	}
 	total := &Result{Schema: Schema, Binary: r.Header().Binary, OneByteCodes: options.OneByteCodes, Gains: []Gain{}}
 	err := report.Each(r, options.measureUnit, func(unit unitResult) error {
-		total.add(&unit.Result, options.Top)
+		total.add(&unit.Result)
+		if len(total.Gains)/2 > options.Top {
+			total.keepLargestGains(options.Top)
+		}
 		return unit.err
 	})
 	if err != nil {
 		return nil, err
 	}
+	total.keepLargestGains(options.Top)
 	summary := r.Summary()
 	total.Complete = summary.Complete
 	total.Problems = summary.Problems
@@ -54,7 +58,7 @@ type unitResult struct {
 	err error
 }
 
-func (r *Result) add(other *Result, top int) {
+func (r *Result) add(other *Result) {
 	r.Totals.add(&other.Totals)
 	r.Composite.add(&other.Composite)
 	r.Mismatches += other.Mismatches
@@ -62,6 +66,9 @@ func (r *Result) add(other *Result, top int) {
 	r.Inexpressible.add(&other.Inexpressible)
 	r.Mismatched = append(r.Mismatched, other.Mismatched[:min(len(other.Mismatched), maxMismatched-len(r.Mismatched))]...)
 	r.Gains = append(r.Gains, other.Gains...)
+}
+
+func (r *Result) keepLargestGains(top int) {
 	slices.SortStableFunc(r.Gains, func(a, b Gain) int { return cmp.Compare(b.Saved, a.Saved) })
 	r.Gains = r.Gains[:min(len(r.Gains), max(top, 0))]
 }

@@ -36,7 +36,7 @@ func Constant(k uint64, signed bool) Op {
 	if negative {
 		op.Code = Consts
 		length = len(appendSLEB(buffer[:0], int64(k)))
-		fixed = const1u+1
+		fixed = const1u + 1
 	}
 	for size := 1; size < length; size, fixed = 2*size, fixed+2 {
 		if negative && int64(k)>>(8*size-1) == -1 || !negative && k>>(8*size) == 0 {
