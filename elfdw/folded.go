@@ -95,7 +95,21 @@ func (u *Unit) isFoldedAt(function Entry, r loclist.Range) bool {
 		return false
 	}
 	identity := function.identity()
+	if u.File().soleSymbolAt(r.Start) == identity { // as for most copies, which saves reading the earlier units
+		return false
+	}
 	return !slices.ContainsFunc(earlier, func(other *Unit) bool {
 		return slices.Contains(other.discards.functionsAt()[r.Start], identity)
 	})
+}
+
+// soleSymbolAt returns the name of the function symbol at an address, or "" if there is none or several.
+func (f *File) soleSymbolAt(address uint64) string {
+	table := f.functionSymbols()
+	from := sort.Search(len(table.Sorted), func(i int) bool { return table.Sorted[i].Address >= address })
+	rest := table.Sorted[from:]
+	if len(rest) == 0 || rest[0].Address != address || len(rest) > 1 && rest[1].Address == address {
+		return ""
+	}
+	return table.Name(rest[0])
 }
