@@ -87,7 +87,7 @@ func endingOf(e *experiment.Ending) Ending {
 var reasonNames = map[compare.Verdict]string{
 	compare.Unset: "unset", compare.NoState: "no_state", compare.NotReached: "not_reached", compare.Union: "union",
 	compare.Address: "address", compare.Rounding: "rounding", compare.Pointed: "implicit_pointer", compare.Capped: "capped",
-	compare.Varies: "varies", compare.BuildsDiffer: "builds_differ", compare.Unreadable: "unreadable",
+	compare.Folded: "folded", compare.Varies: "varies", compare.BuildsDiffer: "builds_differ", compare.Unreadable: "unreadable",
 }
 
 func newResult(pairs []Pair, outcome *experiment.Outcome, config *experiment.Config, rules []check.Rule) *Result {

@@ -45,6 +45,7 @@ const (
 	Address      // it is an address with no counterpart
 	Rounding     // the builds round differently
 	Pointed      // it is behind an implicit pointer, whose target can change unseen
+	Folded       // its function may have been merged with another
 	Capped       // the reference was not watched to its end
 	Varies       // it differs from one run to the next
 	BuildsDiffer // the two builds do not behave alike

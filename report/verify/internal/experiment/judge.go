@@ -73,8 +73,10 @@ func (p *Pair) judge(round *round) {
 		}
 		switch {
 		case c.finding == nil:
-		case p.Reference.dependsOnLayout(probe.instance.subject, c.field):
+		case p.Reference.dependsOnLayout(probe.instance.subject, c):
 			c.withdraw(compare.Address)
+		case p.mayBeFolded(probe.instance):
+			c.withdraw(compare.Folded)
 		case !round.confirms:
 		case c.finding.Verdict != earlier.Verdict:
 			c.withdraw(compare.Varies)
@@ -106,12 +108,14 @@ func (c *cell) judge(p *probe) {
 func (c *cell) verdictOn(p *probe, value compare.Value, s *sighting) (verdict compare.Verdict, unwritten bool) {
 	in := p.instance
 	verdict = s.question.Verdict()
+	// A value that was shown first, and found as garbage later, was only left behind for the next call.
+	garbageSince := in.garbage[fieldValue{c.field, value}]
 	switch {
 	case verdict == compare.Right || c.place != inspect.InMemory:
 	case in.Body.InPrologue(p.pc) && in.Counts():
 		return compare.Unset, false
 	case verdict != compare.Wrong:
-	case in.garbage[fieldValue{c.field, value}]:
+	case garbageSince != 0 && garbageSince <= s.stop:
 		return compare.Stale, true
 	case in.garbageKnownUntil != 0 && s.stop > in.garbageKnownUntil:
 		return compare.Capped, false

@@ -3,6 +3,7 @@ package experiment
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report/internal/machinecode"
@@ -15,8 +16,11 @@ var machineState = regexp.MustCompile(`\.(__jmpbuf|__jb|__cancel_jmp_buf|uc_mcon
 
 // dependsOnLayout reports whether a field may really have other values in another build, and the
 // same in every run of each: the low bits of an address stay put when addresses are randomised.
-func (r *Reference) dependsOnLayout(s *subject, f *inspect.Field) bool {
-	if machineState.MatchString(f.Path) {
+func (r *Reference) dependsOnLayout(s *subject, c *cell) bool {
+	f := c.field
+	// An array of bytes in memory is often raw storage, for objects that hold pointers.
+	isRawStorage := c.place == inspect.InMemory && f.Bits == 8 && strings.HasSuffix(f.Path, "]") && len(s.counterparts[0].Fields()) >= 8
+	if isRawStorage || machineState.MatchString(f.Path) {
 		return true
 	}
 	if r.addressBits == nil {

@@ -15,8 +15,9 @@ type instance struct {
 	subject *subject
 	probes  []*probe
 	// garbage is what its memory held in this round before the source had set it. An optimiser may
-	// delay or drop a store without saying so, and the garbage then stays for a while.
-	garbage map[fieldValue]bool
+	// delay or drop a store without saying so, and the garbage then stays for a while. Each has the
+	// number of the stop at which it was first seen.
+	garbage map[fieldValue]uint64
 	// garbageKnownUntil is the number of the stop from which garbage may have gone unseen, or 0.
 	garbageKnownUntil uint64
 }
@@ -37,6 +38,7 @@ type probe struct {
 	reached   bool
 	statement inspect.Statement
 	state     compare.Verdict // Right if the variable is set
+	early     bool            // what is in memory here is garbage
 	implicit  bool            // the cells are those of what the variable points to
 	cells     []*cell
 }
@@ -106,6 +108,7 @@ func (p *probe) prepare(reference *Reference) {
 	if len(p.candidates) > 0 {
 		p.chooseStatement(reference)
 	}
+	p.early = p.state == compare.Unset && !p.followsOnItsLine()
 	fields := p.instance.Fields()
 	for i := range fields {
 		place := p.instance.PlaceOf(&fields[i], p.pc)
@@ -134,6 +137,12 @@ func (p *probe) chooseStatement(reference *Reference) {
 			return
 		}
 	}
+}
+
+// followsOnItsLine reports whether another statement of the line comes first, and may have set the variable.
+func (p *probe) followsOnItsLine() bool {
+	onLine := func(s inspect.Statement) bool { return s.Line == p.statement.Line && s.PC < p.pc }
+	return slices.ContainsFunc(p.instance.Statements(), onLine)
 }
 
 func (p *probe) isActive() bool {

@@ -23,7 +23,8 @@ type Reference struct {
 	analyzer  *lifetimes.Analyzer
 	units     map[*elfdw.Unit]*lifetimes.Unit
 	rows      map[*elfdw.Instance][]elfdw.Statement
-	// addressBits is nil until there is a finding to hold against it.
+	// These are nil until there is a finding to hold against them.
+	byShape     map[uint64][]*inspect.Body
 	addressBits *machinecode.AddressBits
 }
 

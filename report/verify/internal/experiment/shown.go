@@ -50,7 +50,7 @@ func planShown(pairs []*Pair, maxStops int, first bool) *shownRun {
 			in.garbage, in.garbageKnownUntil = nil, 0
 			needsGarbage := in.needsGarbage()
 			for _, p := range in.probes {
-				if first || p.isActive() || needsGarbage && p.state == compare.Unset {
+				if first || p.isActive() || needsGarbage && p.early {
 					site := at(in.Body, p.pc)
 					site.probes = append(site.probes, p)
 					bodies[in.Body] = true
@@ -125,8 +125,8 @@ func (r *shownRun) observe(p *probe, site *shownSite, reference *Reference) {
 	}
 	for _, c := range p.cells {
 		value, known := r.reading.Value(c.field)
-		if known && p.state == compare.Unset && c.place == inspect.InMemory {
-			in.addGarbage(c.field, value)
+		if known && p.early && c.place == inspect.InMemory {
+			in.addGarbage(fieldValue{c.field, value}, r.stops)
 		}
 		switch {
 		case !c.active || len(p.candidates) == 0:
@@ -145,11 +145,13 @@ func (r *shownRun) observe(p *probe, site *shownSite, reference *Reference) {
 	}
 }
 
-func (in *instance) addGarbage(field *inspect.Field, value compare.Value) {
+func (in *instance) addGarbage(garbage fieldValue, stop uint64) {
 	if in.garbage == nil {
-		in.garbage = map[fieldValue]bool{}
+		in.garbage = map[fieldValue]uint64{}
 	}
-	in.garbage[fieldValue{field, value}] = true
+	if in.garbage[garbage] == 0 {
+		in.garbage[garbage] = stop
+	}
 }
 
 func (c *cell) see(value compare.Value, hit int, stop uint64) {
