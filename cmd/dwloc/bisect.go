@@ -89,7 +89,11 @@ func (a *app) bisect(cmd *cobra.Command, args []string, f *bisectFlags) error {
 	options.Progress = func(done, expected int) {
 		a.progress.Update(text.Count(done, "compilation"), float64(done)/float64(expected))
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	result, err := bisect.Run(ctx, command, options)
 	interrupted := ctx.Err() != nil
 	stop()

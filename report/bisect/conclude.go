@@ -37,7 +37,7 @@ func (b *bisection) conclude(ctx context.Context) (*Result, error) {
 		culprit = b.listFalls(r)
 	}
 	if culprit != nil {
-		r.Culprit = &r.Passes[slices.IndexFunc(r.Passes, func(p Pass) bool { return p.Step == stepOf(*culprit) })]
+		r.Culprit = &r.Passes[slices.IndexFunc(r.Passes, func(p Pass) bool { return p.Step == b.stepOf(*culprit) })]
 		if err := b.showCulprit(ctx, *culprit, r); err != nil {
 			return nil, err
 		}
@@ -107,20 +107,14 @@ func (b *bisection) listRises(r *Result) *search.Gap {
 	return first
 }
 
-func stepOf(g search.Gap) int {
-	if g.From == search.Start {
-		return 0
-	}
-	return g.To
-}
-
 // passOf describes a closed gap.
 func (b *bisection) passOf(g search.Gap) Pass {
 	pass := Pass{Pass: RequiredPasses, Required: true, BeforePercent: b.trialAt(g.From).percent, AfterPercent: b.trialAt(g.To).percent}
 	if g.From != search.Start {
-		step := b.pipeline.Steps[g.To-1]
+		pass.Step = b.stepOf(g)
+		step := b.pipeline.Steps[pass.Step-1]
 		pass.Pass, pass.Function, pass.Required = text.Valid(step.Pass), functionName(step.Function), step.Required
-		pass.Step, pass.SteppedOver = g.To, b.steppedOver(g)
+		pass.SteppedOver = b.passesOf(g, pass.Step)
 	}
 	return pass
 }

@@ -33,6 +33,7 @@ func (b *bisection) showCulprit(ctx context.Context, g search.Gap, r *Result) er
 		return err
 	}
 	if g.From == search.Start && !b.compilesUnoptimised {
+		r.Commands.Before = ""
 		return nil
 	}
 	before, err := b.compileAgain(ctx, g.From)

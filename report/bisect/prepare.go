@@ -17,7 +17,6 @@ import (
 	"github.com/dwloc/dwloc/report/bisect/internal/compiler"
 	"github.com/dwloc/dwloc/report/bisect/internal/measure"
 	"github.com/dwloc/dwloc/report/bisect/internal/search"
-	"github.com/dwloc/dwloc/report/reference"
 )
 
 // bisection is the state of one [Run].
@@ -33,7 +32,7 @@ type bisection struct {
 	// detector is nil unless a finding is sought.
 	detector *detector
 
-	// unoptimised has no figures if the source does not compile at -O0.
+	// unoptimised is taken to have every variable everywhere if the source does not compile at -O0.
 	unoptimised, finished *trial
 	compilesUnoptimised   bool
 	// variables are those that are followed, and shares their parts of the whole, which add up to 1.
@@ -52,7 +51,9 @@ type bisection struct {
 var noOptimisation = []string{"-O0"}
 
 func (b *bisection) note(format string, args ...any) {
-	b.notes = append(b.notes, fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); !slices.Contains(b.notes, note) {
+		b.notes = append(b.notes, note)
+	}
 }
 
 func (b *bisection) close() {
@@ -152,111 +153,3 @@ func withoutPath(err error, path string) error {
 
 // timeLimit is the time after which a step is taken to hang, given what the finished build took.
 func timeLimit(usual time.Duration) time.Duration { return time.Minute + 20*usual }
-
-// measureEnds compiles the command as it is and at -O0, and settles the metric and the variables.
-func (b *bisection) measureEnds(ctx context.Context) error {
-	began := time.Now()
-	finished, err := b.runner.Compile(ctx, b.command)
-	if err != nil {
-		return err
-	}
-	b.runner.Timeout = timeLimit(time.Since(began))
-	last, err := measureFile(finished.Path, b.reading)
-	if err != nil {
-		return err
-	}
-	unoptimised, whyNone := b.runner.Compile(ctx, b.command, noOptimisation...)
-	if _, failed := errors.AsType[*compiler.Failure](whyNone); failed {
-		whyNone = fmt.Errorf("the source does not compile at -O0: %s", firstError(whyNone))
-	} else if whyNone != nil {
-		return whyNone
-	}
-	if runsProgram(b.options.Until) && whyNone != nil {
-		return whyNone
-	}
-	if b.options.Metric != BitPercent {
-		live, whyNot := last, whyNone
-		if whyNone == nil {
-			live, whyNot = b.measureLive(unoptimised.Path, finished.Path)
-		}
-		switch {
-		case whyNot == nil:
-			last = live
-		case b.options.Metric == LivePercent:
-			return fmt.Errorf("there is no %s: %w", LivePercent, whyNot)
-		default:
-			b.note("the figure is %s, since %v", BitPercent, whyNot)
-		}
-	}
-	first := &measure.Build{}
-	b.compilesUnoptimised = unoptimised != nil
-	if b.compilesUnoptimised {
-		first, err = measureFile(unoptimised.Path, b.reading)
-		if err != nil {
-			return err
-		}
-	}
-	if err := b.follow(first, last); err != nil {
-		return err
-	}
-	b.unoptimised, b.finished = b.trialOf(first), b.trialOf(last)
-	b.trials[""] = b.finished
-	b.finished.build = last
-	if b.options.Until == "" {
-		return nil
-	}
-	return b.startDetector(ctx, unoptimised, finished)
-}
-
-// measureLive makes the unoptimised build the reference, and measures the finished one. An error says why it cannot.
-func (b *bisection) measureLive(unoptimised, finished string) (*measure.Build, error) {
-	options := b.reading
-	var err error
-	options.Reference, err = reference.Open(unoptimised, options)
-	if err != nil {
-		return nil, withoutPath(err, unoptimised)
-	}
-	build, err := measureFile(finished, options)
-	if err != nil {
-		return nil, err
-	}
-	if len(build.Figures) == 0 {
-		return nil, errors.New("the finished build has no line on which the variables are known to be live")
-	}
-	b.reading = options
-	return build, nil
-}
-
-// follow chooses the variables. Each weighs what it does in the finished build, so that the costs of
-// the passes add up to what that build lacks.
-func (b *bisection) follow(first, last *measure.Build) error {
-	weighed := last
-	if len(last.Figures) == 0 {
-		weighed = first
-		b.note("the finished build has no entry with a scope for these variables, which counts as 0%%")
-	}
-	b.variables = weighed.Variables()
-	if len(b.variables) == 0 && b.options.Until == "" {
-		return fmt.Errorf("no variable in %s matches the filters", b.source)
-	}
-	var total float64
-	for _, v := range b.variables {
-		total += weighed.Figures[v].Weight
-	}
-	for _, v := range b.variables {
-		b.shares = append(b.shares, weighed.Figures[v].Weight/total)
-	}
-	for _, build := range []*measure.Build{first, last} {
-		for function := range build.Functions {
-			b.functions = append(b.functions, function)
-		}
-	}
-	return nil
-}
-
-// firstError picks the line of a failure that says most.
-func firstError(err error) string {
-	lines := strings.Split(err.Error(), "\n")
-	index := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, "error") })
-	return strings.TrimSuffix(lines[max(index, 0)], ":")
-}

@@ -62,7 +62,7 @@ type Pass struct {
 	Step int `json:"step" yaml:"step"`
 	// Required tells that the pass cannot be skipped. Its step switches it from a simple form to the full one.
 	Required bool `json:"required,omitempty" yaml:"required,omitempty"`
-	// SteppedOver are the passes just before it after which the compiler cannot stop. The change may be theirs.
+	// SteppedOver are the passes next to it that it cannot be told from, since the compiler fails if it stops between them.
 	SteppedOver []string `json:"stepped_over,omitempty" yaml:"stepped_over,omitempty,flow"`
 	// BeforePercent and AfterPercent are over all the variables that pass the filters.
 	BeforePercent float64 `json:"before_percent" yaml:"before_percent"`
@@ -96,8 +96,9 @@ type Cost struct {
 
 // Commands are lines for a POSIX shell. Each writes one file in the command's directory.
 type Commands struct {
-	// Before stops just short of the culprit, and After just past it.
-	Before string `json:"before" yaml:"before"`
+	// Before stops just short of the culprit, and After just past it. For [RequiredPasses], Before
+	// compiles at -O0, and is "" if that fails.
+	Before string `json:"before,omitempty" yaml:"before,omitempty"`
 	After  string `json:"after" yaml:"after"`
 	// Reference makes the unoptimised build, if one was used.
 	Reference string `json:"reference,omitempty" yaml:"reference,omitempty"`

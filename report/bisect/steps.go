@@ -56,20 +56,35 @@ func (b *bisection) noteFailures(gaps []search.Gap) {
 		if g.From == search.Start {
 			b.note("the first %s count as required, since the compiler fails without them: %s", text.Count(g.To, "step"), why)
 		} else {
-			b.note("stepped over %s, since the compiler cannot stop there: %s", listSome(b.steppedOver(g)), why)
+			b.note("stepped over %s, since the compiler cannot stop there: %s", listSome(b.passesOf(g, g.To)), why)
 		}
 	}
 }
 
-// steppedOver names the steps of a closed gap but its last.
-func (b *bisection) steppedOver(g search.Gap) []string {
+// passesOf names the steps of a gap, but for one.
+func (b *bisection) passesOf(g search.Gap, except int) []string {
 	var passes []string
-	for _, step := range b.pipeline.Steps[g.From : g.To-1] {
-		if !slices.Contains(passes, step.Pass) {
-			passes = append(passes, step.Pass)
+	for step := g.From + 1; step <= g.To; step++ {
+		if pass := b.pipeline.Steps[step-1].Pass; step != except && !slices.Contains(passes, pass) {
+			passes = append(passes, pass)
 		}
 	}
 	return passes
+}
+
+// stepOf returns the number of the step that a closed gap is named after. Of several, that is the
+// likeliest: clang often cannot stop until a few steps past instruction selection.
+func (b *bisection) stepOf(g search.Gap) int {
+	if g.From == search.Start {
+		return 0
+	}
+	likeliest := g.To
+	for step := g.To - 1; step > g.From; step-- {
+		if b.samples.Weights[step-1] > b.samples.Weights[likeliest-1] {
+			likeliest = step
+		}
+	}
+	return likeliest
 }
 
 func listSome(words []string) string {
@@ -153,4 +168,11 @@ func functionName(symbol string) string {
 	const log2MaxLength = 12
 	name := demangle.Filter(symbol, demangle.NoParams, demangle.NoEnclosingParams, demangle.NoClones, demangle.MaxLength(log2MaxLength))
 	return text.Valid(name)
+}
+
+// firstError picks the line of a failure that says most.
+func firstError(err error) string {
+	lines := strings.Split(err.Error(), "\n")
+	index := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, "error") })
+	return strings.TrimSuffix(lines[max(index, 0)], ":")
 }

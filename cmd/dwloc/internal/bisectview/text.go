@@ -45,6 +45,9 @@ func WriteText(w io.Writer, style console.Style, r *bisect.Result, top int) {
 		t.heading("No pass brings %s: the finding is there at -O0 too", r.Until)
 	default:
 		t.heading("No pass loses coverage that a later one does not bring back")
+		if r.Metric == bisect.LivePercent {
+			t.line("", "  Only the lines on which a value is live count. With --metric bits the whole scope does.")
+		}
 	}
 }
 
@@ -66,12 +69,12 @@ func (t *writer) culprit() {
 	}
 	switch {
 	case c.Pass == bisect.RequiredPasses:
-		t.line("", "  It is so with every step left out, so the comparison is with -O0.")
+		t.line("", "  It happens even with every step left out, so the comparison is with -O0.")
 	case c.Required:
 		t.line("", "  This pass cannot be skipped: its step switches it from a simple form to the full one.")
 	}
 	if len(c.SteppedOver) > 0 {
-		t.line("", "  The compiler cannot stop just before it, so the cause may be %s.", strings.Join(c.SteppedOver, ", "))
+		t.line("", "  The compiler cannot stop between it and %s, so the cause may be there.", strings.Join(c.SteppedOver, ", "))
 	}
 	for _, f := range t.Findings[:min(len(t.Findings), variablesShown)] {
 		t.line("", "  %s: %s", variableName(f.Name, f.Function), f.Message)
@@ -85,7 +88,9 @@ func (t *writer) culprit() {
 		diffview.WriteMaps(t.w, t.style, both, "before", "after")
 	}
 	t.heading("To reproduce it")
-	t.line("", "  %s", t.Commands.Before)
+	if t.Commands.Before != "" {
+		t.line("", "  %s", t.Commands.Before)
+	}
 	t.line("", "  %s", t.Commands.After)
 	if t.Commands.Reference != "" {
 		t.line(console.Faint, "  # and for --reference or verify:")

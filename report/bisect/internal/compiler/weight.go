@@ -13,6 +13,8 @@ var (
 // Weight rates how likely the step is to change the coverage of a variable in the code that it works on.
 func (s *Step) Weight() float64 {
 	switch {
+	case s.Required && s.Function != "": // instruction selection
+		return 5
 	case usualSuspects.MatchString(s.Pass):
 		return 4
 	case bookkeepers.MatchString(s.Pass):

@@ -126,13 +126,11 @@ func (s *Search) inside(g Gap) (position int, found bool) {
 	if len(g.failures) == 0 {
 		return s.middle(g.From, g.To), g.To-g.From > 1
 	}
-	// The failures are taken to be one run, whose ends are sought. Most runs are of one position.
+	// The failures are taken to be one run, whose ends are sought. Most runs are short, so the strides start small.
 	first, last := g.failures[0], g.failures[len(g.failures)-1]
 	switch {
-	case g.To-last > 1 && first == last:
-		return last + 1, true
 	case g.To-last > 1:
-		return (last + g.To) / 2, true
+		return min(last+(last-first+1), (last+g.To)/2), true
 	case first == last:
 		return first - 1, first-g.From > 1
 	}
@@ -142,7 +140,7 @@ func (s *Search) inside(g Gap) (position int, found bool) {
 			return position, true
 		}
 	}
-	return (g.From + first + 1) / 2, first-g.From > 1
+	return max(first-(last-first+1), (g.From+first+1)/2), first-g.From > 1
 }
 
 // weight adds up the weights of the steps that lead from one position to another.
