@@ -100,7 +100,10 @@ func (o *Options) jobs() int {
 // reading returns the options with which to open a build.
 func (o *Options) reading() report.Options {
 	options := o.Report
-	options.Jobs, options.Progress, options.Detail, options.Reference = 1, nil, report.Everything, nil
+	options.Jobs = 1 // The builds are read side by side.
+	options.Progress = nil
+	options.Detail = report.Everything
+	options.Reference = nil
 	return options
 }
 

@@ -20,8 +20,8 @@ import (
 	"github.com/dwloc/dwloc/report/bisect"
 )
 
-func variable(name string) bisect.Options {
-	return bisect.Options{Report: report.Options{Variable: regexp.MustCompile("^" + name + "$")}}
+func onlySteps() bisect.Options {
+	return bisect.Options{Report: report.Options{Variable: regexp.MustCompile("^steps$")}}
 }
 
 // quickly has a budget that leaves the search only what it needs for an answer.
@@ -89,7 +89,7 @@ func TestGCCInABuildTree(t *testing.T) {
 		t.Fatal(err)
 	}
 	write(t, dir, "flags", `-gsplit-dwarf -save-temps '-DNAME="a b"' -g0`)
-	r := run(t, dir, "gcc-12 -O2 -Wall -Werror -flto @flags -MD -MF a.d -Wp,-MMD,b.d -fstack-usage -olost.o -c ../lost.c", variable("steps"))
+	r := run(t, dir, "gcc-12 -O2 -Wall -Werror -flto @flags -MD -MF a.d -Wp,-MMD,b.d -fstack-usage -olost.o -c ../lost.c", onlySteps())
 	expectCulprit(t, r, "tree-cddce1")
 	if r.Metric != bisect.LivePercent || r.Culprit.AfterPercent != 0 || r.Compilations >= 60 || !slices.Contains(r.AlwaysRun, "rtl-ira") {
 		t.Errorf("got %+v", r)
@@ -110,7 +110,7 @@ func TestClangUnderAnotherName(t *testing.T) {
 	testenv.Need(t, "clang-22")
 	dir := tree(t)
 	write(t, dir, "gcc", "#!/bin/sh\nexec clang-22 \"$@\"\n")
-	r := run(t, dir, "./gcc -O2 -c lost.c", variable("steps"))
+	r := run(t, dir, "./gcc -O2 -c lost.c", onlySteps())
 	expectCulprit(t, r, "instcombine")
 	if last := slices.MaxFunc(r.Passes, func(p, q bisect.Pass) int { return p.Step - q.Step }); last.Pass != "loop-rotate" || last.AfterPercent != 0 {
 		t.Errorf("the rest goes in %+v", last)
@@ -125,7 +125,7 @@ func TestOtherCompilers(t *testing.T) {
 		"aarch64-linux-gnu-gcc -O2 -c lost.c": "tree-cddce1",
 		"clang-14 -O2 -x c++ -c lost.c":       "InstCombinePass",
 	} {
-		t.Run(line, func(t *testing.T) { expectCulprit(t, run(t, "testdata", line, quickly(variable("steps"))), pass) })
+		t.Run(line, func(t *testing.T) { expectCulprit(t, run(t, "testdata", line, quickly(onlySteps())), pass) })
 	}
 }
 
@@ -155,7 +155,7 @@ case "$*" in
 esac
 exec gcc-12 "$@"
 `)
-	r := run(t, dir, "./cc -O2 -c lost.c", quickly(variable("steps")))
+	r := run(t, dir, "./cc -O2 -c lost.c", quickly(onlySteps()))
 	expectCulprit(t, r, "tree-cddce1")
 	notes := strings.Join(r.Notes, "\n")
 	if !slices.Equal(r.Culprit.SteppedOver, []string{"tree-dse1"}) || !slices.Contains(r.AlwaysRun, "tree-fre1") ||
@@ -167,7 +167,7 @@ exec gcc-12 "$@"
 func TestWithoutAnUnoptimisedBuild(t *testing.T) {
 	dir := tree(t)
 	write(t, dir, "guard.h", "#ifndef __OPTIMIZE__\n#error needs optimisation\n#endif\n")
-	r := run(t, dir, "gcc-12 -O2 -include guard.h unrolled.c lost.c -o program", quickly(variable("steps")))
+	r := run(t, dir, "gcc-12 -O2 -include guard.h unrolled.c lost.c -o program", quickly(onlySteps()))
 	expectCulprit(t, r, "tree-cddce1")
 	if r.Metric != bisect.BitPercent || r.Source != "lost.c" || !strings.Contains(strings.Join(r.Notes, "\n"), "needs optimisation") {
 		t.Errorf("got %+v", r)
@@ -193,7 +193,7 @@ exec gcc-12 "$@"
 			}
 		}
 	}()
-	options := variable("steps")
+	options := onlySteps()
 	options.Report.Jobs = 1
 	if _, err := bisect.Run(ctx, bisect.Command{Directory: dir, Args: []string{"./cc -O2 -c lost.c"}}, options); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)

@@ -102,7 +102,8 @@ func (b *bisection) listRises(r *Result) *search.Gap {
 		for _, index := range rises[:min(len(rises), worstVariables)] {
 			pass.Variables = append(pass.Variables, b.lossOf(b.detector.sought[index], g, 0))
 		}
-		r.Passes, first = append(r.Passes, pass), cmp.Or(first, &g)
+		r.Passes = append(r.Passes, pass)
+		first = cmp.Or(first, &g)
 	}
 	return first
 }
@@ -113,7 +114,9 @@ func (b *bisection) passOf(g search.Gap) Pass {
 	if g.From != search.Start {
 		pass.Step = b.stepOf(g)
 		step := b.pipeline.Steps[pass.Step-1]
-		pass.Pass, pass.Function, pass.Required = text.Valid(step.Pass), functionName(step.Function), step.Required
+		pass.Pass = text.Valid(step.Pass)
+		pass.Function = functionName(step.Function)
+		pass.Required = step.Required
 		pass.SteppedOver = b.passesOf(g, pass.Step)
 	}
 	return pass
@@ -138,7 +141,8 @@ func rank(passes []Pass) []Cost {
 	for _, pass := range passes {
 		index := slices.IndexFunc(costs, func(c Cost) bool { return c.Pass == pass.Pass })
 		if index < 0 {
-			index, costs = len(costs), append(costs, Cost{Pass: pass.Pass, Required: pass.Required})
+			index = len(costs)
+			costs = append(costs, Cost{Pass: pass.Pass, Required: pass.Required})
 		}
 		cost := &costs[index]
 		cost.Runs++

@@ -109,7 +109,8 @@ func (b *bisection) readMaps(path string, all []Maps, side func(*Maps) *[]diff.I
 func (b *bisection) readRows(before, after string, all []Maps) error {
 	options := b.options.reading()
 	filters := diff.Options{Variable: options.Variable, File: options.File, Maps: true}
-	options.Variable, options.File, options.Kinds, options.Lines = nil, nil, nil, true
+	options.Variable, options.File, options.Kinds = nil, nil, nil // Matching needs all of a function.
+	options.Lines = true
 	var inputs []diff.Input
 	for _, path := range []string{before, after} {
 		r, err := report.Open(path, options)

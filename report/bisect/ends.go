@@ -39,7 +39,8 @@ func (b *bisection) measureEnds(ctx context.Context) error {
 	if err := b.follow(first, last); err != nil {
 		return err
 	}
-	b.unoptimised, b.finished = b.trialOf(first), b.trialOf(last)
+	b.unoptimised = b.trialOf(first)
+	b.finished = b.trialOf(last)
 	if unoptimised == nil {
 		b.unoptimised = &trial{percent: 100, percents: slices.Repeat([]float64{100}, len(b.variables))}
 	}

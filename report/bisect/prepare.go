@@ -75,7 +75,8 @@ func (b *bisection) prepare(ctx context.Context) error {
 	if runsProgram(b.options.Until) && !b.command.Links {
 		return fmt.Errorf("the rule %s runs the program, so the command must link one; it only compiles", b.options.Until)
 	}
-	b.notes, b.reading = slices.Clone(b.command.Notes), b.options.reading()
+	b.notes = slices.Clone(b.command.Notes)
+	b.reading = b.options.reading()
 	if err := b.chooseSource(ctx); err != nil {
 		return err
 	}

@@ -99,7 +99,8 @@ func entriesFor(entries []Entry, source string) ([]Entry, error) {
 			same = append(same, e)
 		}
 		if path := filepath.Clean(e.path()); strings.HasSuffix(path, suffix) {
-			similar, similarPaths = append(similar, e), append(similarPaths, path)
+			similar = append(similar, e)
+			similarPaths = append(similarPaths, path)
 		}
 	}
 	slices.Sort(similarPaths)

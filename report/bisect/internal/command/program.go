@@ -25,9 +25,11 @@ func (c *Command) takeProgram(words []string) ([]string, error) {
 		switch {
 		case skip > 0:
 		case len(words) > 2 && words[0] == "cd" && words[2] == "&&":
-			c.Directory, skip = c.resolve(words[1]), 3
+			c.Directory = c.resolve(words[1])
+			skip = 3
 		case assignment.MatchString(words[0]):
-			c.Environment, skip = append(c.Environment, words[0]), 1
+			c.Environment = append(c.Environment, words[0])
+			skip = 1
 		case strings.HasPrefix(words[0], "-"):
 			return nil, errors.New("the command starts with the option " + words[0] + ", not with a compiler")
 		default:

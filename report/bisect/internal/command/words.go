@@ -35,7 +35,8 @@ func split(text string, how syntax) ([]string, error) {
 	var quote byte
 	endWord := func() {
 		if word != nil {
-			words, word = append(words, string(word)), nil
+			words = append(words, string(word))
+			word = nil
 		}
 	}
 	for i := 0; i < len(text); i++ {
@@ -54,7 +55,8 @@ func split(text string, how syntax) ([]string, error) {
 		case quote != 0:
 			word = append(word, char)
 		case char == '"' || char == '\'':
-			quote, word = char, append([]byte{}, word...)
+			quote = char
+			word = append([]byte{}, word...) // Empty quotes are a word too.
 		case strings.IndexByte(" \t\r\n\v\f", char) >= 0:
 			endWord()
 		case isActive && char == '&' && strings.HasPrefix(rest, "&"):

@@ -42,10 +42,14 @@ var simpleForms = map[string][]string{
 }
 
 // optionalAnyway are passes that can be disabled although they run at -O0 or hold others.
-var optionalAnyway = []string{"ipa-inline", "tree-vect"}
+var optionalAnyway = []string{inlining, "tree-vect"}
 
 // finishedBy maps a pass to a later one without which GCC crashes on what it leaves. Its step comes after that one's.
 var finishedBy = map[string]string{"tree-ifcvt": "tree-vect", "rtl-bbpart": "rtl-bbro"}
+
+// inlining is allowed before the other passes over the whole unit, because it is what points calls at
+// the clones that they make. Without it the object calls functions that it no longer has.
+const inlining = "ipa-inline"
 
 // loopHeaderCopying is allowed first, because it gives loops the shape that they have in the end.
 // Without it, the jump into a loop keeps the first value of a variable in view after a pass has
@@ -117,6 +121,7 @@ func gccPipeline(optimised, unoptimised []gccPass) (*Pipeline, error) {
 			p.move(early, index)
 		}
 	}
+	p.move(inlining, slices.IndexFunc(p.Steps, func(s Step) bool { return strings.HasPrefix(s.Pass, "ipa-") }))
 	p.move(loopHeaderCopying, 0)
 	return p, nil
 }

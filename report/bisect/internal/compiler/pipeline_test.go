@@ -45,6 +45,8 @@ func TestGCCSteps(t *testing.T) {
 	// ? is on only with optimisation.
 	const listing = `
    tree-ssa                :  ON
+   ipa-sra                 :  ?
+   ipa-inline              :  ON
    *all_optimizations      :  ?
       tree-ccp2            :  ON
       tree-sra             :  ON, FORCED_OFF
@@ -67,17 +69,18 @@ func TestGCCSteps(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := []string{
-		"-fdisable-tree-ch2", "-fdisable-tree-ccp2", "-fdisable-tree-vect", "-fdisable-tree-ifcvt", "-fdisable-tree-dce6",
+		"-fdisable-tree-ch2", "-fdisable-ipa-inline", "-fdisable-ipa-sra",
+		"-fdisable-tree-ccp2", "-fdisable-tree-vect", "-fdisable-tree-ifcvt", "-fdisable-tree-dce6",
 		"-fno-tree-ter", "-fdisable-rtl-postreload", "-fdisable-rtl-rtl pre",
 	}
 	if difference := cmp.Diff(want, p.Allow(0)); difference != "" {
 		t.Error(difference)
 	}
-	p.Keep(6)
+	p.Keep(8)
 	if difference := cmp.Diff([]string{"tree-ssa", "tree-loop", "tree-loopinit", "rtl-vartrack", "rtl-postreload"}, p.AlwaysRun); difference != "" {
 		t.Error(difference)
 	}
-	if got := p.Allow(5); !slices.Equal(got, []string{"-fno-tree-ter", "-fdisable-rtl-rtl pre"}) {
+	if got := p.Allow(7); !slices.Equal(got, []string{"-fno-tree-ter", "-fdisable-rtl-rtl pre"}) {
 		t.Errorf("got %q", got)
 	}
 }

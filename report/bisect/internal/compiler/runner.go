@@ -96,7 +96,8 @@ func (r *Runner) run(ctx context.Context, c *command.Command, words []string) (s
 	}
 	var messages bytes.Buffer
 	cmd := exec.CommandContext(limited, words[0], words[1:]...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = c.Directory, &messages, &messages
+	cmd.Dir = c.Directory
+	cmd.Stdout, cmd.Stderr = &messages, &messages
 	cmd.Env = r.environment(append(cmd.Environ(), c.Environment...))
 	cmd.WaitDelay = 2 * time.Second // A wrapper's daemon may hold the pipe open.
 	cancelWithChildren(cmd)

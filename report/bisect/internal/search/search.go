@@ -156,7 +156,8 @@ func (s *Search) middle(from, to int) int {
 	for position := from + 1; position < to; position++ {
 		before += s.Weights[position-1]
 		if math.Abs(before-half) < distance {
-			middle, distance = position, math.Abs(before-half)
+			middle = position
+			distance = math.Abs(before - half)
 		}
 	}
 	return middle
