@@ -2,7 +2,10 @@ package reference
 
 import (
 	"cmp"
+	"path"
+	"slices"
 
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/internal/match"
 )
@@ -31,6 +34,9 @@ func (m *counterparts) Of(v *report.Variable) *report.Counterpart {
 }
 
 func (m *counterparts) In(function *report.BareFunction) []*report.Counterpart {
+	if m.reference.libraries[function.Unit] {
+		return nil
+	}
 	return m.inFunction[m.build.variables.FindFunction(function)]
 }
 
@@ -58,7 +64,7 @@ func (m *counterparts) add(p *functionPair) {
 			m.ofVariable[v.New.Index()] = c
 		}
 		// Each compiler makes its own temporaries, and may give a constant a static address.
-		if !v.Old.Hidden() && isAutomatic(v.Old.Kind()) && isAutomatic(c.Kind) {
+		if !v.Old.Hidden() && !names.IsMadeUp(c.Name) && isAutomatic(v.Old.Kind()) && isAutomatic(c.Kind) {
 			m.inFunction[p.New] = append(m.inFunction[p.New], c)
 		}
 	}
@@ -116,6 +122,9 @@ func (m *counterparts) addStepping(p *functionPair) {
 	}
 	f := report.FunctionStepping{Function: p.New.Name(), Decl: p.New.Decl(), Units: inBuild.units}
 	for file, lines := range inReference.statements {
+		if isAssembly(file) {
+			continue
+		}
 		file = p.fileInBuild(file)
 		for _, line := range lines {
 			f.ReferenceLines++
@@ -127,4 +136,9 @@ func (m *counterparts) addStepping(p *functionPair) {
 	if f.ReferenceLines > 0 {
 		m.summary.Stepping = append(m.summary.Stepping, f)
 	}
+}
+
+// isAssembly reports whether a file's lines would be the same in any build, and so only dilute the figure.
+func isAssembly(file string) bool {
+	return slices.Contains([]string{".s", ".S", ".sx", ".asm"}, path.Ext(file))
 }

@@ -6,6 +6,7 @@
 package reference
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -44,7 +45,7 @@ func Open(path string, options report.Options) (*Build, error) {
 	if o := r.Header().Options; o.Variable != "" || o.File != "" || o.Kind != "" || o.PC != "" || o.AtEntry {
 		return nil, fmt.Errorf("%s: the report has only some variables of its functions; a reference may be filtered only by function or unit", path)
 	}
-	read, err := readSide(r, true)
+	read, err := readSide(r, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +84,7 @@ func problemsOf(s *report.Summary) []report.Problem {
 
 // Match implements [report.Reference].
 func (b *Build) Match(r *report.Report) (report.Counterparts, error) {
-	build, err := readSide(r, false)
+	build, err := readSide(r, &b.side)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +101,7 @@ func (b *Build) Match(r *report.Report) (report.Counterparts, error) {
 			pairs = append(pairs, &functionPair{FunctionPair: f, variables: f.Variables()})
 		}
 	}
-	if err := checkSource(&b.side, &build, pairs); err != nil {
+	if err := cmp.Or(checkMain(matching), checkSource(&b.side, &build, pairs)); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrOtherSource, err)
 	}
 	for _, p := range pairs {

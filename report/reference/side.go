@@ -16,7 +16,10 @@ type side struct {
 	functions  map[*match.Function]*functionCode
 	statements lineSet // of all functions
 	units      map[string]bool
-	compilers  []string // with their versions
+	// libraries are the units that are optimised in the reference too. The build has them ready-made,
+	// and perhaps with no variables at all, so its copies of a function there say nothing of its compiler.
+	libraries map[string]bool
+	compilers []string // with their versions
 }
 
 // functionCode is the statements of a source function, over all its copies.
@@ -57,8 +60,9 @@ func (s lineSet) last(file string) int {
 	return lines[len(lines)-1]
 }
 
-func readSide(r *report.Report, lifetimes bool) (side, error) {
-	variables, err := match.Read(r, match.Options{Functions: true, Lifetimes: lifetimes})
+// readSide reads a build for a reference, or the reference itself if that is nil.
+func readSide(r *report.Report, reference *side) (side, error) {
+	variables, err := match.Read(r, match.Options{Functions: true, Lifetimes: reference == nil})
 	if err != nil {
 		return side{}, err
 	}
@@ -67,8 +71,13 @@ func readSide(r *report.Report, lifetimes bool) (side, error) {
 		units: map[string]bool{}, compilers: compilersOf(r.Header().Binary.Producers),
 	}
 	listed := r.Summary().Functions
+	if reference == nil {
+		s.libraries = optimisedUnits(listed)
+	}
 	for i := range listed {
-		s.addFunction(&listed[i])
+		if reference == nil || !reference.libraries[listed[i].Unit] {
+			s.addFunction(&listed[i])
+		}
 	}
 	s.statements.sort()
 	for _, code := range s.functions {
@@ -77,6 +86,17 @@ func readSide(r *report.Report, lifetimes bool) (side, error) {
 		code.units = slices.Compact(code.units)
 	}
 	return s, nil
+}
+
+// optimisedUnits is true for a name only if all the units that have it are optimised.
+func optimisedUnits(functions []report.FunctionLines) map[string]bool {
+	units := map[string]bool{}
+	for i := range functions {
+		f := &functions[i]
+		soFar, known := units[f.Unit]
+		units[f.Unit] = f.Optimised && (soFar || !known)
+	}
+	return units
 }
 
 func (s *side) addFunction(f *report.FunctionLines) {

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/names"
+	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/internal/match"
 )
@@ -46,6 +48,20 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 	return nil
 }
 
+// mainFunction matches the start of a program in C, Go and Rust.
+var mainFunction = regexp.MustCompile(`^(main\.|\w+::)?main$`)
+
+// checkMain tells apart two programs that have only their libraries in common.
+func checkMain(m *match.Matching) error {
+	isMain := func(f *match.Function) bool { return mainFunction.MatchString(f.Name()) }
+	inReference, inBuild := slices.IndexFunc(m.OnlyOld, isMain), slices.IndexFunc(m.OnlyNew, isMain)
+	if inReference < 0 || inBuild < 0 || slices.ContainsFunc(m.Functions, func(p *match.FunctionPair) bool { return isMain(p.New) }) {
+		return nil
+	}
+	return fmt.Errorf("its main function is in %s, and that of the build is in %s",
+		text.Safe(m.OnlyOld[inReference].Decl().File), text.Safe(m.OnlyNew[inBuild].Decl().File))
+}
+
 // firstEdited returns the first of a file's functions, which are in source order, that shows an edit,
 // or nil. An edit moves all that follows it, while the branches of an #if move only their own functions.
 func (c *sourceCheck) firstEdited(functions []*functionPair) *functionPair {
@@ -72,7 +88,7 @@ func isHeader(file string) bool {
 func (c *sourceCheck) difference(p *functionPair) string {
 	for _, find := range []func(*functionPair) string{c.movedDeclaration, otherVariables, c.longerFile} {
 		if found := find(p); found != "" {
-			return found
+			return text.Safe(found)
 		}
 	}
 	return ""
@@ -128,7 +144,9 @@ func (c *sourceCheck) declarations(p *functionPair) []move {
 			continue
 		}
 		from, to := v.Old.DeclIn(p.Old), v.New.DeclIn(p.New)
-		if from.Line > 0 && to.Line > 0 && from.File == p.Old.Decl().File && to.File == p.New.Decl().File {
+		// Go may place a variable that a closure captures at its declaration, above the closure, or at its use.
+		inside := from.Line >= max(p.Old.Decl().Line, 1) && to.Line >= max(p.New.Decl().Line, 1)
+		if inside && from.File == p.Old.Decl().File && to.File == p.New.Decl().File {
 			moves = append(moves, move{v.New.Name() + " in " + function, from.Line, to.Line})
 		}
 	}

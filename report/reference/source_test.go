@@ -98,14 +98,59 @@ func TestAReferenceThatCannotServeIsRefused(t *testing.T) {
 	}
 }
 
-func TestAnOptimisedLibraryInTheReferenceIsInNoFigure(t *testing.T) {
+func TestAssemblyAndAnOptimisedLibraryAreInNoFigure(t *testing.T) {
 	library := compile(t, gcc, "void use(int n) {\n  volatile int kept = n;\n  kept++;\n}\n", "-O2")
+	assembly := writeFile(t, "stub.s", []byte(".text\n.globl stub\n.type stub, @function\nstub:\n  nop\n  ret\n.size stub, .-stub\n"))
 	program := strings.Replace(original, "#ifdef __OPTIMIZE__", "#if 0", 1)
-	link := func(object string) string { return testenv.Build(t, gcc, "-shared", object, library) }
+	link := func(object string) string {
+		return testenv.Build(t, gcc, "-g", "-shared", "-Wa,--noexecstack", object, library, assembly)
+	}
 	unoptimised, optimised := compile(t, gcc, program), compile(t, gcc, program, "-O2")
 	alone := read(t, optimised, report.Options{Reference: load(t, unoptimised)}).Summary.Totals
 	got := read(t, link(optimised), report.Options{Reference: load(t, link(unoptimised))}).Summary
 	if got.Reference.OptimisedInReference != 1 || got.Totals.ReferenceLines != alone.ReferenceLines || got.Totals.DefinedLines != alone.DefinedLines {
 		t.Errorf("matched %+v, with the totals %+v; without the library they are %+v", got.Reference, got.Totals, alone)
+	}
+}
+
+func TestAnotherProgramWithTheSameLibraryIsRefused(t *testing.T) {
+	link := func(name, main, level string) string {
+		// The other main has a file that both programs have, so it cannot pass for a renamed one.
+		shared := writeFile(t, "shared.c", []byte("int shared(int n) { return n; }\n#ifdef MAIN\nint main(void) { return shared(0); }\n#endif\n"))
+		return testenv.Build(t, gcc, "-g", level, "-D"+strings.ToUpper(name), shared, writeFile(t, name+".c", []byte(main)))
+	}
+	unoptimised := load(t, link("main", "int unused;\n", "-O0"))
+	_, err := report.Open(link("other", "int main(void) { return 1; }\n", "-O2"), report.Options{Reference: unoptimised})
+	if !errors.Is(err, reference.ErrOtherSource) || !strings.Contains(err.Error(), "its main function is in") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// Go places captured variables in two ways, and always optimises its runtime.
+func TestGoServesAsItsOwnReference(t *testing.T) {
+	source := writeFile(t, "main.go", []byte(`package main
+
+var keep func() int
+
+func main() {
+	count := 0
+	for i := range 3 {
+		count += i
+	}
+	keep = func() int {
+		count++
+		return count
+	}
+	println(keep())
+}
+`))
+	build := func(flags string) string {
+		binary := source + flags + ".out"
+		testenv.Run(t, "", "go", "build", "-gcflags="+flags, "-o", binary, source)
+		return binary
+	}
+	got := read(t, build(""), report.Options{Reference: load(t, build("-N -l")), Function: regexp.MustCompile(`^main\.`)}).Summary
+	if r := got.Reference; r.OtherSource > 0 || r.OptimisedInReference < 100 || len(r.Stepping) != 2 || got.Totals.LiveLines == 0 {
+		t.Errorf("matched %+v, with the totals %+v", r, got.Totals)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -48,7 +49,7 @@ const millionthsPerLine = 1e6
 
 func (g *gapTable) add(v *report.Variable) {
 	c := &v.Coverage
-	if c.LiveLines == 0 || v.Name == "" || v.Artificial && v.Name != "this" {
+	if c.LiveLines == 0 || v.Name == "" || names.IsMadeUp(v.Name) || v.Artificial && v.Name != "this" {
 		return
 	}
 	sums := g.of(ByVariable.subject(v))
