@@ -56,7 +56,7 @@ func (a *app) concludeReference(path string, in *inputFlags, summary *report.Sum
 	}
 	if matched.SteppingUnknown {
 		a.warn("%s: the report does not list the lines of its functions, so it has no stepping_percent, "+
-			"and a function that lost all its variables does not count; give the binary, or save it with --reference", path)
+			"and its count of variables with no entry is approximate; give the binary, or save it with --reference", path)
 	}
 	if inBoth := matched.Functions + matched.OptimisedInReference + matched.OtherSource; matched.OnlyInBuild > inBoth {
 		a.warn("%s: the reference has only %s of its %s", path, text.Thousands(inBoth), text.Count(inBoth+matched.OnlyInBuild, "function"))

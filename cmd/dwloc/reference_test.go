@@ -116,6 +116,23 @@ func TestDiffRanksALossOnLiveLinesFirst(t *testing.T) {
 	}
 }
 
+// GCC folds the two functions, and describes the variables of only one.
+func TestDiffOfAFoldedFunctionHasStates(t *testing.T) {
+	source := filepath.Join(t.TempDir(), "a.c")
+	const body = "(int n) {\n  use(n);\n  use(n * n);\n  return n;\n}\n"
+	if err := os.WriteFile(source, []byte("void use(int);\nint f"+body+"int g"+body), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	reference, folded := testenv.Build(t, "gcc", "-g", "-c", source), testenv.Build(t, "gcc", "-g", "-O2", "-c", source)
+	got := diffOf(t, reference, folded, "--reference", reference, "--metric", "live")
+	if len(got.Changes) != 1 || got.Changes[0].Status != diff.Lost || got.Changes[0].Live.Lines != 4 {
+		t.Errorf("got %+v", got.Changes)
+	}
+	if back := diffOf(t, folded, reference, "--reference", reference); back.Live.Delta != -got.Delta {
+		t.Errorf("live coverage changes by %v one way, and by %v the other", got.Delta, back.Live.Delta)
+	}
+}
+
 func TestReportsSavedWithAReferenceGiveTheSameFigures(t *testing.T) {
 	older, newer := demoBuild("-clang"), demoBuild("")
 	savedOlder, savedNewer := savedReport(t, older, withReference()...), savedReport(t, newer, withReference()...)

@@ -141,7 +141,13 @@ func main() {
 		count++
 		return count
 	}
-	println(keep())
+	println(keep(), twice(2))
+}
+
+//go:noinline
+func twice(n int) int {
+	println(n)
+	return n * 2
 }
 `))
 	build := func(flags string) string {
@@ -150,7 +156,7 @@ func main() {
 		return binary
 	}
 	got := read(t, build(""), report.Options{Reference: load(t, build("-N -l")), Function: regexp.MustCompile(`^main\.`)}).Summary
-	if r := got.Reference; r.OtherSource > 0 || r.OptimisedInReference < 100 || len(r.Stepping) != 2 || got.Totals.LiveLines == 0 {
+	if r := got.Reference; r.OtherSource > 0 || r.OptimisedInReference < 100 || len(r.Stepping) != 3 || got.Totals.LiveLines == 0 {
 		t.Errorf("matched %+v, with the totals %+v", r, got.Totals)
 	}
 }

@@ -133,7 +133,7 @@ func (p VariablePair) StateOn(l LinePair) report.State {
 }
 
 func (v *Variable) stateOn(l *lineCoverage) report.State {
-	if v == nil {
+	if l == nil { // the build does not describe the variable
 		return ""
 	}
 	state, _ := v.Lifetime().On(v.store.strings.String(l.file), int(l.line))
