@@ -3,8 +3,11 @@ package check
 import (
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/baseline"
+	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
 
 // revision counts the releases that made the rules find more. A finding records the first revision that
@@ -63,27 +66,33 @@ func (r *Result) Subtract(b *Baseline) {
 	r.countFindings()
 }
 
-// dismissals are the findings that an earlier revision may have made, and that this one has weighed and dropped.
-type dismissals struct {
-	stems map[string]bool
-	// gccgo tells that there is code from gccgo, which the first revision held to the rules of Go's own compiler.
-	gccgo bool
-}
+// dismissals are the findings that an earlier revision may have made, and that this one has weighed and
+// dropped: by the stem of a fingerprint, or by the name of a rule for all of its findings.
+type dismissals map[string]bool
 
-func (d *dismissals) add(stem string) {
-	if d.stems == nil {
-		d.stems = map[string]bool{}
+func (d *dismissals) add(stemOrRule string) {
+	if *d == nil {
+		*d = dismissals{}
 	}
-	d.stems[stem] = true
+	(*d)[stemOrRule] = true
 }
 
-func (d *dismissals) merge(other *dismissals) {
-	d.gccgo = d.gccgo || other.gccgo
-	for stem := range other.stems {
-		d.add(stem)
+// addForProducer covers the compilers that the first revision misread throughout.
+func (d *dismissals) addForProducer(u *elfdw.Unit) {
+	switch {
+	case byGccgo(u): // it was held to the rules of Go's own compiler
+		d.add(ClobberedByCall)
+		d.add(PieceMisaligned)
+	case strings.HasPrefix(u.Producer, "GNU GIMPLE"): // link-time optimisation seemed to omit parameters
+		d.add(MissingAtEntry)
 	}
 }
 
-func (d *dismissals) has(rule, fingerprint string) bool {
-	return d.stems[baseline.StemOf(fingerprint)] || d.gccgo && (rule == ClobberedByCall || rule == PieceMisaligned)
+func (d dismissals) has(rule, fingerprint string) bool {
+	return d[rule] || d[baseline.StemOf(fingerprint)]
+}
+
+// byGccgo reports whether a unit is Go that follows the platform's convention for C.
+func byGccgo(u *elfdw.Unit) bool {
+	return u.Language == elfdw.LanguageGo && machinecode.ProducerOf(u) != machinecode.FromGo
 }

@@ -50,7 +50,7 @@ func (c *batchChecker) exposedUses(claim *report.Claim) []use {
 		m := &claim.Storage[i]
 		for register := range arch.SetOf(m.Inputs().Registers...).All() {
 			storage := c.binary.StorageOf(register, c.needsUpperHalf(m))
-			if c.binary.Exposed(c.function.body.Entry.Unit(), storage) {
+			if c.binary.Exposed(c.function.body.Entry.Unit(), c.function.producer, storage) {
 				uses = append(uses, use{m, register, storage})
 			}
 		}
@@ -126,7 +126,7 @@ func (c *batchChecker) reportCall(call *machinecode.Call, u use, verdict machine
 	}
 	kind := fault{rule: ClobberedByCall, cause: causeOf(call), evidence: evidenceOf(verdict.Basis)}
 	// The first revision knew fewer scratch registers, took gccgo for Go's compiler, and did not read SVE.
-	if !c.function.firstScratch.Has(u.register) || verdict.Opaque || c.function.byGccgo() {
+	if !c.function.firstScratch.Has(u.register) || verdict.Opaque || byGccgo(c.function.body.Entry.Unit()) {
 		kind.since = 2
 	}
 	c.addFault(kind, call.End(), "%s is still %s after the call to %s at %#x, %s",

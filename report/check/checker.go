@@ -157,6 +157,9 @@ func (c *batchChecker) addFault(kind fault, pc uint64, format string, args ...an
 	f.Message = text.Valid(fmt.Sprintf(format, args...))
 	f.Evidence = kind.evidence
 	f.since = since
+	if f.ownNames != nil { // its file may be the ramp's, which no saved fingerprint has
+		f.since = max(since, 2)
+	}
 	if c.function != nil {
 		f.setPC(c.binary.File, pc)
 	}
@@ -171,10 +174,12 @@ func (c *batchChecker) dismiss(rule, cause string) {
 
 func (c *batchChecker) newFinding(rule, cause string) Finding {
 	v := c.variable
-	return Finding{
+	f := Finding{
 		Rule: rule, Severity: c.checker.severities[rule], Name: v.Name, Function: v.Function, InlinedInto: v.InlinedInto, DIE: v.DIE,
 		Position: positionOf(v), Unit: v.Unit, Member: v.Member, Variable: c.index, cause: cause,
 	}
+	f.nameCoroutineParts(c.Variable.Instance)
+	return f
 }
 
 // span formats a range as objdump would show its addresses.

@@ -50,7 +50,9 @@ func (t *tally) merge(other *tally) {
 	t.decodedBytes += other.decodedBytes
 	t.opaqueBytes += other.opaqueBytes
 	t.inDoubt += other.inDoubt
-	t.dismissed.merge(&other.dismissed)
+	for key := range other.dismissed {
+		t.dismissed.add(key)
+	}
 	t.hadEvidence = t.hadEvidence || other.hadEvidence
 	t.malformed = append(t.malformed, other.malformed...)
 	for rule, reason := range other.skipped {

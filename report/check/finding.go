@@ -39,6 +39,8 @@ type Finding struct {
 	Variable int `json:"-" yaml:"-"`
 	// cause tells apart findings of one rule about one variable, as the callee does for a call.
 	cause string
+	// ownNames, if set, stands in the fingerprint for Function and then for those of InlinedInto.
+	ownNames []string
 	// since is the first revision of the rules that makes the finding.
 	since int
 }
@@ -54,11 +56,32 @@ func (f *Finding) setPC(file *elfdw.File, pc uint64) {
 // fingerprintParts identifies a finding by what a rebuild leaves alone: no address, line, register
 // or directory goes in.
 func (f *Finding) fingerprintParts() []string {
-	parts := []string{f.Rule, f.cause, f.Name, f.Function, path.Base(f.File), path.Base(f.Unit)}
-	for _, call := range f.InlinedInto {
-		parts = append(parts, call.Function)
+	functions := f.ownNames
+	if functions == nil {
+		functions = f.functionNames()
 	}
-	return parts
+	return append([]string{f.Rule, f.cause, f.Name, functions[0], path.Base(f.File), path.Base(f.Unit)}, functions[1:]...)
+}
+
+func (f *Finding) functionNames() []string {
+	names := []string{f.Function}
+	for _, call := range f.InlinedInto {
+		names = append(names, call.Function)
+	}
+	return names
+}
+
+// nameCoroutineParts keeps the names that the parts of a coroutine have in saved baselines: their own.
+func (f *Finding) nameCoroutineParts(in *elfdw.Instance) {
+	for depth := 0; in != nil && depth <= len(f.InlinedInto); depth++ {
+		if name, isPart := in.CoroutinePart(); isPart {
+			if f.ownNames == nil {
+				f.ownNames = f.functionNames()
+			}
+			f.ownNames[depth] = text.Valid(name)
+		}
+		in = in.Caller
+	}
 }
 
 func positionOf(v *report.Variable) report.Position {

@@ -32,7 +32,7 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 	if f.producer == machinecode.FromGo {
 		f.firstScratch = c.binary.Arch.GoCalls.Scratch
 	}
-	c.tally.dismissed.gccgo = c.tally.dismissed.gccgo || f.byGccgo()
+	c.tally.dismissed.addForProducer(body.Entry.Unit())
 	if len(body.Ranges) == 0 || !slices.ContainsFunc(rulesThatDecode(), c.wants) {
 		return f
 	}
@@ -63,11 +63,6 @@ func (c *batchChecker) functionOf(body *elfdw.Instance) *function {
 // rulesThatDecode returns the rules that need the code of the functions that have variables.
 func rulesThatDecode() []string {
 	return []string{ClobberedByCall, BeforeFrame, FieldsDiffer, MidInstruction}
-}
-
-// byGccgo reports whether the function is Go that follows the platform's convention for C.
-func (f *function) byGccgo() bool {
-	return f.body.Entry.Unit().Language == elfdw.LanguageGo && f.producer != machinecode.FromGo
 }
 
 func (c *batchChecker) skipRulesWithoutRegisterTable() {

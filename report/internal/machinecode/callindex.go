@@ -208,11 +208,11 @@ func (c *Calls) SuppliesParameter(offset uint64) bool { return c.index().paramet
 func (c *Calls) Damaged() bool { return c.index().damaged }
 
 // Exposed reports whether some call in a unit may change a register. It is quick, and mostly needs no call site.
-func (c *Calls) Exposed(u *elfdw.Unit, s Storage) bool {
+func (c *Calls) Exposed(u *elfdw.Unit, producer Producer, s Storage) bool {
 	if c.conventions.platform.gives(s) {
 		return true
 	}
-	switch ProducerOf(u) {
+	switch producer {
 	case FromGCC:
 		return false
 	case FromGo:
