@@ -42,7 +42,8 @@ void Guard::method() {
   step(); // this:live
   if (input())
     step(); // this:live
-  depth = 1;
+  step();
+  depth = 1; // this:live
   step(); // this:dead
 }
 

@@ -117,8 +117,9 @@ func (s *slots) has(offset int64) bool {
 // meant returns a byte of the variable that an address was computed for. The address itself may be
 // just past the variable's end, or before its start.
 func (s *slots) meant(a *machinecode.Access) int64 {
+	const maxBefore = 64 // In a large frame on arm64, an origin that is further off is only a step on the way.
 	for slot := range s.meeting(a.Origin, a.Origin+1) {
-		if a.Offset <= slot.end && (a.Offset >= slot.start || a.Origin == slot.start) {
+		if a.Origin == slot.start && a.Offset <= slot.end && a.Offset >= slot.start-maxBefore {
 			return a.Origin
 		}
 	}

@@ -176,8 +176,10 @@ func (d *stepDecoder) arm64Memory(w arm64Word) {
 		d.arm64Pair(w)
 	case w.is(0x3b000000, 0x39000000), w.is(0x3b200000, 0x38000000), w.is(0x3b200c00, 0x38200800):
 		d.arm64Single(w)
+	case w.is(0xbfbf0000, 0x0c000000):
+		d.arm64Vectors(w)
 	default:
-		// Exclusive, atomic, ordered and vector-structure forms: the address counts as taken.
+		// Exclusive, atomic, ordered and other vector forms: the address counts as taken.
 		base := w.orSP(fieldRn)
 		d.addCompute(otherRegister, base, w.transferred(fieldRd))
 		d.addAccess(actStore, otherRegister, step{base: otherRegister, index: zeroRegister})
@@ -187,6 +189,16 @@ func (d *stepDecoder) arm64Memory(w arm64Word) {
 			d.addCompute(w.orZero(fieldRt2), zeroRegister, zeroRegister)
 		}
 	}
+}
+
+// arm64Vectors handles "Advanced SIMD load/store multiple structures", with which GCC copies aggregates.
+func (d *stepDecoder) arm64Vectors(w arm64Word) {
+	count := [16]uint16{0: 4, 2: 4, 4: 3, 6: 3, 7: 1, 8: 2, 10: 2}[w.unsigned(12, 4)]
+	action := actStore
+	if w.has(22) {
+		action = actLoad
+	}
+	d.addAccess(action, otherRegister, step{base: w.orSP(fieldRn), index: zeroRegister, size: count * 8 << w.unsigned(30, 1)})
 }
 
 // transferred returns the register that a load or a store moves.

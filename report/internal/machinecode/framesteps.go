@@ -30,9 +30,7 @@ func (t *Tracer) runStep(s *step, next uint64) {
 		t.store(s)
 		return
 	case actCompare:
-		t.compared = *s
-		t.use(s.base)
-		t.use(s.index)
+		t.compare(s)
 		return
 	case actFill, actCopy:
 		t.repeat(s)
@@ -71,7 +69,7 @@ func (t *Tracer) use(r register) frameValue {
 	v := t.registers[r]
 	t.registers[r].used = true
 	if v.kind == valueLoaded {
-		t.record(Reuse, v, 8)
+		t.reuse(v)
 		return frameValue{}
 	}
 	return v
@@ -105,6 +103,16 @@ func (t *Tracer) sum(s *step) frameValue {
 		return frameValue{kind: valueConstant, number: a.number + b.number + s.number}
 	}
 	return frameValue{number: a.number + b.number + s.number}
+}
+
+// compare takes the addresses that it compares, unless it is a check on the stack pointer.
+func (t *Tracer) compare(s *step) {
+	t.compared = *s
+	a, b := t.use(s.base), t.use(s.index)
+	if s.index != zeroRegister && s.base != t.sp() && s.index != t.sp() {
+		t.escape(a)
+		t.escape(b)
+	}
 }
 
 func (t *Tracer) subtract(s *step) frameValue {
@@ -161,13 +169,18 @@ func (t *Tracer) reload(offset int64) frameValue {
 	if n := len(slot.readers); n == 0 || slot.readers[n-1] != t.block {
 		slot.readers = append(slot.readers, t.block)
 	}
-	if slot.value.kind != valueLoaded {
-		return slot.value
+	v := slot.value
+	if v.kind == valueLoaded {
+		v.spilled, v.origin = true, offset
+		t.reuse(v)
 	}
-	if a := t.record(Reuse, slot.value, 8); a != nil {
-		a.Slot, a.Stored = offset, true
+	return v
+}
+
+func (t *Tracer) reuse(v frameValue) {
+	if a := t.record(Reuse, v, 8); a != nil {
+		a.Slot, a.Stored = v.origin, v.spilled
 	}
-	return frameValue{}
 }
 
 func (t *Tracer) store(s *step) {
@@ -186,7 +199,7 @@ func (t *Tracer) store(s *step) {
 		}
 	}
 	if v.kind == valueLoaded {
-		t.record(Reuse, v, 8)
+		t.reuse(v)
 	}
 	if !v.inFrame() {
 		return

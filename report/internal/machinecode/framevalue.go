@@ -11,6 +11,7 @@ type frameValue struct {
 	hasOrigin bool
 	// number is a constant, an offset in the frame, or what has been added to an unknown value.
 	number int64
+	// origin is where an address started from, or the slot that a valueLoaded was spilled to.
 	origin int64
 }
 
