@@ -1,12 +1,18 @@
 package report_test
 
 import (
+	"bytes"
 	"cmp"
+	"debug/elf"
+	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 	"github.com/dwloc/dwloc/report"
@@ -112,4 +118,93 @@ func TestLifetimesOfGo(t *testing.T) {
 	binary := filepath.Join(t.TempDir(), "journey")
 	testenv.Run(t, testenv.Testdata("lifetimes"), "go", "build", "-gcflags=-N -l", "-o", binary, "journey.go")
 	checkStateComments(t, binary, "journey.go")
+}
+
+func lifetimeCounts(t *testing.T, path string, options report.Options) report.LifetimeCounts {
+	t.Helper()
+	options.Lifetimes = true
+	r := must(report.Open(path, options))
+	defer r.Close()
+	for _, err := range r.Variables() {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return r.Summary().Lifetimes
+}
+
+func TestLifetimesNameWhatIsWrongWithABuild(t *testing.T) {
+	build := func(compiler string, args ...string) string {
+		return testenv.Build(t, compiler, append(args, "-g", "-c", "lifetimes/flow.c")...)
+	}
+	debugFile := filepath.Join(t.TempDir(), "flow.debug")
+	testenv.Run(t, ".", "objcopy", "--only-keep-debug", build("gcc"), debugFile)
+	for _, c := range []struct{ path, want string }{
+		{build("gcc", "-O0", "-Og"), "the build is optimised: flow.c was compiled with -Og"},
+		{build("gcc", "-O2", "-gno-record-gcc-switches"), "the build is optimised: flow.c keeps only"},
+		{build("clang-22", "-O1"), "the build is optimised: flow.c keeps only"},
+		{debugFile, "its code cannot be read"},
+	} {
+		counts := lifetimeCounts(t, c.path, report.Options{})
+		if err := counts.Err(); err == nil || !strings.HasPrefix(err.Error(), c.want) {
+			t.Errorf("the error is %v, want %q", err, c.want)
+		}
+		if states := counts.Unset + counts.Maybe + counts.Live + counts.Dead; states > 0 {
+			t.Errorf("%s, yet %d lines have a state", c.want, states)
+		}
+	}
+}
+
+func TestLifetimesBesideAnOptimisedLibrarySurviveSaving(t *testing.T) {
+	library := testenv.Build(t, "gcc", "-g", "-O2", "-fPIC", "-c", "lifetimes/data.c")
+	program := testenv.Build(t, "gcc", "-g", "-O2", "-O0", "-shared", "-fPIC", "lifetimes/flow.c", library)
+	want := lifetimeCounts(t, program, report.Options{})
+	if want.Err() != nil || want.Live == 0 || want.NoState.Optimised == 0 || want.OptimisedBecause != "data.c was compiled with -O2" {
+		t.Fatalf("the counts are %+v", want)
+	}
+	for _, format := range []report.Format{report.YAML, report.JSON, report.JSONLines} {
+		text := written(t, program, report.Options{Lifetimes: true}, format)
+		saved := filepath.Join(t.TempDir(), "saved")
+		if err := os.WriteFile(saved, text, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if got := lifetimeCounts(t, saved, report.Options{}); got != want {
+			t.Errorf("%s: the counts are %+v, want %+v", format, got, want)
+		}
+		if lifetimeCounts(t, saved, report.Options{Unit: regexp.MustCompile("data")}).Err() == nil {
+			t.Errorf("%s: the library alone does not count as optimised", format)
+		}
+		if format != report.JSON {
+			continue
+		}
+		if err := loadSchema(t).Validate(must(jsonschema.UnmarshalJSON(bytes.NewReader(text)))); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestLifetimesSurviveDamagedCode(t *testing.T) {
+	for _, command := range []string{"g++", "clang++-22 --target=aarch64-linux-gnu"} {
+		words := strings.Fields(command)
+		whole := must(os.ReadFile(testenv.Build(t, words[0], append(words[1:], "-g", "-c", "lifetimes/exceptions.cc")...)))
+		file := must(elf.NewFile(bytes.NewReader(whole)))
+		random := rand.New(rand.NewPCG(1, 2))
+		var unfollowed uint64
+		for i := range 150 {
+			damaged := bytes.Clone(whole)
+			section := file.Section([]string{".text", ".text", ".gcc_except_table"}[i%3])
+			for range 1 + i%10 {
+				damaged[section.Offset+random.Uint64N(section.Size)] = byte(random.Uint32())
+			}
+			r := must(report.OpenReaderAt(bytes.NewReader(damaged), int64(len(damaged)), "damaged", report.Options{Lifetimes: true}))
+			if err := r.Write(io.Discard, report.JSONLines); err != nil || !r.Summary().Complete {
+				t.Fatalf("%s, damage %d: %v %v", command, i, err, r.Summary().Problems)
+			}
+			unfollowed += r.Summary().Lifetimes.NoState.ControlFlow
+			_ = r.Close()
+		}
+		if unfollowed == 0 {
+			t.Errorf("%s: no damage was noticed", command)
+		}
+	}
 }

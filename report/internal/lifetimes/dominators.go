@@ -1,9 +1,6 @@
 package lifetimes
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // findDominators builds the dominator tree by the iterative method of Cooper, Harvey and Kennedy.
 func (g *graph) findDominators() {
@@ -14,19 +11,12 @@ func (g *graph) findDominators() {
 	order := g.reversePostorder()
 	for _, n := range order {
 		g.nodes[n].dominator = -1
-		// Taking the deepest first climbs the tree once, however many paths join here.
-		slices.SortFunc(g.nodes[n].predecessors, func(a, b int32) int { return cmp.Compare(g.nodes[b].order, g.nodes[a].order) })
 	}
 	g.nodes[g.entry].dominator = g.entry
 	for changed := true; changed; {
 		changed = false
 		for _, n := range order[1:] {
-			dominator := int32(-1)
-			for _, p := range g.nodes[n].predecessors {
-				if g.nodes[p].dominator >= 0 {
-					dominator = g.commonDominator(p, dominator)
-				}
-			}
+			dominator := g.commonDominator(g.nodes[n].predecessors...)
 			changed = changed || dominator != g.nodes[n].dominator
 			g.nodes[n].dominator = dominator
 		}
@@ -34,16 +24,28 @@ func (g *graph) findDominators() {
 	g.numberTree(order)
 }
 
-// commonDominator returns the nearest node that dominates both a and b, of which b may be -1 for none.
-func (g *graph) commonDominator(a, b int32) int32 {
-	for b >= 0 && a != b {
-		if g.nodes[a].order > g.nodes[b].order {
-			a = g.nodes[a].dominator
-		} else {
-			b = g.nodes[b].dominator
+// commonDominator returns the nearest node that dominates all of some nodes, leaving out those that are
+// not in the tree yet. It climbs past each node only once, however many paths join.
+func (g *graph) commonDominator(nodes ...int32) int32 {
+	g.climbs++
+	common := int32(-1)
+	for _, n := range nodes {
+		if g.nodes[n].dominator < 0 {
+			continue
+		}
+		if common < 0 {
+			common = n
+		}
+		for n != common && g.nodes[n].climbed != g.climbs {
+			lower := &n
+			if g.nodes[n].order < g.nodes[common].order {
+				lower = &common
+			}
+			g.nodes[*lower].climbed = g.climbs
+			*lower = g.nodes[*lower].dominator
 		}
 	}
-	return a
+	return common
 }
 
 func (g *graph) reversePostorder() []int32 {

@@ -16,6 +16,7 @@ type node struct {
 
 	order     int32 // in reverse postorder
 	dominator int32 // the immediate one
+	climbed   int   // the last of the graph's climbs that passed it
 	// A node dominates those whose preorder in the dominator tree is from its own to below preorderEnd.
 	preorder, preorderEnd int32
 }
@@ -26,6 +27,7 @@ type graph struct {
 	entry int32
 
 	hasDominators bool
+	climbs        int // the number of searches for a common dominator
 	cuts          []uint64
 	firstNodes    []int32 // for each block
 	links         []int32 // the memory of the successors and predecessors
@@ -110,4 +112,13 @@ func (g *graph) linkPredecessors() {
 // nodeFrom returns the index of the first node that starts at or after an address.
 func (g *graph) nodeFrom(pc uint64) int32 {
 	return int32(sort.Search(len(g.nodes), func(i int) bool { return g.nodes[i].Start >= pc }))
+}
+
+// nodesIn counts the nodes of a scope.
+func (g *graph) nodesIn(scope loclist.Ranges) int {
+	count := 0
+	for _, r := range scope {
+		count += int(g.nodeFrom(r.End) - g.nodeFrom(r.Start))
+	}
+	return count
 }

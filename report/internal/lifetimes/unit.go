@@ -199,6 +199,9 @@ func (w *worker) collect(u *elfdw.Unit, into *Unit) (functions []*function, all 
 	return functions, all
 }
 
+// maxScopeWork bounds a scope's variables times its nodes. A report refuses to list the lines of so many.
+const maxScopeWork = 1 << 24
+
 // follow fills in the lifetimes of a function's variables.
 func (w *worker) follow(f *function, producer machinecode.Producer) {
 	frame, err := w.tracer.Trace(machinecode.Function{
@@ -219,6 +222,10 @@ func (w *worker) follow(f *function, producer machinecode.Producer) {
 	w.graph.build(frame, f.variables)
 	w.slots.distribute(frame, &w.graph, producer)
 	w.solver.start(&w.graph, frame, f.body, producer)
+	sharing := map[*loclist.Range]int{} // the number of variables, by scope
+	for i := range f.variables {
+		sharing[&f.variables[i].scope[0]]++
+	}
 	for i := range f.variables {
 		switch v := &f.variables[i]; {
 		case v.slot == nil:
@@ -226,7 +233,7 @@ func (w *worker) follow(f *function, producer machinecode.Producer) {
 		case producer == machinecode.FromOtherLLVM && v.slot.isOnlyWritten():
 			// Rust works with a variable that is assigned once in registers, and stores a copy for the debugger.
 			v.Reason = NoSlot
-		case v.slot.shared:
+		case v.slot.shared, sharing[&v.scope[0]]*w.graph.nodesIn(v.scope) > maxScopeWork:
 			v.Reason = ControlFlow
 		default:
 			w.solver.solve(v)
