@@ -20,7 +20,8 @@ func (f *File) readAddressRanges() loclist.Ranges {
 		lengthSize := sets.Pos - start
 		c := wire.Cursor{Data: sets.Bytes(length), BigEndian: f.BigEndian}
 		c.Bytes(2 + uint64(offsetSize)) // the version, and the unit's offset
-		addressSize, segmentSize := int(c.Byte()), c.Byte()
+		addressSize := int(c.Byte())
+		segmentSize := c.Byte()
 		if sets.Err != nil || c.Err != nil || addressSize < 1 || addressSize > 8 || segmentSize != 0 {
 			return nil
 		}

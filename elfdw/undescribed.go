@@ -82,7 +82,8 @@ func (w *walker) undescribedInstance(e Entry, v *view, ranges loclist.Ranges) {
 // are returned too, as far as no unit has them.
 func (u *Unit) undescribedCode(described loclist.Ranges) []*undescribedCode {
 	f := u.File()
-	table, inUnits := f.functionSymbols(), f.addressRanges()
+	table := f.functionSymbols()
+	inUnits := f.addressRanges()
 	symbols := table.Sorted
 	inNoUnit := func(i int) bool { return len(inUnits) > 0 && !inUnits.Contains(symbols[i].Address) }
 	var undescribed []object.FunctionSymbol

@@ -101,7 +101,9 @@ func (b *bridge) admitFolded(other *bridge) {
 			b.waiting = append(b.waiting, *v)
 		} else if _, known := other.store.find(v); known && !v.Counts() {
 			// The other build has it as the static of a function with no code.
-			v.Scope, v.Coverage, v.Lines = nil, report.Coverage{}, nil
+			v.Scope = nil
+			v.Coverage = report.Coverage{}
+			v.Lines = nil
 			b.waiting = append(b.waiting, *v)
 		}
 	}

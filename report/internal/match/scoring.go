@@ -48,7 +48,8 @@ func (p *FunctionPair) DiffersByMetricVersion(v VariablePair) bool {
 	}
 	inEarlier, inLater := v.Old, v.New
 	if earlier.version > later.version {
-		earlier, later, inEarlier, inLater = later, earlier, inLater, inEarlier
+		earlier, later = later, earlier
+		inEarlier, inLater = inLater, inEarlier
 	}
 	if inLater == nil {
 		return false

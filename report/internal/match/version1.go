@@ -97,7 +97,9 @@ func (c *coroutines) renamedParts() []report.Variable {
 		v := &variables[i]
 		*v = c.parts[i].Variable
 		if ramp, known := c.ramps[c.parts[i].frame]; known {
-			v.Function, v.LinkageName, v.FunctionDecl = ramp.name, ramp.linkageName, ramp.decl
+			v.Function = ramp.name
+			v.LinkageName = ramp.linkageName
+			v.FunctionDecl = ramp.decl
 		}
 	}
 	return variables
