@@ -174,7 +174,7 @@ func (l *randomLayout) storage(size int) (text string, offset int, name func(bit
 	case l.IntN(4) == 0:
 		k := uint64(l.Uint32() >> l.IntN(32))
 		return fmt.Sprint("constu ", k, "; stack_value"), offset, func(bit int) string { return fmt.Sprint("constant ", k>>significance(bit)&1) }
-	case l.IntN(4) == 0:
+	case l.IntN(5) == 0:
 		return fmt.Sprintf("entry_value(reg%d); stack_value", n), offset, func(bit int) string { return fmt.Sprint("value entry(reg", n, ") ", significance(bit)) }
 	default:
 		return fmt.Sprint("reg", n), offset, func(bit int) string { return fmt.Sprint("register reg", n, " ", significance(bit)) }

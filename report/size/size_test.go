@@ -131,6 +131,14 @@ func TestWhatCannotBeRewrittenIsCounted(t *testing.T) {
 	}
 }
 
+// GCC writes this with the offset after the operation, which would take a location under it for its operand.
+func TestAFaultyThreadLocalLiesOverNothing(t *testing.T) {
+	list := dw.LocationList(dw.At(0x1000, 0x1010, "reg5"), dw.At(0x1010, 0x1020, "form_tls_address; const8u 16"), dw.At(0x1020, 0x1040, "reg5"))
+	if got := measure(t, withTriples(t, dw.File{}, list), size.Options{}).Dialects; got.Incremental != got.Overlay {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func randomList(r *rand.Rand, version int) dw.Part {
 	places := []string{"", "reg0", "reg1", "fbreg 0", "fbreg 4", "fbreg 8", "breg3 0", "lit1; stack_value", "addr 4"}
 	var entries []dw.Loc

@@ -35,7 +35,7 @@ func (r *Result) CompareWith(other *Result) {
 	r.Comparison = c
 }
 
-func (c *Comparison) write(w io.Writer) {
+func (c *Comparison) writeDifferences(w io.Writer) {
 	if c.Same {
 		fmt.Fprintln(w, "Both mean the same.")
 	}

@@ -26,7 +26,7 @@ func (r *Result) Write(w io.Writer, format string, style console.Style) error {
 		fmt.Fprintln(w, r.Bytes)
 	case r.Comparison != nil:
 		r.writeTrace(w)
-		r.Comparison.write(w)
+		r.writeDifferences(w)
 	default:
 		if r.Dialect != "" {
 			fmt.Fprintf(w, "%s\n%s (%s)\n\n", cmp.Or(r.Expression, "(the empty expression)"), r.Bytes, text.Count(len(r.source), "byte"))

@@ -105,7 +105,11 @@ func (c *Coder) Recode(list *List) (*Recoded, error) {
 		forms[PieceDefault] = *shorter(&forms[Piece], r.withDefault(steps))
 		forms[MappingList] = *shorter(&forms[Map], r.besideHome(steps))
 	}
-	forms[Incremental] = *shorter(&forms[Overlay], shorter(r.incremental(steps), r.overDefault(steps)))
+	forms[Incremental] = forms[Overlay]
+	// How a faulty expression is read may depend on what lies under it on the stack.
+	if !slices.ContainsFunc(steps, func(s step) bool { return s.storage.Defect() != "" }) {
+		forms[Incremental] = *shorter(&forms[Overlay], shorter(r.incremental(steps), r.overDefault(steps)))
+	}
 	return result, nil
 }
 
