@@ -26,7 +26,8 @@ func (s *savedSource) match() error {
 	if err := Each(whole, slices.Clone, copies.add); err != nil {
 		return err
 	}
-	s.counterparts, s.referenceOnly = counterparts, copies.referenceOnly()
+	s.counterparts = counterparts
+	s.referenceOnly = copies.referenceOnly()
 	s.head.Options.Reference, s.head.Options.Lifetimes = true, false
 	return nil
 }

@@ -92,7 +92,8 @@ func (b *Build) Match(r *report.Report) (report.Counterparts, error) {
 	defer b.matching.Unlock()
 	matching := match.Pair(b.variables, build.variables)
 	m := newCounterparts(&b.side, &build, b.problems)
-	m.summary.OnlyInReference, m.summary.OnlyInBuild = countNamed(matching.OnlyOld), countNamed(matching.OnlyNew)
+	m.summary.OnlyInReference = countNamed(matching.OnlyOld)
+	m.summary.OnlyInBuild = countNamed(matching.OnlyNew)
 	var pairs []*functionPair
 	for _, f := range matching.Functions {
 		if b.isOptimised(f.Old) {

@@ -127,7 +127,8 @@ func (c *sourceCheck) movedDeclaration(p *functionPair) string {
 
 // codeMovedBy reports whether the first statement of a C function has moved by some lines too.
 func (c *sourceCheck) codeMovedBy(p *functionPair, shift int) bool {
-	inReference, inBuild, file := c.reference.functions[p.Old], c.build.functions[p.New], p.Old.Decl().File
+	file := p.Old.Decl().File
+	inReference, inBuild := c.reference.functions[p.Old], c.build.functions[p.New]
 	if inReference == nil || inBuild == nil || path.Ext(file) != ".c" {
 		return false
 	}

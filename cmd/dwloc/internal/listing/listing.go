@@ -53,7 +53,7 @@ func symbolOf(in *elfdw.Instance) string {
 }
 
 func newListing(in *elfdw.Instance) (*Listing, error) {
-	u := in.Body.Entry.Unit()
+	u := in.Body.Unit()
 	l := &Listing{key: keyOf(in), name: in.Function().Name, unit: u.Path(), declared: in.Function().Declaration()}
 	if in.Caller != nil {
 		l.caller = in.Body.Function().Name

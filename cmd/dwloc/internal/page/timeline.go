@@ -108,7 +108,8 @@ func (t *timelineBuilder) lane(v *report.Variable) lane {
 	if v.Coverage.LiveLines > 0 {
 		l.LivePercent = &v.Coverage.LivePercent
 	}
-	l.States, l.NoEntry = t.statesOf(v), v.ReferenceOnly
+	l.States = t.statesOf(v)
+	l.NoEntry = v.ReferenceOnly
 	for _, r := range inOrder(t.layout, v.Ranges, func(r report.Range) uint64 { return uint64(r.PC[0]) }) {
 		if start, ok := t.position(uint64(r.PC[0])); ok && len(r.Map) > 0 {
 			l.Ranges = append(l.Ranges, [3]uint64{start, start + uint64(r.PC[1]-r.PC[0]), uint64(t.mapIndex(r.Map))})
