@@ -20,6 +20,7 @@ import (
 	"github.com/dwloc/dwloc/eval"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/reference"
 	"github.com/dwloc/dwloc/report/verify"
 )
 
@@ -147,7 +148,7 @@ func (b *verifiedBuilds) openAll(reference, optimised string, libraries []string
 
 func (b *verifiedBuilds) openPair(referencePath, optimisedPath string) error {
 	unfiltered := *b.in
-	unfiltered.options = report.Options{DebugDirs: b.in.options.DebugDirs, Jobs: b.in.options.Jobs, Lifetimes: true}
+	unfiltered.options = report.Options{DebugDirs: b.in.options.DebugDirs, Jobs: b.in.options.Jobs, OptionName: flagName}
 	r, err := b.open(referencePath, &unfiltered)
 	if err != nil {
 		return err
@@ -156,12 +157,29 @@ func (b *verifiedBuilds) openPair(referencePath, optimisedPath string) error {
 	if err != nil {
 		return err
 	}
-	reference, err := verify.NewReference(r)
+	unoptimised, err := verify.NewReference(r)
 	if err != nil {
 		return err
 	}
-	b.pairs = append(b.pairs, verify.Pair{Reference: reference, Optimised: optimised})
+	if err := checkSource(referencePath, optimisedPath, unfiltered.options); err != nil {
+		return err
+	}
+	b.pairs = append(b.pairs, verify.Pair{Reference: unoptimised, Optimised: optimised})
 	return nil
+}
+
+// checkSource refuses a reference that is optimised or from other source, as --reference does.
+func checkSource(referencePath, optimisedPath string, options report.Options) error {
+	var err error
+	options.Reference, err = reference.Open(referencePath, options)
+	if err != nil {
+		return err
+	}
+	r, err := report.Open(optimisedPath, options)
+	if err != nil {
+		return err
+	}
+	return r.Close()
 }
 
 func (b *verifiedBuilds) open(path string, in *inputFlags) (*report.Report, error) {

@@ -81,9 +81,6 @@ func NewReference(r *report.Report) (*Reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := tracer.Supports(build.File.Machine); err != nil {
-		return nil, fmt.Errorf("%s: %w", build.Path, err)
-	}
 	return &Reference{build, r.Header().Binary, r.Summary()}, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/dwloc/dwloc/report/internal/match"
 	"github.com/dwloc/dwloc/report/verify/internal/compare"
 	"github.com/dwloc/dwloc/report/verify/internal/inspect"
+	"github.com/dwloc/dwloc/report/verify/internal/tracer"
 )
 
 // Reference is an unoptimised build, and what its code says of the source.
@@ -42,11 +43,11 @@ func NewReference(r *report.Report) (*Reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.Summary().Lifetimes.Err(); err != nil {
-		return nil, fmt.Errorf("%s cannot be the reference: %w", build.Path, err)
-	}
 	if len(build.Bodies) == 0 {
 		return nil, fmt.Errorf("%s cannot be the reference: it describes no variable of a function", build.Path)
+	}
+	if err := cmp.Or(tracer.Supports(build.File.Machine), r.Summary().Lifetimes.Err()); err != nil {
+		return nil, fmt.Errorf("%s cannot be the reference: %w", build.Path, err)
 	}
 	ref := &Reference{
 		Build: build, instances: map[*match.Variable][]*inspect.Variable{}, bodies: map[functionKey][]*inspect.Body{},
