@@ -171,6 +171,12 @@ func (a *app) judge(r *diff.Result, f *diffFlags, gateDrop, gateRegressions bool
 }
 
 func largestCause(r *diff.Result) string {
+	if loss := r.SteppingCause; r.Metric == diff.Stepping && loss != nil {
+		return fmt.Sprintf("; the largest cause is `%s` in %s, which lost %s to step on", loss.Function, loss.File, text.Count(loss.Lines, "line"))
+	}
+	if r.Metric == diff.Stepping {
+		return "; no function lost a line, but the builds have code for different functions"
+	}
 	if len(r.Causes) == 0 {
 		return ""
 	}

@@ -89,7 +89,7 @@ func TestGatesTakeTheFiguresOfAReference(t *testing.T) {
 		dwloc(withReference("stats", optimised, "--metric", metric, "--fail-under", "100")...).expect(t, exitGateFailed, metric+" coverage is")
 		dwloc("stats", optimised, "--metric", metric, "--fail-under", "1").expect(t, exitCannotRun, "needs --reference")
 		dwloc(withReference("diff", optimised, unoptimised, "--metric", metric, "--max-drop", "0")...).expect(t, exitDone)
-		dwloc(withReference("diff", unoptimised, optimised, "--metric", metric, "--max-drop", "1")...).expect(t, exitGateFailed, "coverage fell")
+		dwloc(withReference("diff", unoptimised, optimised, "--metric", metric, "--max-drop", "1")...).expect(t, exitGateFailed, "coverage fell", "the largest cause is `")
 		dwloc("diff", unoptimised, optimised, "--metric", metric).expect(t, exitCannotRun, "needs --reference")
 	}
 	// Every gap of this build is on a line where its variable is not live.

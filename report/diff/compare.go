@@ -18,6 +18,7 @@ type comparison struct {
 	bridged   bool   // they have different metric versions
 	hasStates bool   // either does
 	byState   stateMeasures
+	missed    missedLines
 }
 
 // compareBuilds fills in the result's changes and figures.

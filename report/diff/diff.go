@@ -79,6 +79,7 @@ func (c *comparison) read(in Input, side *Side) (*match.Build, error) {
 		MetricVersion: header.MetricVersion, Options: header.Options, Totals: summary.Totals,
 		InvalidExpressions: summary.InvalidExpressions, Problems: summary.Problems, MoreProblems: summary.MoreProblems,
 	}
+	c.missed.add(summary.Reference, side == &c.result.New)
 	r, hasLines := c.result, summary.Totals.ScopeLines > 0
 	r.Complete = r.Complete && summary.Complete
 	c.hasLines = c.hasLines && hasLines

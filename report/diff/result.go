@@ -23,6 +23,8 @@ type Result struct {
 	Defined  *Figure `json:"defined,omitempty" yaml:"defined,omitempty"`
 	Live     *Figure `json:"live,omitempty" yaml:"live,omitempty"`
 	Stepping *Figure `json:"stepping,omitempty" yaml:"stepping,omitempty"`
+	// SteppingCause is the function that lost the most lines to step on, if Stepping fell and any did.
+	SteppingCause *SteppingLoss `json:"stepping_cause,omitempty" yaml:"stepping_cause,omitempty"`
 	// Changes are sorted by Delta, so the worst is first. With a reference, the falls are sorted among
 	// themselves by the Delta of Live and then of Defined, and so are the rises. Minor ones are below MinChange.
 	Changes []*Change `json:"changes" yaml:"changes"`

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/internal/match"
@@ -100,6 +101,9 @@ func (c *comparison) finishStates() error {
 		r.Stepping = m.figure()
 		r.Stepping.Lines = 0
 	}
+	if r.Stepping.delta() < 0 {
+		r.SteppingCause = c.missed.worst()
+	}
 	if r.Metric != Stepping {
 		return nil
 	}
@@ -109,6 +113,49 @@ func (c *comparison) finishStates() error {
 	r.Old.Percent, r.New.Percent, r.Delta = r.Stepping.OldPercent, r.Stepping.NewPercent, r.Stepping.Delta
 	r.Causes = nil // variables have no part in it
 	return nil
+}
+
+// SteppingLoss is a function at fewer of whose lines the new build can stop.
+type SteppingLoss struct {
+	Function string `json:"function" yaml:"function"`
+	// File has no directory.
+	File string `json:"file,omitempty" yaml:"file,omitempty"`
+	// Lines is how many more of the reference's lines have no statement.
+	Lines int `json:"lines" yaml:"lines"`
+}
+
+// missedLines has the SteppingLoss of each function, which may be negative. Its zero value is empty.
+type missedLines struct{ of map[functionInFile]int }
+
+type functionInFile struct{ function, file string }
+
+func (m *missedLines) add(from *report.ReferenceSummary, isNew bool) {
+	if from == nil {
+		return
+	}
+	if m.of == nil {
+		m.of = map[functionInFile]int{}
+	}
+	for _, f := range from.Stepping {
+		missed := int(f.ReferenceLines - f.SteppedLines)
+		if !isNew {
+			missed = -missed
+		}
+		m.of[functionInFile{f.Function, f.Decl.File[strings.LastIndexByte(f.Decl.File, '/')+1:]}] += missed // the builds may be in different directories
+	}
+}
+
+func (m *missedLines) worst() *SteppingLoss {
+	var worst SteppingLoss
+	for f, lines := range m.of {
+		if cmp.Or(worst.Lines-lines, cmp.Compare(f.function, worst.Function), cmp.Compare(f.file, worst.File)) < 0 {
+			worst = SteppingLoss{f.function, f.file, lines}
+		}
+	}
+	if worst.Lines == 0 {
+		return nil
+	}
+	return &worst
 }
 
 // IsMinor reports whether a change is below MinChange. A fall is not if it is that large on the variable's live lines.
