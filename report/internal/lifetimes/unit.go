@@ -63,7 +63,7 @@ func (a *Analyzer) take(f *elfdw.File) *worker {
 	}
 	if w.file != a.files[f] {
 		w.file = a.files[f]
-		w.tracer = machinecode.NewTracer(w.code)
+		w.tracer.Open(w.code)
 	}
 	return w
 }
@@ -85,7 +85,7 @@ type worker struct {
 	*file
 	reader           *elfdw.Reader
 	locator          *locate.Locator
-	tracer           *machinecode.Tracer
+	tracer           machinecode.Tracer
 	places           map[*locate.Outcome]place
 	declaredNoReturn func(symbol string) bool // in the unit
 	graph            graph

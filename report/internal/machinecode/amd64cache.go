@@ -34,7 +34,20 @@ func (c *amd64Cache) lookUp(code []byte, o *operation) bool {
 	if c == nil || len(code) < 8 {
 		return false
 	}
-	size := c.sizes[amd64CacheSlot(firstBytes(code, 3))]
+	hint := &c.sizes[amd64CacheSlot(firstBytes(code, 3))]
+	if c.lookUpSized(code, *hint, o) {
+		return true
+	}
+	for size := uint8(1); size <= 8; size++ {
+		if c.lookUpSized(code, size, o) {
+			*hint = size
+			return true
+		}
+	}
+	return false
+}
+
+func (c *amd64Cache) lookUpSized(code []byte, size uint8, o *operation) bool {
 	bytes := firstBytes(code, size)
 	entry := &c.entries[amd64CacheSlot(bytes)]
 	if size == 0 || entry.size != size || entry.bytes != bytes {

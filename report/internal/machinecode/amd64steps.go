@@ -77,7 +77,9 @@ func (d *stepDecoder) amd64Common(code []byte, o *operation) bool {
 	if opcode&0xf0 == rex {
 		opcode = code[1]
 	}
-	if !(opcode >= 0x80 && opcode <= 0x8d || opcode >= 0xb8 && opcode <= 0xbf || opcode == 0xc6 || opcode == 0xc7) {
+	common := opcode >= 0x80 && opcode <= 0x8d || opcode >= 0xb8 && opcode <= 0xbf ||
+		slices.Contains([]byte{0x01, 0x03, 0x39, 0x3b, 0x63, 0xc6, 0xc7}, opcode)
+	if !common {
 		return false
 	}
 	inst, err := x86asm.Decode(code[:maxSize], 64)

@@ -113,13 +113,17 @@ type Tracer struct {
 	interpreter
 }
 
-// NewTracer returns a Tracer for the functions of a program.
-func NewTracer(code *Linked) *Tracer {
-	t := &Tracer{stepDecoder: newStepDecoder(code.program), code: code, callees: map[uint64]callee{}}
+// Open makes the functions of a program those that are traced. The zero Tracer needs this first.
+func (t *Tracer) Open(code *Linked) {
+	t.code, t.callees = code, map[uint64]callee{}
+	decoder := newStepDecoder(code.program)
+	if decoder != nil && t.stepDecoder != nil && decoder.machine == t.machine {
+		return // Its cache serves every member of an archive.
+	}
+	t.stepDecoder = decoder
 	if t.stepDecoder != nil && t.machine == &amd64Machine {
 		t.recent = &amd64Cache{}
 	}
-	return t
 }
 
 // Trace follows a function. The result is valid until the next call.

@@ -32,10 +32,10 @@ func (t *Tracer) interpret() bool {
 	count := len(t.frame.Blocks)
 	t.interpreter = interpreter{
 		atStart: slices.Grow(t.atStart[:0], count)[:count], isPending: slices.Grow(t.isPending[:0], count)[:count],
-		kept: t.kept[:0], pending: t.pending[:0],
+		kept: slices.Grow(t.kept[:0], 2*count), pending: t.pending[:0],
 	}
 	if t.function.Producer.UsesLLVM() {
-		t.slots = map[int64]*spillSlot{}
+		t.slots = make(map[int64]*spillSlot, len(t.operations)/16)
 	}
 	t.registers[t.sp()] = frameValue{kind: valueAddress, number: t.entrySP}
 	t.flowTo(t.frame.Entry)
@@ -46,7 +46,8 @@ func (t *Tracer) interpret() bool {
 		t.runBlock(block)
 	}
 	t.recording = true
-	t.frame.Accesses, t.frame.Calls, t.frame.baseRegisters = t.frame.Accesses[:0], t.frame.Calls[:0], t.bases
+	t.frame.Accesses = slices.Grow(t.frame.Accesses[:0], len(t.operations)/2)
+	t.frame.Calls, t.frame.baseRegisters = t.frame.Calls[:0], t.bases
 	for i := range t.frame.bases {
 		t.frame.bases[i] = t.frame.bases[i][:0]
 	}
@@ -165,8 +166,11 @@ func (t *Tracer) escapeAtJoin(known []registerValue) {
 
 // noteBase records the value that a register has from pc on, if variables may be addressed by it.
 func (t *Tracer) noteBase(r register, pc uint64) {
+	if !t.recording {
+		return
+	}
 	which := slices.Index(t.bases[:], r)
-	if which < 0 || !t.recording {
+	if which < 0 {
 		return
 	}
 	now := baseValue{pc: pc}

@@ -52,6 +52,8 @@ func (t *Tracer) decodeFunction(ranges loclist.Ranges) bool {
 		if code == nil {
 			return false
 		}
+		const usualSize = 4
+		t.operations = slices.Grow(t.operations, len(code)/usualSize)
 		for offset := 0; offset < len(code); {
 			t.operations = append(t.operations, operation{address: r.Start + uint64(offset)})
 			o := &t.operations[len(t.operations)-1]
@@ -141,7 +143,7 @@ func (t *Tracer) endsFunction(address uint64) bool {
 
 // buildBlocks divides the operations at the leaders, and joins the blocks by the edges.
 func (t *Tracer) buildBlocks() {
-	blocks := t.frame.Blocks[:0]
+	blocks := slices.Grow(t.frame.Blocks[:0], 2*len(t.edges))
 	t.sites[0].leader = true
 	for i := range int32(len(t.operations)) {
 		o := &t.operations[i]
