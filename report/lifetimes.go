@@ -141,7 +141,8 @@ func (b *builder) setStates(out *Variable, v *elfdw.Variable) {
 	for i := range out.Lines {
 		line := &out.Lines[i]
 		state, reason := lifetimes.OnLine(life, line.PCs)
-		line.State, line.NoState = State(state), NoState(reason)
+		line.State = State(state)
+		line.NoState = NoState(reason)
 	}
 }
 

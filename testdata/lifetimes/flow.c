@@ -113,7 +113,7 @@ second:
   return 0;
 }
 
-__attribute__((noreturn)) static void die(void) { abort(); }
+__attribute__((noreturn)) void die(void) { abort(); }
 
 int no_return(int key) {
   int a, b;

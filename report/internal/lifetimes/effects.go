@@ -98,12 +98,15 @@ func (s *solver) markWholeWrites(v *variable, effects []effect) {
 		case e.kind != machinecode.Write:
 			s.run = s.run[:0]
 		case e.start == 0 && e.end == v.size:
-			e.overwrites, e.completes, s.run = true, true, s.run[:0]
+			e.overwrites = true
+			e.completes = true
+			s.run = s.run[:0]
 		case e.start < e.end:
 			if len(s.run) == 0 || s.lineAt(e.pc) != s.lineAt(effects[runStart].pc) {
 				s.run, runStart = s.run[:0], i
 			}
-			s.stored, s.run = s.stored.with(e), s.run.with(e)
+			s.stored = s.stored.with(e)
+			s.run = s.run.with(e)
 			e.completes = s.stored.covers(v)
 			if s.run.covers(v) {
 				effects[runStart].overwrites, s.run = true, s.run[:0]

@@ -36,7 +36,9 @@ type graph struct {
 // build divides the blocks where a variable's scope starts or ends.
 func (g *graph) build(frame *machinecode.Frame, variables []variable) {
 	g.cutAtScopes(variables)
-	g.nodes, g.firstNodes, g.hasDominators = g.nodes[:0], g.firstNodes[:0], false
+	g.nodes = g.nodes[:0]
+	g.firstNodes = g.firstNodes[:0]
+	g.hasDominators = false
 	cuts, edges := g.cuts, 0
 	for i := range frame.Blocks {
 		b := &frame.Blocks[i]

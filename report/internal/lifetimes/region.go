@@ -63,8 +63,10 @@ func (r *region) cover(scope loclist.Ranges, strays []int32) {
 			r.addStart(n)
 		}
 	}
-	for i := 0; i < len(r.members); i++ {
-		if n := r.members[i]; r.roles[n]&startsScope == 0 {
+	for done := 0; done < len(r.members); { // The list grows.
+		n := r.members[done]
+		done++
+		if r.roles[n]&startsScope == 0 {
 			for _, p := range r.nodes[n].predecessors {
 				r.add(p, inRegion)
 			}

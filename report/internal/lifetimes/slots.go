@@ -138,7 +138,9 @@ func (s *slots) distribute(frame *machinecode.Frame, g *graph, producer machinec
 		for g.nodes[node].End <= a.PC {
 			node++
 		}
-		kind, start, end := a.Kind, a.Offset, a.Offset+a.Size
+		kind := a.Kind
+		start := a.Offset
+		end := a.Offset + a.Size
 		if a.Size == 0 {
 			start = s.meant(a)
 			end = start + 1
@@ -153,7 +155,8 @@ func (s *slots) distribute(frame *machinecode.Frame, g *graph, producer machinec
 		case kind == machinecode.Spill:
 			kind = machinecode.Escape
 		case kind == machinecode.StaticChain:
-			kind, end = machinecode.Escape, max(end, record.end)
+			kind = machinecode.Escape
+			end = max(end, record.end)
 		}
 		for slot := range s.meeting(start, end) {
 			if a.Kind == machinecode.Reuse && !slot.loadedOnce {
@@ -183,7 +186,8 @@ type sharedRecord struct {
 
 func (s *slots) findSharedRecord(frame *machinecode.Frame) sharedRecord {
 	r := sharedRecord{end: math.MinInt64}
-	chain, lowest := int64(0), int64(0)
+	chain := int64(0)
+	lowest := int64(0)
 	for i := range frame.Accesses {
 		switch a := &frame.Accesses[i]; {
 		case a.Kind == machinecode.StaticChain:
@@ -199,7 +203,9 @@ func (s *slots) findSharedRecord(frame *machinecode.Frame) sharedRecord {
 	case lowest < 0:
 		r.start, r.uncertain = lowest, true
 	case chain < 0 && r.end <= chain:
-		r.start, r.end, r.uncertain = chain, 0, true
+		r.start = chain
+		r.end = 0
+		r.uncertain = true
 	}
 	return r
 }

@@ -31,7 +31,10 @@ type nodeFacts struct {
 
 func (s *solver) start(g *graph, frame *machinecode.Frame, body *elfdw.Instance, producer machinecode.Producer) {
 	s.reset(g)
-	s.body, s.calls, s.producer, s.scope = body, frame.Calls, producer, nil
+	s.body = body
+	s.calls = frame.Calls
+	s.producer = producer
+	s.scope = nil
 	s.facts = slices.Grow(s.facts[:0], len(g.nodes))[:len(g.nodes)]
 }
 
@@ -173,7 +176,8 @@ func (s *solver) pop() int32 {
 func (s *solver) listChanges() []change {
 	all := s.changes[:0]
 	for i, n := range s.members {
-		first, effects := len(all), s.effectsOf(n)
+		first := len(all)
+		effects := s.effectsOf(n)
 		c := s.facts[n].atStart
 		all = append(all, change{s.nodes[n].Start, c})
 		for j := range effects {

@@ -45,7 +45,8 @@ func (d *stepDecoder) amd64(code []byte, o *operation) {
 	}
 	// x86asm gives the operands, and the machine's own decoder knows where x86asm is wrong.
 	known, ok := d.instructions.Decode(code, o.address)
-	o.size, o.unknown = uint8(max(known.Size, 1)), !ok || known.Opaque
+	o.size = uint8(max(known.Size, 1))
+	o.unknown = !ok || known.Opaque
 	if o.unknown || known.Padding || bytes.HasPrefix(code, []byte("\xf3\x0f\x1e\xfa")) { // endbr64
 		return
 	}
@@ -54,7 +55,9 @@ func (d *stepDecoder) amd64(code []byte, o *operation) {
 		o.unknown = true
 		return
 	}
-	o.flow, o.target, o.indirect = known.Flow, known.Target, known.Indirect
+	o.flow = known.Flow
+	o.target = known.Target
+	o.indirect = known.Indirect
 	o.system = inst.Op == x86asm.SYSCALL
 	switch {
 	case o.indirect:
@@ -95,9 +98,13 @@ func amd64Relative(code []byte, o *operation) bool {
 	var distance int64
 	switch first := code[0]; {
 	case len(code) >= 2 && first == 0xeb:
-		o.flow, o.size, distance = arch.FlowJump, 2, int64(int8(code[1]))
+		o.flow = arch.FlowJump
+		o.size = 2
+		distance = int64(int8(code[1]))
 	case len(code) >= 2 && first&0xf0 == 0x70:
-		o.flow, o.size, distance = arch.FlowBranch, 2, int64(int8(code[1]))
+		o.flow = arch.FlowBranch
+		o.size = 2
+		distance = int64(int8(code[1]))
 		o.condition = amd64Conditions[first&0xf]
 	case len(code) >= 5 && first == 0xe8:
 		o.flow, o.size = arch.FlowCall, 5

@@ -61,8 +61,12 @@ func (d *stepDecoder) arm64(code []byte, o *operation) {
 		return
 	}
 	known, _ := d.instructions.Decode(code, o.address)
-	o.flow, o.target, o.indirect, o.unknown = known.Flow, known.Target, known.Indirect, known.Opaque
-	o.via, o.system = w.orZero(fieldRn), w.is(0xffe0001f, 0xd4000001)
+	o.flow = known.Flow
+	o.target = known.Target
+	o.indirect = known.Indirect
+	o.unknown = known.Opaque
+	o.via = w.orZero(fieldRn)
+	o.system = w.is(0xffe0001f, 0xd4000001)
 	switch {
 	case w.is(0xff000000, 0x54000000): // b.cond
 		o.condition = [16]condition{0: ifEqual, 1: ifNotEqual, 2: ifNotBelow, 3: ifBelow, 8: ifAbove, 9: ifNotAbove}[w&0xf]
@@ -147,7 +151,9 @@ func (d *stepDecoder) arm64Registers(w arm64Word) bool {
 
 // arm64AddSubtract adds the steps of an addition or a subtraction of the operands in s.
 func (d *stepDecoder) arm64AddSubtract(w arm64Word, s step) {
-	wide, subtracts, setsFlags := w.has(31), w.has(30), w.has(29)
+	wide := w.has(31)
+	subtracts := w.has(30)
+	setsFlags := w.has(29)
 	if setsFlags {
 		s.data = w.orZero(fieldRd)
 	}
@@ -238,7 +244,8 @@ func (d *stepDecoder) arm64Pair(w arm64Word) {
 }
 
 func (d *stepDecoder) arm64Single(w arm64Word) {
-	scale, loads := w.unsigned(30, 2), w.has(22)
+	scale := w.unsigned(30, 2)
+	loads := w.has(22)
 	at := step{base: w.orSP(fieldRn), index: zeroRegister}
 	switch {
 	case w.has(23) && w.has(26):
@@ -254,7 +261,8 @@ func (d *stepDecoder) arm64Single(w arm64Word) {
 	case w.has(24):
 		at.number = w.unsigned(10, 12) << scale
 	case w.has(21):
-		at.index, at.shift = w.orZero(fieldRm), uint8(scale*w.unsigned(12, 1))
+		at.index = w.orZero(fieldRm)
+		at.shift = uint8(scale * w.unsigned(12, 1))
 	case !w.has(10):
 		at.number = w.signed(12, 9)
 	default: // pre-index or post-index

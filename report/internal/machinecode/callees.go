@@ -53,7 +53,9 @@ func (t *Tracer) findPointerLoad(call int32, o *operation) bool {
 			if s.data != o.via || s.action == actStore || s.action == actCompare {
 				continue
 			}
-			o.address, o.size, o.target = load.address, load.size, load.end()+uint64(s.number)
+			o.address = load.address
+			o.size = load.size
+			o.target = load.end() + uint64(s.number)
 			return s.action == actLoad && s.base == pcRegister
 		}
 	}
@@ -83,11 +85,17 @@ func (t *Tracer) classify(o *operation, destination uint64) callee {
 	return callee{elsewhere: target.Name}
 }
 
-// targetOf is [Program.TargetOf], which also follows the GOT and the relocations of an object file into the code.
+// targetOf is [Program.TargetOf], which also follows the PLT, the GOT and the relocations of an object file into the code.
 func (t *Tracer) targetOf(o *operation, destination uint64) Target {
 	f := t.code.program.File
 	call := arch.Instruction{Address: o.address, Size: int(o.size), Flow: o.flow, Indirect: o.indirect, Target: o.target}
 	target := t.code.program.TargetOf(&call)
+	if target.Reach == External && !f.Relocatable {
+		// A shared library calls its own functions through the PLT.
+		if address := t.code.symbols()[target.Name].address; address != 0 {
+			return Target{Reach: Local, Address: address, Name: target.Name}
+		}
+	}
 	if target.Reach == Pointer && !f.Relocatable {
 		section, _ := f.SectionAt(destination)
 		if !strings.HasPrefix(section.Name, ".got") {

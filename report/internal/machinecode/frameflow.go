@@ -68,7 +68,9 @@ func (t *Tracer) runAgain(block int32) {
 
 func (t *Tracer) runBlock(block int32) {
 	b := &t.frame.Blocks[block]
-	t.block, t.pc, t.compared = block, b.Start, step{}
+	t.block = block
+	t.pc = b.Start
+	t.compared = step{}
 	t.registers = [registerCount]frameValue{zeroRegister: {kind: valueConstant}}
 	for _, r := range t.atStart[block] {
 		t.registers[r.register] = r.frameValue

@@ -82,7 +82,8 @@ func (t *Tracer) sum(s *step) frameValue {
 	if s.action == actSum && s.index == zeroRegister && s.number == 0 && t.registers[s.base].kind == valueLoaded {
 		return t.registers[s.base]
 	}
-	a, b := t.use(s.base), t.use(s.index)
+	a := t.use(s.base)
+	b := t.use(s.index)
 	if s.shift != 0 {
 		t.escape(b)
 		b = frameValue{}
@@ -108,7 +109,8 @@ func (t *Tracer) sum(s *step) frameValue {
 // compare takes the addresses that it compares, unless it is a check on the stack pointer.
 func (t *Tracer) compare(s *step) {
 	t.compared = *s
-	a, b := t.use(s.base), t.use(s.index)
+	a := t.use(s.base)
+	b := t.use(s.index)
 	if s.index != zeroRegister && s.base != t.sp() && s.index != t.sp() {
 		t.escape(a)
 		t.escape(b)
@@ -116,7 +118,8 @@ func (t *Tracer) compare(s *step) {
 }
 
 func (t *Tracer) subtract(s *step) frameValue {
-	a, b := t.use(s.base), t.use(s.index)
+	a := t.use(s.base)
+	b := t.use(s.index)
 	switch {
 	case a.inFrame() && b.kind == valueConstant:
 		b.number = -b.number
@@ -268,10 +271,11 @@ func (t *Tracer) repeat(s *step) {
 
 // access records a read or a write, if it is of the frame.
 func (t *Tracer) access(kind AccessKind, at frameValue, size int64) {
-	if at.kind == valueAddress {
+	if at.kind == valueIndexed {
+		size = 0
+	}
+	if at.inFrame() {
 		t.record(kind, at, size)
-	} else if at.kind == valueIndexed {
-		t.record(kind, at, 0)
 	}
 }
 

@@ -151,7 +151,9 @@ func (t *Tracer) buildBlocks() {
 			blocks = append(blocks, Block{Range: loclist.Range{Start: o.address}, first: i})
 		}
 		b := &blocks[len(blocks)-1]
-		b.End, b.end, b.Returns = o.end(), i+1, o.flow == arch.FlowReturn
+		b.End = o.end()
+		b.end = i + 1
+		b.Returns = o.flow == arch.FlowReturn
 		t.sites[i].block = int32(len(blocks) - 1)
 	}
 	const usual = 2 // successors, which need no allocation of their own

@@ -53,7 +53,8 @@ func (t *Tracer) evaluate(o *operation, r *terms, seen func(address uint64)) {
 	linked, relocated := t.code.operand(o)
 	for _, s := range t.stepsOf(o) {
 		if relocated && (s.base == pcRegister || s.base == zeroRegister || t.machine == &amd64Machine && s.number == 0) {
-			s.number, relocated = int64(linked), false
+			s.number = int64(linked)
+			relocated = false
 			r[pcRegister] = term{}
 		}
 		result := unknownTerm
@@ -123,6 +124,7 @@ func (t *Tracer) followIndirect(jumps []int32) {
 			unbounded = append(unbounded, j.jump)
 		}
 		t.addEdges(j.jump, targets)
+		t.sites[j.jump].lost = len(t.edges) == maxEdges
 	}
 	if len(computed) > 0 {
 		labels := t.takenLabels()
@@ -148,9 +150,13 @@ func (t *Tracer) addEdges(from int32, targets []int32) {
 
 // boundBefore returns the number of entries that an unsigned comparison allows on the way to a block, or 0.
 func (t *Tracer) boundBefore(start int32) uint64 {
-	branch, within, below := start-1, ifAbove, ifNotBelow
+	branch := start - 1
+	within := ifAbove
+	below := ifNotBelow
 	if branch > 0 && t.operations[branch].flow == arch.FlowJump && t.operations[branch-1].target == t.operations[start].address {
-		branch, within, below = branch-1, ifNotAbove, ifBelow // it jumps over the jump to the default case
+		branch = branch - 1 // it jumps over the jump to the default case
+		within = ifNotAbove
+		below = ifBelow
 	}
 	if branch < 0 || t.operations[branch].condition != within && t.operations[branch].condition != below {
 		return 0
@@ -178,7 +184,7 @@ func (t *Tracer) tableTargets(target term, bound uint64, tables []uint64) (targe
 	if size == 0 || size > 8 {
 		return nil, false
 	}
-	limit := uint64(maxEdges)
+	limit := uint64(maxEdges - len(t.edges))
 	if next, _ := slices.BinarySearch(tables, target.table+1); next < len(tables) {
 		limit = min(limit, (tables[next]-target.table)/size)
 	}

@@ -15,6 +15,7 @@ import (
 type Linked struct {
 	program     *Program
 	relocations func() []elfdw.Relocation
+	symbols     func() map[string]linkSymbol
 	frames      func() (*cfi.Table, error)
 }
 
@@ -28,7 +29,7 @@ func NewLinked(p *Program) *Linked {
 		}
 		return cfi.Parse(cfi.Section{Name: ".eh_frame", Data: data, Address: address, AddressSize: f.AddressSize, BigEndian: f.BigEndian})
 	}
-	return &Linked{program: p, relocations: sync.OnceValue(f.Relocations), frames: sync.OnceValues(frames)}
+	return &Linked{program: p, symbols: NewCalls(p).symbols, relocations: sync.OnceValue(f.Relocations), frames: sync.OnceValues(frames)}
 }
 
 func (l *Linked) relocationIn(start, end uint64) (elfdw.Relocation, bool) {

@@ -163,7 +163,8 @@ func isAlignmentMask(mask int64) bool { return mask < -1 && -mask&(-mask-1) == 0
 // MayWriteMemory reports whether the instruction at an address may write to memory, itself or
 // through what it calls. It does so for any that it cannot decode.
 func (p *Program) MayWriteMemory(address uint64) bool {
-	d, code := newStepDecoder(p), p.bytesAt(address)
+	d := newStepDecoder(p)
+	code := p.bytesAt(address)
 	if d == nil || len(code) == 0 {
 		return true
 	}

@@ -79,7 +79,8 @@ func (t *Tracer) followCallSites(sites []callSite) bool {
 			return false
 		}
 		reached = s.End
-		first, end := t.operationFrom(s.Start), t.operationFrom(s.End)
+		first := t.operationFrom(s.Start)
+		end := t.operationFrom(s.End)
 		// A row without a call is for instructions that may trap, as in Ada or with -fnon-call-exceptions.
 		hasCall := slices.ContainsFunc(t.operations[first:end], func(o operation) bool { return o.flow == arch.FlowCall })
 		for i := first; i < end; i++ {
@@ -93,8 +94,14 @@ func (t *Tracer) followCallSites(sites []callSite) bool {
 
 // followLongJumps adds edges from every call that can come after a setjmp to where that returns again.
 func (t *Tracer) followLongJumps() {
+	work := 0
 	for setjmp := range int32(len(t.sites)) {
 		if t.sites[setjmp].callee != calleeReturnsTwice || !t.goesOn(setjmp) {
+			continue
+		}
+		work += len(t.operations) + len(t.edges)
+		if work > 16*maxEdges {
+			t.sites[setjmp].lost = true
 			continue
 		}
 		again := t.secondReturn(setjmp)
