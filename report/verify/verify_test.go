@@ -74,6 +74,9 @@ func TestCompilerBugs(t *testing.T) {
 		{"unrolled.c", "clang-22", "clear:index follow:hops"},
 		{"unrolled.c", "clang-14", ""},
 		{"unrolled.c", "gcc-12", ""},
+		{"bitfield.c", "gcc-12", "main:value"},
+		{"negated.c", "clang-22", "split:last"},
+		{"shifted.c", "clang-22", "encode:level"},
 	} {
 		t.Run(c.source+" "+c.compiler, func(t *testing.T) {
 			source := filepath.Join("bugs", c.source)
@@ -99,7 +102,7 @@ func expectGDBShows(t *testing.T, program string, f *verify.Finding) {
 		args = append(args, "-ex", command)
 	}
 	want := f.Shown
-	if len(want) > 6 { // It comes from an address, which is random where the system will not fix it.
+	if f.Name == "index" { // It comes from an address, which is random where the system will not fix it.
 		want = `-?\d{6,}`
 	}
 	if out := testenv.Run(t, "", "gdb", append(args, program)...); !regexp.MustCompile(`(?m)^\$1 = ` + want + `\b`).MatchString(out) {

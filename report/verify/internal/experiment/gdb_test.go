@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -73,7 +74,9 @@ func gdbValues(t testing.TB, build *inspect.Build, stops int, args []string) (va
 	must(0, os.WriteFile(planPath, must(json.Marshal(plan))(t), 0o666))(t)
 	t.Setenv("PLAN", planPath)
 	t.Setenv("RESULT", resultPath)
-	testenv.Run(t, "", "gdb", "-nx", "-batch", "-x", testenv.Testdata("verify", "values.py"), build.Path)
+	testenv.Need(t, "gdb")
+	// In a benchmark this may take longer than testenv.Run allows.
+	must(exec.CommandContext(t.Context(), "gdb", "-nx", "-batch", "-x", testenv.Testdata("verify", "values.py"), build.Path).Output())(t)
 	must(0, json.Unmarshal(must(os.ReadFile(resultPath))(t), &values))(t)
 	return values
 }
@@ -177,7 +180,7 @@ func cpuTime(b *testing.B) (total time.Duration) {
 // the same cap. Both count the values that they read in the optimised build. DWLOC_BENCH_VERIFY may
 // name another program: the reference, the optimised build and their arguments.
 func BenchmarkValuesChecked(b *testing.B) {
-	command, stops := strings.Fields(os.Getenv("DWLOC_BENCH_VERIFY")), 50
+	command, stops := strings.Fields(os.Getenv("DWLOC_BENCH_VERIFY")), 10
 	if len(command) == 0 {
 		reference, optimised := buildPlaces(b, "gcc")
 		command, stops = []string{reference, optimised, "200"}, 200
