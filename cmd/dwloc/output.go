@@ -57,8 +57,11 @@ func (o *outputFlags) register(cmd *cobra.Command, formats ...string) {
 	}
 }
 
+// renderer writes a result.
+type renderer = func(io.Writer, console.Style) error
+
 // write sends a result where the flags say. The writer is buffered, and remembers its first error.
-func (a *app) write(o outputFlags, render func(io.Writer, console.Style) error) error {
+func (a *app) write(o outputFlags, render renderer) error {
 	buffered := func(w io.Writer) error {
 		buffer := bufio.NewWriterSize(w, 64<<10)
 		if err := render(buffer, console.StyleOf(w)); err != nil {

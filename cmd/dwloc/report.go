@@ -13,6 +13,7 @@ import (
 func newReportCommand(a *app) *cobra.Command {
 	var in inputFlags
 	var out outputFlags
+	var compression choice
 	cmd := &cobra.Command{
 		Use:   "report BINARY",
 		Short: "Show where each variable's bits are, at every PC",
@@ -25,7 +26,7 @@ an archive. "dwloc BINARY" is short for this command.`,
   dwloc report vmlinux --pc tcp_sendmsg+0x10   # what is in scope there, and where
   dwloc report a.out --pc parser.c:120
   dwloc report vmlinux --at-entry --function '^tcp_sendmsg$' --format text
-  dwloc report a.out --lines --format jsonl -o baseline.jsonl`,
+  dwloc report a.out --lines --format jsonl --compress zstd -o baseline.jsonl.zst`,
 		Args: arguments("BINARY"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			r, err := a.open(args[0], &in)
@@ -33,7 +34,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 				return err
 			}
 			defer r.Close()
-			err = a.write(out, func(w io.Writer, style console.Style) error {
+			err = a.write(out, compressed(compression.value, func(w io.Writer, style console.Style) error {
 				if style.Terminal {
 					a.progress.Disable() // it would be drawn among the results
 				}
@@ -41,7 +42,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 					return reportview.WriteText(w, r, style)
 				}
 				return r.Write(w, report.Format(out.format.value))
-			})
+			}))
 			if err != nil {
 				return err
 			}
@@ -57,6 +58,7 @@ an archive. "dwloc BINARY" is short for this command.`,
 	in.register(cmd)
 	in.registerReference(cmd)
 	out.register(cmd, "yaml", "json", "jsonl", "text")
+	compression.register(cmd, "compress", "compress the report, which every command reads back as it is", compressions...)
 	flags, o := cmd.Flags(), &in.options
 	flags.StringVar(&o.PC, "pc", "", "only what is in scope at `PLACE`: ADDRESS, SYMBOL+OFFSET or FILE:LINE")
 	flags.BoolVar(&o.AtEntry, "at-entry", false, "only parameters, where they are when their function or inlined call is entered")
