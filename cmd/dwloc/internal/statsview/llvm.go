@@ -68,11 +68,12 @@ func (r view) writeLLVM(w io.Writer) error {
 		putBuckets(kind.name+" - entry values", r.ByBytes.HistogramWithoutEntryValues)
 	}
 	// LNT keeps only the numbers at the top level.
-	for _, m := range lineMetrics {
-		if value, ok := m.value(&r.Totals); ok && r.Options.Reference {
-			fmt.Fprintf(w, "  %q: %s,\n", m.key, value)
-		}
+	for _, m := range r.metrics() {
+		value, _ := m.value(&r.Totals) // The result has all its metrics.
+		fmt.Fprintf(w, "  %q: %s,\n", m.key, value)
 	}
+	fmt.Fprintf(w, "  \"metric_version\": %d,\n", r.MetricVersion)
+	put("complete", map[bool]uint64{true: 1}[r.Complete])
 	fmt.Fprint(w, `  "dwloc": `)
 	err := document.JSONLine(w, llvmExtra{r.MetricVersion, r.Complete, r.Totals.BitPercent, r.labels})
 	fmt.Fprintln(w, "}")
