@@ -28,6 +28,9 @@ type app struct {
 	outcome        exitCode
 	inputs         []string                    // that have been opened, and which no output may replace
 	references     map[string]*reference.Build // by path
+	referenceTree  *reference.Tree             // if --reference is a directory
+	// inTree tells that the inputs are the files of a directory, of which each is only a small part.
+	inTree bool
 }
 
 // run is the whole program. A command that returns an error could not run.
@@ -41,6 +44,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) exitCode {
 		a.warn("%v", err)
 		return exitCannotRun
 	}
+	a.warnOfUnserved()
 	return a.outcome
 }
 

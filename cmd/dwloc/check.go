@@ -11,6 +11,7 @@ import (
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/findingview"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/repository"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -25,6 +26,7 @@ type checkFlags struct {
 	baseline     string
 	failOn       choice
 	top          int
+	sourceDir    string
 }
 
 func newCheckCommand(a *app) *cobra.Command {
@@ -32,8 +34,10 @@ func newCheckCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check BINARY",
 		Short: "Find variable locations that cannot be true",
-		Long:  "Find variable locations that cannot be true. The exit code is 1 if there are errors.\n\nRules:\n" + ruleTable(check.Rules()),
+		Long: "Find variable locations that cannot be true. The exit code is 1 if there are errors.\n" +
+			"BINARY may be a directory, which stands for every binary below it.\n\nRules:\n" + ruleTable(check.Rules()),
 		Example: `  dwloc check a.out
+  dwloc check build/
   dwloc check a.out --rule clobbered-by-call --top 0
   dwloc check a.out --ignore note --format sarif -o dwloc.sarif
   dwloc check a.out --format json -o known.json --fail-on never
@@ -42,6 +46,7 @@ func newCheckCommand(a *app) *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error { return a.check(args[0], &f) },
 	}
 	f.register(cmd, check.Rules())
+	f.in.registerExclude(cmd)
 	return cmd
 }
 
@@ -54,8 +59,17 @@ func (f *checkFlags) register(cmd *cobra.Command, rules []check.Rule) {
 	flags.StringSliceVar(&f.ignore, "ignore", nil, "leave out these `RULES`, or those of a severity")
 	flags.StringVar(&f.baseline, "baseline", "", "leave out the findings in `FILE`, an earlier result in JSON, YAML or SARIF")
 	flags.IntVar(&f.top, "top", 5, "as text, list `N` findings of each rule; 0 lists all")
+	flags.StringVar(&f.sourceDir, "source-dir", "", "in SARIF, give paths from `DIR` (default: the root of the repository that you are in)")
 	completeWith(cmd, "rule", ruleNames(rules))
 	completeWith(cmd, "ignore", ruleNames(rules))
+}
+
+// checkout is the source that the paths in SARIF refer to.
+func (f *checkFlags) checkout() *repository.Checkout {
+	if f.sourceDir == "" {
+		return repository.Current()
+	}
+	return repository.At(f.sourceDir)
 }
 
 func ruleNames(rules []check.Rule) []string {
@@ -90,6 +104,9 @@ func (f *checkFlags) selectRules(all []check.Rule) ([]check.Rule, error) {
 	if f.top < 0 {
 		return nil, fmt.Errorf("--top is %d, and cannot be negative", f.top)
 	}
+	if f.sourceDir != "" && !isDirectory(f.sourceDir) {
+		return nil, fmt.Errorf("--source-dir: %s is no directory", f.sourceDir)
+	}
 	return check.SelectFrom(all, f.only, f.ignore)
 }
 
@@ -102,12 +119,11 @@ func (a *app) check(path string, f *checkFlags) error {
 	if err != nil {
 		return err
 	}
-	r, err := a.openWithEvidence(path, &f.in)
-	if err != nil {
-		return err
+	run := a.checkFile
+	if isDirectory(path) {
+		run = a.checkTree
 	}
-	defer func() { _ = r.Close() }()
-	result, err := check.Run(r, check.Options{Rules: rules})
+	result, err := run(path, &f.in, check.Options{Rules: rules})
 	if err != nil {
 		return err
 	}
@@ -119,6 +135,30 @@ func (a *app) check(path string, f *checkFlags) error {
 	}
 	a.concludeCheck(path, f, result)
 	return nil
+}
+
+func (a *app) checkFile(path string, in *inputFlags, options check.Options) (*check.Result, error) {
+	r, err := a.openWithEvidence(path, in)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = r.Close() }()
+	return check.Run(r, options)
+}
+
+func (a *app) checkTree(directory string, in *inputFlags, options check.Options) (*check.Result, error) {
+	open, err := a.opener(in)
+	if err != nil {
+		return nil, err
+	}
+	files, err := a.scan(directory, in)
+	if err != nil {
+		return nil, err
+	}
+	a.warnOfObjects(files)
+	result, err := check.RunTree(files, check.TreeOptions{Options: options, Report: in.options, Open: open})
+	a.inTree = false // what follows is about the whole
+	return result, err
 }
 
 // loadBaseline returns nil if there is no --baseline.
@@ -140,7 +180,7 @@ func (f *checkFlags) write(w io.Writer, style console.Style, result *check.Resul
 	case "json":
 		return document.JSON(w, result)
 	case "sarif":
-		return findingview.OfCheck(result).WriteSARIF(w)
+		return findingview.OfCheck(result).WriteSARIF(w, f.checkout())
 	}
 	findingview.OfCheck(result).WriteText(w, style, f.top)
 	findingview.WriteCheckSummary(w, style, result)
@@ -153,15 +193,19 @@ func (a *app) concludeCheck(path string, f *checkFlags, result *check.Result) {
 		for _, notice := range findingview.NotRunNotices(s.NotRun) {
 			a.warn("%s: %s", path, notice)
 		}
-		if notice := findingview.PredatedNotice(s.Baseline); notice != "" {
-			a.warn("%s: %s", path, notice)
+		for _, notice := range []string{findingview.PredatedNotice(s.Baseline), findingview.PartlyCheckedNotice(result)} {
+			if notice != "" {
+				a.warn("%s: %s", path, notice)
+			}
 		}
 	}
 	if format == "sarif" && len(result.Findings) > findingview.MaxSARIFResults {
 		a.warn("the SARIF has only the %s gravest of %s; use --ignore, or --format json for all",
 			text.Thousands(findingview.MaxSARIFResults), text.Count(len(result.Findings), "finding"))
 	}
-	a.conclude(path, &f.in, report.Summary{Complete: s.Complete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
+	a.warnOfSkipped(result.Skipped)
+	restIsComplete := uint64(len(s.Problems))+s.MoreProblems == 0
+	a.conclude(path, &f.in, report.Summary{Complete: restIsComplete, Variables: s.Variables, Problems: s.Problems, MoreProblems: s.MoreProblems})
 	a.gateFindings(path, f, s.Baseline != nil, result.Count)
 }
 

@@ -37,8 +37,12 @@ func newDiffCommand(a *app) *cobra.Command {
 
 OLD and NEW are binaries, or reports saved with "dwloc report --lines". Source variables are
 matched, each with all its inlined and out-of-line instances, and compared on the source lines
-that both builds have code for. --function and --variable add the two maps, side by side.`,
+that both builds have code for. --function and --variable add the two maps, side by side.
+
+OLD and NEW may be two directories. Their files are paired by path, then by soname; the counts
+are sums over the pairs, and the gates apply to the whole.`,
 		Example: `  dwloc diff gcc-11/app gcc-12/app
+  dwloc diff build-old/ build-new/ --max-drop 0.5
   dwloc diff app-O0 app-O2                       # what optimisation cost
   dwloc diff old new --reference app-O0          # losses on live lines first
   dwloc diff old new --reference app-O0 --metric live --max-drop 0.5
@@ -61,6 +65,7 @@ that both builds have code for. --function and --variable add the two maps, side
 	}
 	f.in.register(cmd)
 	f.in.registerReference(cmd)
+	f.in.registerExclude(cmd)
 	f.out.register(cmd, diffview.Formats()...)
 	f.metric.register(cmd, "metric", "what to average coverage over", diffMetrics...)
 	flags := cmd.Flags()
@@ -88,7 +93,6 @@ func (p *points) Set(value string) error {
 }
 
 func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, error) {
-	heapWillGrow.Store(true)
 	in, asked := f.in, &f.in.options
 	options := diff.Options{
 		Metric: diff.Metric(f.metric.value), MinChange: float64(f.minChange),
@@ -96,19 +100,11 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 	}
 	in.options.Variable, in.options.File, in.options.Kinds = nil, nil, nil
 	in.options.Lines = true
-	var inputs []diff.Input
-	for _, path := range []string{oldPath, newPath} {
-		r, err := a.open(path, &in)
-		if err != nil {
-			return nil, err
-		}
-		defer r.Close()
-		inputs = append(inputs, diff.Input{Path: path, Report: r, Done: func() {
-			a.conclude(path, &in, r.Summary())
-			_ = r.Close() // its sections take as much memory as what is kept of it
-		}})
+	compare := a.compareFiles
+	if isDirectory(oldPath) || isDirectory(newPath) {
+		compare = a.compareTrees
 	}
-	result, err := diff.Compare(inputs[0], inputs[1], options)
+	result, err := compare(oldPath, newPath, &in, options)
 	var mismatch *diff.SettingsError
 	if errors.Is(err, diff.ErrNoReference) {
 		return nil, fmt.Errorf("--metric %s needs --reference and the binaries, or reports that were saved with it", f.metric.value)
@@ -125,6 +121,23 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 		}
 	}
 	return result, nil
+}
+
+func (a *app) compareFiles(oldPath, newPath string, in *inputFlags, options diff.Options) (*diff.Result, error) {
+	heapWillGrow.Store(!a.inTree) // or else the room would grow with the number of files
+	var inputs []diff.Input
+	for _, path := range []string{oldPath, newPath} {
+		r, err := a.open(path, in)
+		if err != nil {
+			return nil, err
+		}
+		defer r.Close()
+		inputs = append(inputs, diff.Input{Path: path, Report: r, Done: func() {
+			a.conclude(path, in, r.Summary())
+			_ = r.Close() // its sections take as much memory as what is kept of it
+		}})
+	}
+	return diff.Compare(inputs[0], inputs[1], options)
 }
 
 // adviseOnSettings words the error in terms of flags, and says how to put it right.
@@ -185,6 +198,8 @@ func largestCause(r *diff.Result) string {
 
 func whyNothing(r *diff.Result, o *report.Options) string {
 	switch {
+	case r.Binaries != nil && len(r.Binaries) == 0:
+		return "no file has a partner with the same path or soname"
 	case r.Counts.NotCompared > 0 && (r.Metric == diff.Live || r.Metric == diff.Defined):
 		return fmt.Sprintf("none is %s on a line that both builds have code for", r.Metric)
 	case r.Counts.NotCompared > 0:

@@ -13,6 +13,7 @@ import (
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/page"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/pageindex"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/sourcefile"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -38,21 +39,32 @@ func newHTMLCommand(a *app) *cobra.Command {
 		Long: `Write one self-contained page with the coverage figures, the findings of "check", tables of
 files and functions, and for each function a timeline of where its variables are.
 
-The page works offline, and needs no server.`,
+The page works offline, and needs no server.
+
+BINARY may be a directory. Each binary below it then gets a page, and -o names their directory,
+or their index if it ends in .html.`,
 		Example: `  dwloc html a.out -o coverage.html
   dwloc html a.out --source-dir . -o coverage.html    # with the text of source lines
   dwloc html new.out --baseline old.out -o diff.html  # old and new lanes together
   dwloc html a.out --reference a.out-O0 -o live.html  # which gaps matter
+  dwloc html build/ -o pages/                         # every binary, with an index
   dwloc html vmlinux --unit net/ipv4/ -o ipv4.html
   dwloc html vmlinux --max-detail 100 -o kernel.html  # timelines for more functions`,
 		Args: arguments("BINARY"),
-		RunE: func(_ *cobra.Command, args []string) error { return a.html(args[0], &f) },
+		RunE: func(_ *cobra.Command, args []string) error {
+			if isDirectory(args[0]) {
+				return a.htmlOfTree(args[0], &f)
+			}
+			_, err := a.html(args[0], &f)
+			return err
+		},
 	}
 	f.in.register(cmd)
 	f.in.registerReference(cmd)
+	f.in.registerExclude(cmd)
 	f.out.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.baseline, "baseline", "", "compare with `OLD`, a binary or a report saved with --lines")
+	flags.StringVar(&f.baseline, "baseline", "", "compare with `OLD`, a binary, a report saved with --lines, or a directory for a directory")
 	f.metric.register(cmd, "metric", "what the comparison averages coverage over", diffMetrics...)
 	flags.Var(&f.minChange, "min-change", "leave changes of less than `POINTS` out of the comparison")
 	flags.BoolVar(&f.in.options.CFA, "cfa", false, cfaUsage)
@@ -62,15 +74,16 @@ The page works offline, and needs no server.`,
 	return cmd
 }
 
-func (a *app) html(path string, f *htmlFlags) error {
+// html writes the page of one binary, and returns what an index would show of it.
+func (a *app) html(path string, f *htmlFlags) (*pageindex.Entry, error) {
 	if f.out.path == "" && console.StyleOf(a.stdout).Terminal {
-		return errors.New("name the page with -o FILE, or redirect standard output")
+		return nil, errors.New("name the page with -o FILE, or redirect standard output")
 	}
 	options := page.Options{MaxDetail: f.maxDetail.bytes()}
 	if f.sourceDir != "" {
 		tree, err := sourcefile.OpenTree(f.sourceDir)
 		if err != nil {
-			return fmt.Errorf("--source-dir: %w", err)
+			return nil, fmt.Errorf("--source-dir: %w", err)
 		}
 		defer tree.Close()
 		options.Sources = tree
@@ -78,25 +91,29 @@ func (a *app) html(path string, f *htmlFlags) error {
 	f.in.options.Lines = true
 	r, err := a.openWithEvidence(path, &f.in)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer r.Close()
 	if f.baseline != "" {
 		options.Baseline, err = a.openBaseline(path, f)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		defer options.Baseline.Report.Close()
 	}
 	p, err := page.Build(r, options)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if err := a.write(f.out, func(w io.Writer, _ console.Style) error { return p.Write(w) }); err != nil {
-		return err
+		return nil, err
 	}
 	a.concludePage(path, f, p, r.Summary())
-	return nil
+	entry := &pageindex.Entry{Tally: r.Tally(), Complete: r.Summary().Complete}
+	if options.Baseline != nil {
+		entry.Comparison = options.Baseline.Result
+	}
+	return entry, nil
 }
 
 // openBaseline compares the builds just as dwloc diff does, and opens the old one again for its timelines.
@@ -111,7 +128,7 @@ func (a *app) openBaseline(path string, f *htmlFlags) (*page.Baseline, error) {
 		return nil, err
 	}
 	// The comparison has given any warning about the input.
-	quiet := app{stderr: io.Discard, progress: a.progress, references: a.references}
+	quiet := app{stderr: io.Discard, progress: a.progress, references: a.references, referenceTree: a.referenceTree}
 	old, err := quiet.open(f.baseline, &f.in)
 	return &page.Baseline{Report: old, Result: result}, err
 }

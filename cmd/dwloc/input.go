@@ -23,6 +23,7 @@ type inputFlags struct {
 	opcodes string
 	// reference is the path of an unoptimised build, for the commands that register the flag.
 	reference string
+	exclude   *regexp.Regexp
 }
 
 var (
@@ -93,16 +94,23 @@ func (k kindList) Set(value string) error {
 
 // reportOptions turns the flags into options, and reads the files that they name.
 func (a *app) reportOptions(in *inputFlags) (options report.Options, err error) {
+	if in.opcodes != "" {
+		in.options.Opcodes, err = eval.LoadOpcodes(in.opcodes)
+		if err != nil {
+			return options, err
+		}
+		in.opcodes = "" // a pipe can be read only once
+	}
 	options = in.options
 	if options.Jobs < 0 {
 		return options, fmt.Errorf("--jobs is %d, and cannot be negative", options.Jobs)
 	}
 	options.OptionName = flagName
 	options.Overlap = loclist.Overlap(slices.Index(overlapRules, in.overlap.value))
-	if in.opcodes != "" {
-		options.Opcodes, err = eval.LoadOpcodes(in.opcodes)
-	}
-	if in.reference != "" && err == nil {
+	switch {
+	case isDirectory(in.reference):
+		err = a.loadReferenceTree(in.reference, options)
+	case in.reference != "":
 		options.Reference, err = a.loadReference(in.reference, options)
 	}
 	return options, err
@@ -113,6 +121,9 @@ func (a *app) open(path string, in *inputFlags) (*report.Report, error) {
 	options, err := a.reportOptions(in)
 	if err != nil {
 		return nil, err
+	}
+	if isDirectory(in.reference) {
+		options.Reference = a.referenceTree.For(path)
 	}
 	if options.Progress == nil {
 		options.Progress = func(share float64) { a.progress.Update(path, share) }
@@ -155,7 +166,7 @@ func (a *app) conclude(path string, in *inputFlags, summary report.Summary) {
 		problems := uint64(len(summary.Problems)) + summary.MoreProblems
 		a.warn("%s: the result is incomplete: %s", path, text.Count(problems, "problem"))
 		a.outcome = exitIncomplete
-	case summary.Variables > 0:
+	case summary.Variables > 0 || a.inTree:
 	case o.PC != "" && !filtered:
 		a.warn("%s: no variable matches: none is in scope at %s", path, o.PC)
 	case o.AtEntry && !filtered:

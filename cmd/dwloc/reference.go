@@ -12,7 +12,7 @@ import (
 
 func (in *inputFlags) registerReference(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&in.reference, "reference", "",
-		"say whether gaps matter, from `FILE`: an unoptimised build of the same source, or its report saved with --lifetimes")
+		"say whether gaps matter, from `PATH`: an unoptimised build of the same source, its report saved with --lifetimes, or a directory of those")
 }
 
 // givenReference notes whether a report uses the reference. One that was saved with its own does not.

@@ -107,6 +107,7 @@ the compiler dropped does.`,
 	}
 	f.in.register(cmd)
 	f.in.registerReference(cmd)
+	f.in.registerExclude(cmd)
 	f.out.register(cmd, "text", "json", "yaml", "csv", "llvm", "github", "benchfmt", "prometheus")
 	f.by.register(cmd, "by", "list where most is lost, by", "unit", "file", "function", "variable")
 	flags, o := cmd.Flags(), &f.in.options
@@ -128,7 +129,7 @@ the compiler dropped does.`,
 
 func (f *statsFlags) options() (stats.Options, error) {
 	const screenful = 20
-	o := stats.Options{Report: f.in.options, By: stats.Grouping(f.by.value), Top: f.top, Labels: f.labels}
+	o := stats.Options{Report: f.in.options, By: stats.Grouping(f.by.value), Top: f.top, Labels: f.labels, Exclude: f.in.exclude}
 	o.Report.Lines = o.Report.Lines || f.metric.value == "lines"
 	format := f.out.format.value
 	switch {
@@ -143,18 +144,16 @@ func (f *statsFlags) options() (stats.Options, error) {
 }
 
 func (a *app) stats(paths []string, options stats.Options, f *statsFlags) error {
-	// A reference that does not serve ends the run, where an unreadable input would be skipped.
-	loaded, err := a.reportOptions(&f.in)
+	open, err := a.opener(&f.in)
 	if err != nil {
 		return err
 	}
-	options.Report.Opcodes, f.in.opcodes = loaded.Opcodes, "" // a pipe can be read only once
-	options.Progress = a.progress.Update
-	options.Open = func(path string, forFile report.Options) (*report.Report, error) {
-		in := f.in
-		in.options = forFile
-		return a.open(path, &in)
+	if err := a.serveDirectories(paths, &f.in); err != nil {
+		return err
 	}
+	options.Report.Opcodes = f.in.options.Opcodes
+	options.Progress = a.progress.Update
+	options.Open = open
 	result, err := stats.Measure(paths, options)
 	if mismatch, ok := errors.AsType[*stats.MismatchError](err); ok {
 		return fmt.Errorf("%s and %s cannot be added up: they differ in --no-entry-values or --overlap", mismatch.First, mismatch.Second)
@@ -214,18 +213,7 @@ func (a *app) concludeStats(result *stats.Result, in *inputFlags) {
 	if variables > 0 && result.Totals.Variables == 0 {
 		a.warn("there are only statics and globals, which do not count in coverage")
 	}
-	var stripped []string
-	for _, file := range result.Skipped {
-		if file.Unreadable {
-			a.warn("%s", file.Reason)
-			a.outcome = exitIncomplete
-		} else {
-			stripped = append(stripped, file.Path)
-		}
-	}
-	if len(stripped) > 0 {
-		a.warn("skipped %s with no debug information: %s", text.Count(len(stripped), "file"), firstFew(stripped))
-	}
+	a.warnOfSkipped(result.Skipped)
 	var duplicates []string
 	for _, pair := range result.Duplicates() {
 		duplicates = append(duplicates, pair[0]+" and "+pair[1])

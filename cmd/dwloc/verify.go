@@ -239,7 +239,7 @@ func (f *verifyFlags) write(w io.Writer, style console.Style, result *verify.Res
 	case "json":
 		return document.JSON(w, result)
 	case "sarif":
-		return list.WriteSARIF(w)
+		return list.WriteSARIF(w, f.checkout())
 	}
 	list.WriteText(w, style, f.top)
 	findingview.WriteVerifySummary(w, style, result)

@@ -25,19 +25,21 @@ type Baseline struct {
 	// Revision is that of the rules that made the findings, or 0 if the file does not say.
 	Revision int
 
-	rules map[string]string // by fingerprint
+	rules    map[string]string   // by fingerprint
+	binaries map[string][]string // by fingerprint, for the result of a directory
 }
 
 // savedFindings is what a baseline needs of a saved result, in dwloc's own form or in SARIF.
 type savedFindings struct {
 	Schema   string
 	Revision int
-	Findings *[]struct{ Rule, Fingerprint string }
+	Findings *[]struct{ Rule, Fingerprint, Binary string }
 	Runs     []struct {
 		Properties struct{ Revision int }
 		Results    []struct {
 			RuleID              string
 			PartialFingerprints map[string]string
+			Properties          struct{ Binary string }
 		}
 	}
 }
@@ -60,13 +62,13 @@ func parse(data []byte, schema string) (*Baseline, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Baseline{Revision: saved.Revision, rules: map[string]string{}}
+	b := &Baseline{Revision: saved.Revision, rules: map[string]string{}, binaries: map[string][]string{}}
 	switch {
 	case saved.Schema == "" && len(saved.Runs) > 0:
 		for _, run := range saved.Runs {
 			b.Revision = max(b.Revision, run.Properties.Revision)
 			for _, result := range run.Results {
-				b.rules[result.PartialFingerprints[SARIFKey]] = result.RuleID
+				b.add(result.PartialFingerprints[SARIFKey], result.RuleID, result.Properties.Binary)
 			}
 		}
 	case saved.Schema != schema:
@@ -75,7 +77,7 @@ func parse(data []byte, schema string) (*Baseline, error) {
 		return nil, errors.New("it has no list of findings")
 	default:
 		for _, f := range *saved.Findings {
-			b.rules[strings.TrimSpace(f.Fingerprint)] = f.Rule
+			b.add(strings.TrimSpace(f.Fingerprint), f.Rule, f.Binary)
 		}
 	}
 	if _, missing := b.rules[""]; missing {
@@ -83,6 +85,16 @@ func parse(data []byte, schema string) (*Baseline, error) {
 	}
 	return b, nil
 }
+
+func (b *Baseline) add(fingerprint, rule, binary string) {
+	b.rules[fingerprint] = rule
+	if binary != "" {
+		b.binaries[fingerprint] = append(b.binaries[fingerprint], binary)
+	}
+}
+
+// Binaries returns the names of the files that had a finding, if the baseline is that of a directory.
+func (b *Baseline) Binaries(fingerprint string) []string { return b.binaries[fingerprint] }
 
 func decodeSaved(data []byte) (saved savedFindings, err error) {
 	// Windows shells save with a byte order mark, and sometimes as UTF-16.
@@ -110,7 +122,7 @@ func decodeSaved(data []byte) (saved savedFindings, err error) {
 func (b *Baseline) Without(drop func(rule, fingerprint string) bool) *Baseline {
 	rules := maps.Clone(b.rules)
 	maps.DeleteFunc(rules, func(fingerprint, rule string) bool { return drop(rule, fingerprint) })
-	return &Baseline{b.Revision, rules}
+	return &Baseline{b.Revision, rules, b.binaries}
 }
 
 // Subtract returns the findings that are not in the baseline. It also counts those that are only in

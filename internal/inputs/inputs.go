@@ -2,10 +2,12 @@
 package inputs
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -24,8 +26,9 @@ type File struct {
 }
 
 // Find replaces each directory among paths by the files below it, in the order of their names. It
-// passes over hidden directories, links to directories, and the files of split DWARF.
-func Find(paths []string) ([]File, error) {
+// passes over hidden directories, links to directories, the files of split DWARF, and those whose
+// paths below the directory match exclude, which may be nil.
+func Find(paths []string, exclude *regexp.Regexp) ([]File, error) {
 	var files []File
 	for _, path := range paths {
 		info, err := os.Stat(path)
@@ -33,7 +36,7 @@ func Find(paths []string) ([]File, error) {
 		case err != nil:
 			return nil, err
 		case info.IsDir():
-			files = append(files, filesBelow(path)...)
+			files = append(files, filesBelow(path, exclude)...)
 		default:
 			files = append(files, File{Path: path, Name: filepath.Base(path)})
 		}
@@ -43,13 +46,14 @@ func Find(paths []string) ([]File, error) {
 }
 
 // filesBelow lists links last, so that a file goes by its real name.
-func filesBelow(root string) []File {
+func filesBelow(root string, exclude *regexp.Regexp) []File {
 	var files, links []File
 	// The separator makes a link to a directory count as the directory. No visit returns an error.
 	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		name, _ := filepath.Rel(root, path) // path is below root
 		file := File{Path: filepath.Clean(path), Name: filepath.ToSlash(name), InDirectory: true, Err: err}
 		switch {
+		case exclude != nil && name != "." && exclude.MatchString(file.Name) && (err != nil || !entry.IsDir()):
 		case err != nil:
 			files = append(files, file)
 		case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), ".") && !slices.Contains(debugDirectories, entry.Name()):
@@ -109,4 +113,13 @@ func (s Set) Add(path string) bool {
 	}
 	s[info.Size()] = append(s[info.Size()], info)
 	return true
+}
+
+// JoinFailures makes one error of the first few reasons why no file could be read. It is nil for none.
+func JoinFailures(failures []error) error {
+	const shown = 5
+	if more := len(failures) - shown; more > 0 {
+		failures = append(failures[:shown:shown], fmt.Errorf("and %s", text.Count(more, "more file")))
+	}
+	return errors.Join(failures...)
 }

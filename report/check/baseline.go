@@ -51,7 +51,7 @@ func LoadBaseline(path string) (*Baseline, error) {
 // Subtract removes the findings that a baseline has too or predates, and brings the summary up to date.
 func (r *Result) Subtract(b *Baseline) {
 	ran := slices.Collect(maps.Keys(r.Summary.Rules))
-	fingerprintOf := func(f *Finding) string { return f.Fingerprint }
+	fingerprintOf := r.keysIn(b)
 	added, gone := baseline.Subtract(&b.saved, r.Findings, fingerprintOf, ran)
 	counts := &BaselineCounts{Known: len(r.Findings) - len(added), Gone: gone}
 	if saved := max(b.saved.Revision, 1); saved < revision {

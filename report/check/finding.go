@@ -27,7 +27,9 @@ type Finding struct {
 	report.Position `yaml:",inline"`
 	Unit            string `json:"unit,omitempty" yaml:"unit,omitempty"`
 	Member          string `json:"member,omitempty" yaml:"member,omitempty"`
-	Message         string `json:"message" yaml:"message"`
+	// Binary is the name of the file that has the fault, in the result for a tree.
+	Binary  string `json:"binary,omitempty" yaml:"binary,omitempty"`
+	Message string `json:"message" yaml:"message"`
 	// Evidence is the kind of fact that the finding rests on. The message gives the fact.
 	Evidence Evidence `json:"evidence,omitempty" yaml:"evidence,omitempty"`
 	// More counts the further places at which the variable has the same fault.

@@ -6,12 +6,13 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/tree"
 )
 
 // Schema names the version of the saved form.
 const Schema = "dwloc.check/1"
 
-// Result is the findings in one binary.
+// Result is the findings in one binary, or in a tree of them. The Binary of a tree has only its path and machine.
 type Result struct {
 	Schema string `json:"schema" yaml:"schema"`
 	// Revision is that of the rules. A baseline without one has the first.
@@ -20,6 +21,9 @@ type Result struct {
 	Options  report.Settings `json:"options,omitzero" yaml:"options,omitempty"`
 	Findings []Finding       `json:"findings" yaml:"findings"`
 	Summary  Summary         `json:"summary" yaml:"summary"`
+	// Binaries and Skipped are the files of a tree.
+	Binaries []Binary       `json:"binaries,omitempty" yaml:"binaries,omitempty"`
+	Skipped  []tree.Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
 
 	dismissed dismissals
 }
@@ -85,6 +89,9 @@ func (r *Result) countFindings() {
 		bySeverity[r.Findings[i].Severity]++
 	}
 	s.Errors, s.Warnings, s.Notes = bySeverity[Error], bySeverity[Warning], bySeverity[Note]
+	if len(r.Binaries) > 0 {
+		r.countByBinary()
+	}
 }
 
 // takeProblems copies the problems of a report, except those of the variables that are explained by

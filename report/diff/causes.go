@@ -19,6 +19,8 @@ type Cause struct {
 	Points     float64 `json:"points" yaml:"points"`
 	OldPercent float64 `json:"old_percent" yaml:"old_percent"`
 	NewPercent float64 `json:"new_percent" yaml:"new_percent"`
+	// Binary is the name of its file, in a comparison of trees.
+	Binary string `json:"binary,omitempty" yaml:"binary,omitempty"`
 }
 
 // Reason says how a variable lowers the overall figure.
@@ -51,6 +53,22 @@ type part struct {
 	variable *match.Variable
 	function *match.Function
 	reason   Reason // if it fell
+	detached *Cause // names it in place of the two above
+}
+
+// detach lets go of the builds, so that the part can outlive them.
+func (p *part) detach(binary string) {
+	p.detached = new(p.named())
+	p.detached.Binary = binary
+	p.variable, p.function = nil, nil
+}
+
+// named returns the part as a cause without its figures.
+func (p *part) named() Cause {
+	if p.detached != nil {
+		return *p.detached
+	}
+	return Cause{Name: p.variable.Name(), Function: p.function.Name(), Decl: p.variable.DeclIn(p.function), Reason: p.reason}
 }
 
 func (m *measure) differs() bool { return m.oldSum != m.newSum || m.oldWeight != m.newWeight }
@@ -73,10 +91,8 @@ func causesOf(parts []part, overall *measure) []Cause {
 			break
 		}
 		const step = 100 / match.Whole // of every percentage
-		cause := Cause{
-			Name: p.variable.Name(), Function: p.function.Name(), Decl: p.variable.DeclIn(p.function), Reason: p.reason,
-			Points: min(math.Round(points/step), -1) * 100 / match.Whole,
-		}
+		cause := p.named()
+		cause.Points = min(math.Round(points/step), -1) * 100 / match.Whole
 		cause.OldPercent, cause.NewPercent, _ = p.percents()
 		if cause.NewPercent >= cause.OldPercent {
 			cause.Reason = Reweighed

@@ -34,6 +34,12 @@ func (c *comparison) compareBuilds(older, newer *match.Build) {
 		}
 	}
 	r.OnlyOld, r.OnlyNew = c.listFunctions(matching.OnlyOld), c.listFunctions(matching.OnlyNew)
+	c.sumUp()
+}
+
+// sumUp sets the overall figures, and sorts the changes.
+func (c *comparison) sumUp() {
+	r := c.result
 	r.Old.Percent, r.New.Percent, r.Delta = c.overall.percents()
 	if r.Delta < 0 {
 		r.Causes = causesOf(c.moved, &c.overall)
@@ -57,7 +63,7 @@ func (c *comparison) listFunctions(functions []*match.Function) []Function {
 			}
 		}
 		if wanted > 0 {
-			listed = append(listed, Function{f.Name(), f.LinkageName(), f.Decl(), wanted})
+			listed = append(listed, Function{Function: f.Name(), LinkageName: f.LinkageName(), Decl: f.Decl(), Variables: wanted})
 		}
 	}
 	return listed
@@ -93,7 +99,7 @@ func (c *comparison) compareVariable(f *match.FunctionPair, p match.VariablePair
 	codeGone := metric == Bits && !inBoth && len(lines) == 0 && v.HasLines() && c.hasLines
 	byState := c.measureStates(f, p, common)
 	if metric == r.Metric.ofVariables() {
-		c.addToOverall(part{m, v, function, reasonOfFall(hidden, codeGone)})
+		c.addToOverall(part{measure: m, variable: v, function: function, reason: reasonOfFall(hidden, codeGone)})
 	}
 	if hidden {
 		return

@@ -3,6 +3,7 @@
 //
 // [Compare] pairs the files, functions, lines and source variables of two reports. It measures each
 // variable over all its instances, inlined ones included, on the lines that both builds have code for.
+// [CompareTrees] does so for two directories.
 package diff
 
 import (
@@ -30,9 +31,14 @@ type Input struct {
 // Compare reads two reports and compares them. It closes neither, and the result outlives both.
 // If they were made with different filters or options, the error is a [*SettingsError].
 func Compare(older, newer Input, options Options) (*Result, error) {
-	if err := options.checkSettings(older, newer); err != nil {
+	c, err := compare(older, newer, &options)
+	if err != nil {
 		return nil, err
 	}
+	return c.conclude()
+}
+
+func newComparison(options *Options) (*comparison, error) {
 	r := &Result{Schema: Schema, Metric: cmp.Or(options.Metric, Lines), MinChange: options.MinChange, Changes: []*Change{}, Minor: []*Change{}, Complete: true}
 	if r.Metric != Lines && r.Metric != Bits && !r.Metric.needsReference() {
 		return nil, fmt.Errorf("unknown metric %q", r.Metric)
@@ -40,7 +46,18 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 	if !options.wantsKind(report.Parameter) && !options.wantsKind(report.Local) {
 		r.Metric = Bits // statics and globals have no lines
 	}
-	c := &comparison{options: &options, result: r, hasLines: true}
+	return &comparison{options: options, result: r, hasLines: true}, nil
+}
+
+func compare(older, newer Input, options *Options) (*comparison, error) {
+	if err := options.checkSettings(older, newer); err != nil {
+		return nil, err
+	}
+	c, err := newComparison(options)
+	if err != nil {
+		return nil, err
+	}
+	r := c.result
 	c.hasStates = hasStates(older, newer)
 	if r.Metric.needsReference() && !c.hasStates {
 		return nil, ErrNoReference
@@ -55,6 +72,12 @@ func Compare(older, newer Input, options Options) (*Result, error) {
 		return nil, err
 	}
 	c.compareBuilds(oldBuild, newBuild)
+	return c, nil
+}
+
+// conclude completes the result, once the overall figures are there.
+func (c *comparison) conclude() (*Result, error) {
+	r := c.result
 	if err := c.finishStates(); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,9 @@
 package diff
 
-import "github.com/dwloc/dwloc/report"
+import (
+	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/tree"
+)
 
 // Schema names the version of the YAML and JSON forms.
 const Schema = "dwloc.diff/1"
@@ -36,6 +39,11 @@ type Result struct {
 	// OnlyOld and OnlyNew have code in one build only, so their variables are not compared.
 	OnlyOld []Function `json:"functions_only_in_old" yaml:"functions_only_in_old"`
 	OnlyNew []Function `json:"functions_only_in_new" yaml:"functions_only_in_new"`
+	// These are nil unless trees were compared. Binaries are the pairs that were read, and the next two name the files without a partner.
+	Binaries     []Binary       `json:"binaries,omitzero" yaml:"binaries,omitempty"`
+	FilesOnlyOld []string       `json:"files_only_in_old,omitzero" yaml:"files_only_in_old,omitempty"`
+	FilesOnlyNew []string       `json:"files_only_in_new,omitzero" yaml:"files_only_in_new,omitempty"`
+	Skipped      []tree.Skipped `json:"skipped,omitempty" yaml:"skipped,omitempty"`
 
 	oldChanges, newChanges changeIndex
 }
@@ -101,6 +109,8 @@ type Change struct {
 	Type        string          `json:"type,omitempty" yaml:"type,omitempty"`
 	Decl        report.Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
 	LinkageName string          `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
+	// Binary is the name of its file, in a comparison of trees.
+	Binary string `json:"binary,omitempty" yaml:"binary,omitempty"`
 	// Defined and Live are its figures by those metrics. They need a reference, and lines in those states.
 	Defined *Figure `json:"defined,omitempty" yaml:"defined,omitempty,flow"`
 	Live    *Figure `json:"live,omitempty" yaml:"live,omitempty,flow"`
@@ -158,6 +168,8 @@ type Function struct {
 	LinkageName string          `json:"linkage_name,omitempty" yaml:"linkage_name,omitempty"`
 	Decl        report.Position `json:"decl,omitzero" yaml:"decl,omitempty,flow"`
 	Variables   int             `json:"variables" yaml:"variables"`
+	// Binary is the name of its file, in a comparison of trees.
+	Binary string `json:"binary,omitempty" yaml:"binary,omitempty"`
 }
 
 // Regressions is the number of variables that got worse by at least MinChange.

@@ -6,6 +6,7 @@ package stats
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
@@ -20,6 +21,8 @@ type Options struct {
 	// Report selects the variables and says how to read them. Measure sets its Detail, and its
 	// Progress if the one below is set.
 	Report report.Options
+	// Exclude, if set, leaves out the files of a directory whose paths below it match.
+	Exclude *regexp.Regexp
 	// By groups the variables, to show where most is lost.
 	By Grouping
 	// Top is the number of groups, and of live gaps, to keep; 0 keeps all.
@@ -65,7 +68,7 @@ func Measure(paths []string, options Options) (*Result, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("there is no input to measure")
 	}
-	files, err := inputs.Find(paths)
+	files, err := inputs.Find(paths, options.Exclude)
 	if err != nil {
 		return nil, err
 	}
@@ -95,14 +98,10 @@ func Measure(paths []string, options Options) (*Result, error) {
 }
 
 func nothingToMeasure(paths []string, failures []error) error {
-	const shown = 5
-	switch more := len(failures) - shown; {
-	case len(failures) == 0:
+	if len(failures) == 0 {
 		return fmt.Errorf("%s: found no ELF file or saved report", strings.Join(paths, ", "))
-	case more > 0:
-		failures = append(failures[:shown], fmt.Errorf("and %s", text.Count(more, "more file")))
 	}
-	return errors.Join(failures...)
+	return inputs.JoinFailures(failures)
 }
 
 // reportOptions returns the options for one file, which has an index among count files.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dwloc/dwloc/report"
+	"github.com/dwloc/dwloc/report/tree"
 )
 
 const (
@@ -63,13 +64,7 @@ type Binary struct {
 }
 
 // Skipped is a binary that is not in the figures.
-type Skipped struct {
-	Path   string `json:"path" yaml:"path"`
-	Reason string `json:"reason" yaml:"reason"`
-	// Unreadable tells that it could not be read, which makes the result incomplete. Otherwise it
-	// was found in a directory and has no debug information.
-	Unreadable bool `json:"unreadable,omitempty" yaml:"unreadable,omitempty"`
-}
+type Skipped = tree.Skipped
 
 // dropPartial removes the figures that only some inputs have from the sums, where they would mislead.
 func (r *Result) dropPartial() {

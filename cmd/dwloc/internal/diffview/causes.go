@@ -35,7 +35,7 @@ func DescribeCause(c *diff.Cause, quote func(string) string) string {
 
 // DescribeChange is DescribeCause for a listed change.
 func DescribeChange(c *diff.Change, quote func(string) string) string {
-	return fmt.Sprintf("%s, from %s to %s", subjectOf(c.Name, c.Function, quote), Percent(c.OldPercent), Percent(c.NewPercent))
+	return fmt.Sprintf("%s, from %s to %s", inBinary(subjectOf(c.Name, c.Function, quote), c.Binary), Percent(c.OldPercent), Percent(c.NewPercent))
 }
 
 func subjectOf(name, function string, quote func(string) string) string {

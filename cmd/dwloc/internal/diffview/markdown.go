@@ -33,6 +33,7 @@ func markdown(r *diff.Result, top int) string {
 	for _, note := range caveats(r) {
 		fmt.Fprintf(m, "\n> **Note:** %s\n", code(note))
 	}
+	m.files(r)
 	for i, s := range sections(r) {
 		header, item := "| Status | Variable | Function | Old | New | What happened |\n|---|---|---|--:|--:|---|\n", m.changeRow
 		if len(s.changes) > 0 && hasMaps(s.changes[0]) {
@@ -42,7 +43,8 @@ func markdown(r *diff.Result, top int) string {
 	}
 	causes := unlistedCauses(r)
 	m.list(causesTitle, r.Regressions() == 0, "| Points | Variable | Declared at |\n|--:|---|---|\n", len(causes), func(i int) string {
-		return fmt.Sprintf("| %s | %s | %s |\n", points(causes[i].Points), DescribeCause(&causes[i], code), code(position(causes[i].Decl)))
+		return fmt.Sprintf("| %s | %s | %s |\n", points(causes[i].Points), DescribeCause(&causes[i], code),
+			code(inBinary(position(causes[i].Decl), causes[i].Binary)))
 	})
 	m.functions("Functions with code only in the old build", r.OnlyOld)
 	m.functions("Functions with code only in the new build", r.OnlyNew)
@@ -79,20 +81,20 @@ func (m *markdownWriter) list(title string, open bool, header string, length int
 
 func (m *markdownWriter) functions(title string, functions []diff.Function) {
 	m.list(title, false, "| Function | Declared at |\n|---|---|\n", len(functions), func(i int) string {
-		return fmt.Sprintf("| %s | %s |\n", code(shortName(functions[i].Function)), code(position(functions[i].Decl)))
+		return fmt.Sprintf("| %s | %s |\n", code(shortName(functions[i].Function)), code(inBinary(position(functions[i].Decl), functions[i].Binary)))
 	})
 }
 
 func (m *markdownWriter) changeRow(c *diff.Change) string {
 	return fmt.Sprintf("| %s | %s | %s<br>%s | %s | %s | %s |\n", c.Status, code(c.Name), code(shortName(c.Function)),
-		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent), strings.Join(m.sentences(c), "<br>"))
+		code(inBinary(position(c.Decl), c.Binary)), Percent(c.OldPercent), Percent(c.NewPercent), strings.Join(m.sentences(c), "<br>"))
 }
 
 func (m *markdownWriter) changeWithMaps(c *diff.Change) string {
 	const longestTable = 200
 	var out strings.Builder
 	fmt.Fprintf(&out, "**%s** %s in %s (%s): %s → %s\n\n", c.Status, code(c.Name), code(shortName(c.Function)),
-		code(position(c.Decl)), Percent(c.OldPercent), Percent(c.NewPercent))
+		code(inBinary(position(c.Decl), c.Binary)), Percent(c.OldPercent), Percent(c.NewPercent))
 	for _, sentence := range m.sentences(c) {
 		fmt.Fprintf(&out, "- %s\n", sentence)
 	}

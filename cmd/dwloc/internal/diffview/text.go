@@ -38,6 +38,7 @@ func (t *textWriter) write(r *diff.Result) {
 		t.line("", "%s", sentence)
 	}
 	t.line("", "%s", tally(r))
+	t.files(r)
 	for i, s := range sections(r) {
 		top := t.top
 		if i > 0 && len(s.changes) > 0 && !hasMaps(s.changes[0]) {
@@ -47,7 +48,7 @@ func (t *textWriter) write(r *diff.Result) {
 	}
 	causes := unlistedCauses(r)
 	t.list(causesTitle, len(causes), len(causes), func(i int) {
-		t.line("", "  %s points  %s  %s", points(causes[i].Points), DescribeCause(&causes[i], Backquoted), position(causes[i].Decl))
+		t.line("", "  %s points  %s  %s", points(causes[i].Points), DescribeCause(&causes[i], Backquoted), inBinary(position(causes[i].Decl), causes[i].Binary))
 	})
 	t.functions("Functions with code only in the old build", r.OnlyOld)
 	t.functions("Functions with code only in the new build", r.OnlyNew)
@@ -76,7 +77,7 @@ func (t *textWriter) list(title string, length, top int, item func(int)) {
 
 func (t *textWriter) functions(title string, functions []diff.Function) {
 	t.list(title, len(functions), t.fewer(), func(i int) {
-		t.line("", "  %s  %s", shortName(functions[i].Function), position(functions[i].Decl))
+		t.line("", "  %s  %s", shortName(functions[i].Function), inBinary(position(functions[i].Decl), functions[i].Binary))
 	})
 }
 
@@ -96,7 +97,7 @@ func (t *textWriter) change(c *diff.Change) {
 		subject += " in " + text.Safe(shortName(c.Function))
 	}
 	fmt.Fprintf(t.w, "  %s %5s -> %-5s  %s  %s\n", t.style.Paint(paintOf(c.Delta), fmt.Sprintf("%-9s", c.Status)),
-		Percent(c.OldPercent), Percent(c.NewPercent), subject, text.Safe(position(c.Decl)))
+		Percent(c.OldPercent), Percent(c.NewPercent), subject, text.Safe(inBinary(position(c.Decl), c.Binary)))
 	if live := onLiveLines(c, t.metric); live != "" {
 		t.line("", "      %s", live)
 	}

@@ -70,7 +70,7 @@ func headline(r *diff.Result) string {
 
 func tally(r *diff.Result) string {
 	c := &r.Counts
-	matched := text.Count(c.Matched, "variable") + " matched"
+	matched := text.Count(c.Matched, "variable") + " matched" + pairsCompared(r)
 	if len(r.Changes)+len(r.Minor) == 0 {
 		return matched + ": no change"
 	}
@@ -85,6 +85,9 @@ func caveats(r *diff.Result) []string {
 		if problems := uint64(len(s.Problems)) + s.MoreProblems; problems > 0 {
 			notes = append(notes, fmt.Sprintf("the comparison is incomplete: %s has %s", s.Path, text.Count(problems, "problem")))
 		}
+	}
+	if unreadable, _ := skippedFiles(r); len(unreadable) > 0 {
+		notes = append(notes, "the comparison is incomplete: "+text.Count(len(unreadable), "file")+" could not be read")
 	}
 	return slices.Compact(notes)
 }
@@ -112,7 +115,6 @@ func compilerOf(s *diff.Side) string {
 	return name
 }
 
-// percent never rounds to 0 or to 100.
 // Percent spells a percentage with one decimal, and never rounds it to 0 or 100.
 func Percent(p float64) string {
 	if p == 0 || p == 100 {

@@ -1,11 +1,14 @@
 package findingview
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/repository"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/check"
 )
@@ -14,8 +17,12 @@ import (
 func OfCheck(r *check.Result) *List {
 	s := &r.Summary
 	l := &List{
-		Binary: r.Binary.Path, Findings: r.Findings, Revision: r.Revision, OnlyNew: s.Baseline != nil,
-		Complete: s.Complete, Problems: s.Problems, Caveats: checkCaveats(s),
+		Command: "check", Builds: map[string]repository.Build{"": buildOf(&r.Binary)},
+		Findings: r.Findings, Revision: r.Revision, OnlyNew: s.Baseline != nil,
+		Complete: s.Complete, Problems: s.Problems, Caveats: append(checkCaveats(s), treeCaveats(r)...),
+	}
+	for i := range r.Binaries {
+		l.Builds[r.Binaries[i].Name] = buildOf(&r.Binaries[i].Binary)
 	}
 	for _, rule := range check.Rules() {
 		if _, ran := s.Rules[rule.Name]; ran {
@@ -28,8 +35,16 @@ func OfCheck(r *check.Result) *List {
 // WriteCheckSummary writes the lines that follow the findings of dwloc check.
 func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
 	s := &r.Summary
-	counts := fmt.Sprintf("%s, %s and %s", text.Count(s.Errors, "error"), text.Count(s.Warnings, "warning"), text.Count(s.Notes, "note"))
-	fmt.Fprintf(w, "%s: %s in %s\n", text.Safe(r.Binary.Path), style.Paint(console.Bold, counts), text.Count(s.Variables, "variable"))
+	for i := range r.Binaries {
+		if b := &r.Binaries[i]; b.Errors+b.Warnings+b.Notes > 0 {
+			fmt.Fprintf(w, "  %s: %s\n", text.Safe(b.Name), severityCounts(b.Errors, b.Warnings, b.Notes))
+		}
+	}
+	checked := text.Count(s.Variables, "variable")
+	if len(r.Binaries) > 0 {
+		checked += " of " + text.Count(len(r.Binaries), "file")
+	}
+	fmt.Fprintf(w, "%s: %s in %s\n", text.Safe(r.Binary.Path), style.Paint(console.Bold, severityCounts(s.Errors, s.Warnings, s.Notes)), checked)
 	if b := s.Baseline; b != nil {
 		writeBaselineCounts(w, len(r.Findings), b)
 	}
@@ -40,9 +55,48 @@ func WriteCheckSummary(w io.Writer, style console.Style, r *check.Result) {
 		}
 		fmt.Fprintf(w, "All %s of their code were decoded%s.\n", text.Count(s.CodeBytes, "byte"), opaque)
 	}
-	for _, caveat := range checkCaveats(s) {
-		fmt.Fprintln(w, caveat)
+	for _, caveat := range append(checkCaveats(s), treeCaveats(r)...) {
+		fmt.Fprintln(w, text.Safe(caveat))
 	}
+}
+
+func severityCounts(errors, warnings, notes int) string {
+	return fmt.Sprintf("%s, %s and %s", text.Count(errors, "error"), text.Count(warnings, "warning"), text.Count(notes, "note"))
+}
+
+// treeCaveats says which files of a directory the findings leave out, in whole or in part.
+func treeCaveats(r *check.Result) []string {
+	var caveats []string
+	if notice := PartlyCheckedNotice(r); notice != "" {
+		caveats = append(caveats, notice)
+	}
+	for _, file := range r.Skipped {
+		if file.Unreadable {
+			caveats = append(caveats, "Not checked: "+file.Reason)
+		}
+	}
+	return caveats
+}
+
+// PartlyCheckedNotice says that some rules ran on only some files of a directory, or returns "".
+func PartlyCheckedNotice(r *check.Result) string {
+	var count int
+	var first string
+	for i := range r.Binaries {
+		b := &r.Binaries[i]
+		ranElsewhere := slices.IndexFunc(b.NotRun, func(skipped check.Skipped) bool {
+			_, ran := r.Summary.Rules[skipped.Rule]
+			return ran
+		})
+		if ranElsewhere >= 0 {
+			count++
+			first = cmp.Or(first, b.Name+": "+b.NotRun[ranElsewhere].Reason)
+		}
+	}
+	if count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Some rules could not run on %s, such as %s.", text.Count(count, "file"), first)
 }
 
 func writeBaselineCounts(w io.Writer, added int, b *check.BaselineCounts) {

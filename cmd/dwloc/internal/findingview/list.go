@@ -4,9 +4,11 @@ package findingview
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/repository"
 	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"
@@ -14,8 +16,10 @@ import (
 
 // List is the findings of one run.
 type List struct {
-	// Binary is the path at which SARIF puts a finding that has no source file.
-	Binary string
+	// Command is the one that made the findings.
+	Command string
+	// Builds says where the binaries are and were built, by the Binary of their findings.
+	Builds map[string]repository.Build
 	// Rules are those that ran, the gravest first. Findings are written in this order.
 	Rules    []check.Rule
 	Findings []check.Finding
@@ -30,6 +34,15 @@ type List struct {
 	Caveats []string
 	// Hints gives some findings a further line of text, by fingerprint.
 	Hints map[string]string
+}
+
+// buildOf describes a binary, and adds the build directories of the libraries that were examined with it.
+func buildOf(binary *report.Binary, libraries ...report.Binary) repository.Build {
+	build := repository.Build{Binary: binary.Path, Directories: binary.Directories}
+	for i := range libraries {
+		build.Directories = slices.Concat(build.Directories, libraries[i].Directories)
+	}
+	return build
 }
 
 func (l *List) ofRule(rule string) []*check.Finding {
@@ -90,6 +103,9 @@ func source(f *check.Finding) string {
 // place says where in the binary to look.
 func place(f *check.Finding) string {
 	var parts []string
+	if f.Binary != "" {
+		parts = append(parts, f.Binary)
+	}
 	if f.Member != "" {
 		parts = append(parts, f.Member)
 	}

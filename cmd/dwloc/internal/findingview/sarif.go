@@ -1,7 +1,6 @@
 package findingview
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"net/url"
@@ -9,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/repository"
 	"github.com/dwloc/dwloc/internal/baseline"
 	"github.com/dwloc/dwloc/internal/document"
 	"github.com/dwloc/dwloc/internal/version"
@@ -40,6 +40,8 @@ type (
 	sarifRule struct {
 		ID            string    `json:"id"`
 		Description   sarifText `json:"shortDescription"`
+		Full          sarifText `json:"fullDescription"`
+		Help          sarifText `json:"help"`
 		Configuration struct {
 			Level check.Severity `json:"level"`
 		} `json:"defaultConfiguration"`
@@ -64,7 +66,8 @@ type (
 		Fingerprints  map[string]string `json:"partialFingerprints"`
 		BaselineState string            `json:"baselineState,omitempty"`
 		Properties    struct {
-			Evidence check.Evidence `json:"evidence"`
+			Evidence check.Evidence `json:"evidence,omitempty"`
+			Binary   string         `json:"binary,omitempty"`
 		} `json:"properties,omitzero"`
 	}
 	sarifLocation struct {
@@ -89,18 +92,22 @@ type (
 // MaxSARIFResults is the most that GitHub accepts in one run. The gravest findings are kept.
 const MaxSARIFResults = 25000
 
-// WriteSARIF writes the findings as SARIF 2.1.0.
-func (l *List) WriteSARIF(w io.Writer) error {
+// WriteSARIF writes the findings as SARIF 2.1.0, with the paths that their files have in a checkout.
+func (l *List) WriteSARIF(w io.Writer, checkout *repository.Checkout) error {
+	uris := uriCache{checkout, l.Builds, map[[2]string]string{}}
 	run := sarifRun{Results: []sarifResult{}, Invocations: []sarifInvocation{l.sarifInvocation()}}
 	run.Tool.Driver = sarifDriver{Name: "dwloc", Version: version.String(), Rules: []sarifRule{}}
 	run.Properties.Revision = l.Revision
 	for index, rule := range l.Rules {
-		described := sarifRule{ID: rule.Name, Description: sarifText{rule.Summary + "."}}
+		described := sarifRule{
+			ID: rule.Name, Description: sarifText{rule.Summary + "."},
+			Full: sarifText{fullDescription(rule)}, Help: sarifText{help(rule, l.Command)},
+		}
 		described.Configuration.Level = rule.Severity
 		run.Tool.Driver.Rules = append(run.Tool.Driver.Rules, described)
 		for _, f := range l.ofRule(rule.Name) {
 			if len(run.Results) < MaxSARIFResults {
-				run.Results = append(run.Results, l.sarifResult(f, index))
+				run.Results = append(run.Results, l.sarifResult(f, index, uris.of(f)))
 			}
 		}
 	}
@@ -129,9 +136,9 @@ func sarifMessage(message string) sarifText {
 	return sarifText{strings.ReplaceAll(message, "](", `\](`)}
 }
 
-func (l *List) sarifResult(f *check.Finding, ruleIndex int) sarifResult {
+func (l *List) sarifResult(f *check.Finding, ruleIndex int, uri string) sarifResult {
 	var at sarifLocation
-	at.Physical.Artifact.URI = uriOf(cmp.Or(f.File, filepath.ToSlash(l.Binary)))
+	at.Physical.Artifact.URI = uri
 	if f.File != "" && f.Line > 0 {
 		at.Physical.Region = sarifRegion{f.Line, f.Column}
 	}
@@ -144,14 +151,38 @@ func (l *List) sarifResult(f *check.Finding, ruleIndex int) sarifResult {
 		Fingerprints: map[string]string{baseline.SARIFKey: f.Fingerprint},
 	}
 	result.Properties.Evidence = f.Evidence
+	result.Properties.Binary = f.Binary
 	if l.OnlyNew {
 		result.BaselineState = "new"
 	}
 	return result
 }
 
+// uriCache looks for each file once.
+type uriCache struct {
+	checkout *repository.Checkout
+	builds   map[string]repository.Build
+	known    map[[2]string]string // by binary and source file
+}
+
+// of returns the URI of a finding's source file, or of its binary if it has none.
+func (c uriCache) of(f *check.Finding) string {
+	key, build := [2]string{f.Binary, f.File}, c.builds[f.Binary]
+	switch {
+	case c.known[key] != "":
+	case f.File == "":
+		c.known[key] = uriOf(c.checkout.Place(build.Binary))
+	default:
+		c.known[key] = uriOf(c.checkout.PlaceSource(f.File, build))
+	}
+	return c.known[key]
+}
+
 // uriOf leaves a relative path relative, so that a code host finds it in the repository.
 func uriOf(file string) string {
+	if filepath.VolumeName(file) != "" {
+		file = "/" + file
+	}
 	u := url.URL{Path: path.Clean(file)}
 	if path.IsAbs(file) {
 		u.Scheme = "file"

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
+	"github.com/dwloc/dwloc/cmd/dwloc/internal/repository"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/verify"
 )
@@ -17,7 +18,8 @@ import (
 func OfVerify(r *verify.Result, program string) *List {
 	s := &r.Summary
 	l := &List{
-		Binary: r.Binary.Path, OnlyNew: s.Baseline != nil, Complete: s.Complete, Problems: s.Problems,
+		Command: "verify", Builds: map[string]repository.Build{"": buildOf(&r.Binary, r.Libraries...)},
+		OnlyNew: s.Baseline != nil, Complete: s.Complete, Problems: s.Problems,
 		Caveats: append(VerifyNotices(s), notVerified(s)...), Hints: map[string]string{},
 	}
 	for _, rule := range verify.Rules() {
