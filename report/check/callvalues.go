@@ -113,7 +113,9 @@ func (c *callValueChecker) fault(call *machinecode.Call, index int, register arc
 func (c *callValueChecker) finding(value *machinecode.CallValue, call *machinecode.Call, evidence Evidence, fault string) (Finding, bool) {
 	if c.unit != value.Unit {
 		calls, _ := elfdw.NewReader().Calls(value.Unit) // A fault in the unit is a problem of the report.
-		c.unit, c.bodies, c.fingerprints = value.Unit, calls.Bodies, baseline.Fingerprints{}
+		c.unit = value.Unit
+		c.bodies = calls.Bodies
+		c.fingerprints = baseline.Fingerprints{}
 	}
 	caller := slices.IndexFunc(c.bodies, func(in *elfdw.Instance) bool { return in.Entry.Offset() == value.Caller })
 	if caller < 0 {

@@ -69,7 +69,8 @@ func (c *Calls) readIndex() *callIndex {
 		sites: map[uint64]describedCall{}, tailSites: map[uint64]describedCall{}, units: map[*elfdw.Unit]*unitFacts{},
 		supplied: map[string]arch.RegisterSet{}, parameters: map[uint64]bool{},
 	}
-	reader, values := elfdw.NewReader(), newValueReader(c.Program)
+	reader := elfdw.NewReader()
+	values := newValueReader(c.Program)
 	for u := range c.File.Units() {
 		calls, err := reader.Calls(u)
 		index.damaged = index.damaged || err != nil

@@ -184,7 +184,8 @@ func (s *codeSearch) jump(jump *Call, p path, pending []path) ([]path, change) {
 	case target.Reach == Local && target.Address == p.end && !jump.described: // a branch that is never taken
 		return pending, change{}
 	case target.Reach == Local:
-		p.pc, p.end = target.Address, s.endOf(target.Address)
+		p.pc = target.Address
+		p.end = s.endOf(target.Address)
 		return append(pending, p), change{}
 	case p.change.found:
 		return pending, p.change
