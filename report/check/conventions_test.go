@@ -184,6 +184,17 @@ func TestCallValues(t *testing.T) {
 	}
 }
 
+func TestCallValueInTheResultOfMemcpy(t *testing.T) {
+	m := machines()["amd64"]
+	_, returnPC := m.assemble(dw.TextStart, "call:g ret")
+	for callee, rule := range map[string]string{"memcpy": "", "__memset_chk": "", "mempcpy": check.CallValueClobbered} {
+		site := dw.New(dwarf.TagCallSite, dw.Address(dwarf.AttrCallReturnPC, returnPC),
+			dw.New(dwarf.TagCallSiteParameter, dw.Location("reg5"), dw.Expr(dwarf.AttrCallValue, "breg0 0")))
+		c := callCase{f: "call:g ret", g: "write-results ret", gName: callee, inF: site, unit: dw.String(dwarf.AttrProducer, "GNU C17 12.2.0")}
+		expect(t, m.runCheck(t, c, func(_, _ uint64) dw.Part { return dw.Location("fbreg -24") }), rule, "reads rax")
+	}
+}
+
 // LLVM 14 has the fault, and 22 does not.
 func TestTailCallsOfClang(t *testing.T) {
 	expectAmong(t, compileAndCheck(t, "clang-14 -O2 -c audit/tailcall.c"), "last(rsi)", check.CallValueClobbered, "the epilogue has restored")

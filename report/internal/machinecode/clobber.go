@@ -60,6 +60,11 @@ func (c *Calls) Survives(call *Call, s Storage) Verdict { return c.judge(call, q
 
 // Readable judges a call value that reads a register, which a debugger does while the callee runs.
 func (c *Calls) Readable(call *Call, s Storage) Verdict {
+	// GCC may keep the destination of a copy in the register that the callee returns it in.
+	if returnsFirstArgument(call.Callee.Name) && c.unitOf(call).producer == FromGCC && c.conventions.platform.FirstResults.Has(s.Register) {
+		return Verdict{InDoubt: true}
+	}
+
 	return c.judge(call, question{Storage: s, duringCall: true})
 }
 

@@ -57,6 +57,15 @@ func isCommonInC(name string) bool {
 	return false
 }
 
+// returnsFirstArgument recognises the functions of the C library whose result GCC knows beforehand.
+func returnsFirstArgument(name string) bool {
+	switch strings.TrimSuffix(strings.TrimPrefix(name, "__"), "_chk") {
+	case "memcpy", "memmove", "memset", "strcpy", "strncpy", "strcat", "strncat":
+		return true
+	}
+	return false
+}
+
 // isSystemVersion recognises the symbol versions of the GNU C, C++ and Fortran libraries.
 func isSystemVersion(version string) bool {
 	return hasPrefix(version, "GLIBC_", "GLIBCXX_", "CXXABI_", "GCC_", "GFORTRAN_")
