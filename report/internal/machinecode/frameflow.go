@@ -108,7 +108,7 @@ func (t *Tracer) runOperation(o *operation, s *site) {
 		t.lost = true
 	case s.leaves: // a tail call, if the frame is gone
 		t.lost = t.lost || !t.registers[t.sp()].sameAs(frameValue{kind: valueAddress, number: t.entrySP})
-	case o.flow == arch.FlowReturn:
+	case o.flow == arch.FlowReturn && !t.registers[t.result].used:
 		t.use(t.result)
 	case o.system:
 		t.passAll()
