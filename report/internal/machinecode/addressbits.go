@@ -171,7 +171,8 @@ func (f *addressFlow) run(o *flowOperation) {
 		case actPage:
 			f.set(s.data, isAddress|isLiteral)
 		case actSubtract: // The distance between two pointers into one object is the same in every build.
-			a, b := f.use(s.base), f.use(s.index)
+			a := f.use(s.base)
+			b := f.use(s.index)
 			if a&b&isLiteral != 0 {
 				a = f.derive(a)
 			}

@@ -109,7 +109,8 @@ func Run(ctx context.Context, pairs []*Pair, config Config) (*Outcome, error) {
 		}
 	}
 	outcome.Runs, outcome.Stops = 2*len(l.references), l.stops
-	outcome.Reference, outcome.Optimised = worst(l.references), worst(l.optimiseds)
+	outcome.Reference = worst(l.references)
+	outcome.Optimised = worst(l.optimiseds)
 	for _, pair := range pairs {
 		outcome.add(pair)
 	}

@@ -115,7 +115,8 @@ func (l *launcher) launch(ctx context.Context, p *tracer.Program, echo io.Writer
 	}
 	p.Stdout, p.Stderr = stdout.File, stderr.File
 	outcome, err := tracer.Run(ctx, p)
-	ending.stdout, ending.stderr = stdout.Finish(), stderr.Finish()
+	ending.stdout = stdout.Finish()
+	ending.stderr = stderr.Finish()
 	if err != nil {
 		return ending, err
 	}

@@ -116,7 +116,8 @@ func (r *Reference) addStates(v *inspect.Variable, states map[compare.Line]compa
 			if row.PC >= span.End {
 				break
 			}
-			line, fact := inspect.LineOf(row), life.At(max(row.PC, span.Start))
+			line := inspect.LineOf(row)
+			fact := life.At(max(row.PC, span.Start))
 			_, hasStatement := states[line]
 			switch {
 			case !hasStatement, fact.Reason == lifetimes.Unreachable:

@@ -42,7 +42,9 @@ type savedRegister struct {
 
 // MoveTo makes the frame that of a stop at pc, which is an address in body as it was linked.
 func (f *Frame) MoveTo(stop *tracer.Stop, body *Body, pc uint64) {
-	f.stop, f.body, f.pc = stop, body, pc
+	f.stop = stop
+	f.body = body
+	f.pc = pc
 	f.blocksUsed = 0
 }
 

@@ -38,7 +38,8 @@ func NewOutput(echo io.Writer) (*Output, error) {
 func (o *Output) drain(echo io.Writer) {
 	defer close(o.done)
 	const tailBytes = 300
-	hash, chunk := sha256.New(), make([]byte, chunkSize)
+	hash := sha256.New()
+	chunk := make([]byte, chunkSize)
 	var tail []byte
 	for {
 		n, err := o.reader.Read(chunk)
