@@ -48,11 +48,12 @@ func (s *Speller) Spell(d Dialect) ([]byte, error) {
 	if reason := d.obstacle(s.target); reason != "" {
 		return nil, fmt.Errorf("the %v dialect cannot express this map: %s", d, reason)
 	}
-	var candidates []code
-	if len(s.sources) == 1 {
-		candidates = append(candidates, append(code{}, s.sources[0]...))
+	var source code
+	if len(s.sources) == 1 && d.speaks(s.sources[0], &s.enc) {
+		source = append(code{}, s.sources[0]...)
 	}
-	if found := s.firstRight(d, s.target, append(candidates, s.layouts(d, s.target, 0)...)); found != nil {
+	candidates := slices.DeleteFunc(s.layouts(d, s.target, 0), func(c code) bool { return source != nil && len(c) >= len(source) })
+	if found := shortest(source, s.firstRight(d, s.target, candidates)); found != nil {
 		return found, nil
 	}
 	return nil, fmt.Errorf("found no way to express this map in the %v dialect", d)
@@ -63,7 +64,14 @@ func (s *Speller) firstRight(d Dialect, want Map, candidates []code) code {
 	candidates = slices.DeleteFunc(candidates, func(c code) bool { return c == nil })
 	slices.SortStableFunc(candidates, func(a, b code) int { return len(a) - len(b) })
 	for _, candidate := range candidates {
-		if d.speaks(candidate, &s.enc) && s.gives(want, candidate) {
+		if !d.speaks(candidate, &s.enc) {
+			continue
+		}
+		got, err := Evaluate(candidate, &s.ctx)
+		if errors.Is(err, ErrLimit) {
+			break // the longer ones would take as long to fail
+		}
+		if err == nil && got.Differences(want) == nil {
 			return candidate
 		}
 	}
