@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // takesOperand lists the options of GCC and clang whose operand may be the next word.
@@ -30,9 +31,17 @@ func operandsOf(words []string) int {
 	return 1
 }
 
-func anyOf(patterns string) *regexp.Regexp {
-	return regexp.MustCompile(`(?s)^(?:` + strings.Join(strings.Fields(patterns), "|") + `)$`)
+// pattern is compiled at its first use, so that programs that never bisect start sooner.
+type pattern func() *regexp.Regexp
+
+// anyOf matches a whole word against any of some regular expressions, which have spaces between them.
+func anyOf(expressions string) pattern {
+	return sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?s)^(?:` + strings.Join(strings.Fields(expressions), "|") + `)$`)
+	})
 }
+
+func (p pattern) matches(word string) bool { return p().MatchString(word) }
 
 var (
 	// sideOutputs write files or messages, and leave the code alone.
@@ -58,14 +67,14 @@ var (
 func (c *Command) takeOption(words []string) error {
 	option := words[0]
 	switch {
-	case writesNoELF.MatchString(option):
+	case writesNoELF.matches(option):
 		return fmt.Errorf("with %s the command makes no code", option)
 	case option == "-c" || option == "-S":
 		c.Links = false
 		return nil
-	case sideOutputs.MatchString(option), obstacles.MatchString(option):
+	case sideOutputs.matches(option), obstacles.matches(option):
 		return nil
-	case linkTime.MatchString(option):
+	case linkTime.matches(option):
 		c.note("link-time optimisation is left out, so a loss that needs it does not show")
 		return nil
 	case option == "--coverage" || option == "-coverage":
@@ -76,16 +85,16 @@ func (c *Command) takeOption(words []string) error {
 		return nil
 	case strings.HasPrefix(option, "-fprofile-use") || option == "-fbranch-probabilities":
 		c.note("GCC finds a profile by the name of the object, which differs here, unless the option names the profile's file")
-	case optimising.MatchString(option):
+	case optimising.matches(option):
 		c.Optimises = option != "-O0" && option != "--optimize=0"
-	case fullDebug.MatchString(option):
+	case fullDebug.matches(option):
 		c.hasDebug = true
 	default:
 		words = withoutForwardedOutputs(words)
 	}
 	switch {
 	case len(words) == 0:
-	case linkerOnly.MatchString(option):
+	case linkerOnly.matches(option):
 		c.arguments = append(c.arguments, argument{words, forLinker})
 	default:
 		c.arguments = append(c.arguments, argument{words, forCompiler})
@@ -95,12 +104,12 @@ func (c *Command) takeOption(words []string) error {
 
 // forwarded lists, for each way of passing options on to another tool, those that are dropped: the
 // ones that stand alone, and the ones whose operand follows.
-var forwarded = func() map[string][2]*regexp.Regexp {
-	preprocessor := [2]*regexp.Regexp{anyOf(`-M[PG] -M[FTQ].+`), anyOf(`-MM?D -M[FTQ]`)}
-	assembler := [2]*regexp.Regexp{anyOf(`-a[cdghlmns]*(=.*)? --?MD=.* --fatal-warnings`), anyOf(`--?MD`)}
+var forwarded = func() map[string][2]pattern {
+	preprocessor := [2]pattern{anyOf(`-M[PG] -M[FTQ].+`), anyOf(`-MM?D -M[FTQ]`)}
+	assembler := [2]pattern{anyOf(`-a[cdghlmns]*(=.*)? --?MD=.* --fatal-warnings`), anyOf(`--?MD`)}
 	const linkerFiles = `--?(Map|dependency-file|out-implib|why-extract|reproduce|print-archive-stats|output)`
-	linker := [2]*regexp.Regexp{anyOf(linkerFiles + `=.* -[sS] --?strip-(all|debug) --fatal-warnings`), anyOf(linkerFiles + ` -o`)}
-	return map[string][2]*regexp.Regexp{
+	linker := [2]pattern{anyOf(linkerFiles + `=.* -[sS] --?strip-(all|debug) --fatal-warnings`), anyOf(linkerFiles + ` -o`)}
+	return map[string][2]pattern{
 		"-Wp": preprocessor, "-Xpreprocessor": preprocessor, "-Wa": assembler, "-Xassembler": assembler, "-Wl": linker, "-Xlinker": linker,
 		"-Xclang": {anyOf(`-stats-file=.* -ftime-trace.*`), anyOf(`-dependency-(file|dot) -MT -split-dwarf-(file|output) -opt-record-file -header-include-file`)},
 		"-mllvm":  {anyOf(`--?opt-bisect.* --?print-.*`), anyOf(`--?opt-bisect-limit`)},
@@ -113,9 +122,9 @@ func forwardedLength(way, option string) int {
 	switch {
 	case !known:
 		return 0
-	case patterns[1].MatchString(option):
+	case patterns[1].matches(option):
 		return 2
-	case patterns[0].MatchString(option):
+	case patterns[0].matches(option):
 		return 1
 	}
 	return 0
@@ -150,7 +159,7 @@ var (
 	linkerInput   = anyOf(`.*\.(o|obj|lo|a|so(\.[0-9]+)*|s|S|sx|lds?)`)
 )
 
-func isFortran(path string) bool { return fortranSuffix.MatchString(filepath.Ext(path)) }
+func isFortran(path string) bool { return fortranSuffix.matches(filepath.Ext(path)) }
 
 // roleOfFile says what the compiler does with a word that is no option. One of no known kind may be
 // the operand of an unknown option, so it stays where it is.
@@ -158,9 +167,9 @@ func roleOfFile(path, language string) role {
 	switch {
 	case strings.HasPrefix(language, "assembler"):
 		return forLinker
-	case language != "none", isFortran(path), sourceSuffix.MatchString(filepath.Ext(path)):
+	case language != "none", isFortran(path), sourceSuffix.matches(filepath.Ext(path)):
 		return sourceFile
-	case linkerInput.MatchString(path):
+	case linkerInput.matches(path):
 		return forLinker
 	}
 	return forCompiler

@@ -28,7 +28,7 @@ var listedOff = []string{
 
 // gccNeeds matches the passes that do not run at -O0 and must not be disabled. They set up or finish
 // what others need, lower what the back end cannot take, only warn, or write the locations.
-var gccNeeds = regexp.MustCompile(`^(?:` +
+var gccNeeds = lazily(`^(?:` +
 	`tree-(?:nothrow|early_objsz|objsz|e?alias|fix_loops|loopinit|loopdone|ompexpssa|veclower2|cplxlower|switchlower|crited|profile_estimate` +
 	`|waccess|walloca|wrestrict|warn-printf|early_uninit|uninit|post_ipa_warn|asan|tsan|sancov)` +
 	`|ipa-profile_estimate|rtl-(?:dfinit|loop2_init|loop2_done|init-regs|split|vartrack))\d*$`)
@@ -102,7 +102,7 @@ func gccPipeline(optimised, unoptimised []gccPass) (*Pipeline, error) {
 	}
 	p := &Pipeline{family: GCC}
 	for _, pass := range optimised {
-		isOptional := !needed[pass.name] && !pass.holdsOthers && !gccNeeds.MatchString(pass.name)
+		isOptional := !needed[pass.name] && !pass.holdsOthers && !gccNeeds().MatchString(pass.name)
 		switch {
 		case !pass.runs || strings.HasPrefix(pass.name, "*"): // Options cannot name those with a star.
 		case simpleForms[pass.name] != nil:
