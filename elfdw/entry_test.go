@@ -13,6 +13,23 @@ import (
 	"github.com/dwloc/dwloc/internal/testsupport/testenv"
 )
 
+// objectOf compiles a C or C++ source of testdata, with any compiler and flags that it needs.
+func objectOf(source string) fixture {
+	name := strings.TrimPrefix(source, testenv.Testdata())
+	compiler, flags := "gcc", "-O2"
+	switch {
+	case name == "/audit/baseline.c":
+		compiler = "aarch64-linux-gnu-gcc"
+	case name == "/audit/pinned.c":
+		flags += ` -DTYPE=long -DCALLEE=idle '-DREGISTER="rcx"' '-DCLASS="r"' '-DCHANGE=""'`
+	case strings.HasPrefix(name, "/verify/"):
+		flags += " -DPLANTED=1"
+	case strings.HasSuffix(name, ".cc"):
+		flags += " -std=c++20"
+	}
+	return compiled(compiler, flags+" -c $T"+name)
+}
+
 // Both decoders read every entry and line row of the same binaries. debug/elf loads the linked
 // ones by itself, so that they share no code with this package.
 func TestDecodingAgreesWithTheStandardLibrary(t *testing.T) {
@@ -32,7 +49,7 @@ func TestDecodingAgreesWithTheStandardLibrary(t *testing.T) {
 	sources, _ := filepath.Glob(testenv.Testdata("*", "*.c*"))
 	for _, source := range sources {
 		if extension := filepath.Ext(source); extension == ".c" || extension == ".cc" {
-			fixtures = append(fixtures, compiled("gcc", "-O2 -c $T"+strings.TrimPrefix(source, testenv.Testdata())))
+			fixtures = append(fixtures, objectOf(source))
 		}
 	}
 	for _, x := range fixtures {
