@@ -112,6 +112,9 @@ func TestOneBadFileDoesNotStopADirectory(t *testing.T) {
 		})
 	}
 	dwloc("diff", older, older, "--max-drop", "0").expect(t, exitDone, "no debug information")
+	unpaired := treeOf(t, "good", good)
+	putFile(t, filepath.Join(unpaired, "other"), contentOf(t, good)[:3000])
+	dwloc("diff", older, unpaired).expect(t, exitIncomplete, "other: damaged")
 }
 
 func TestDiffOfSavedReportsWithADirectory(t *testing.T) {

@@ -61,12 +61,38 @@ func filesBelow(root string, exclude *regexp.Regexp) []File {
 		case slices.Contains(splitExtensions, filepath.Ext(path)):
 		case entry.Type().IsRegular():
 			files = append(files, file)
-		case entry.Type()&fs.ModeSymlink != 0 && isRegular(path):
-			links = append(links, file)
+		case entry.Type()&fs.ModeSymlink != 0:
+			file.Path = targetIn(root, file.Path)
+			if isRegular(file.Path) {
+				links = append(links, file)
+			}
 		}
-		return nil
+		return nil //nolint:nilerr // The error is in the list.
 	})
 	return append(files, links...)
+}
+
+// targetIn returns the path at which to read a link. That is the link itself, unless it leads to an
+// absolute path that exists below root: in an unpacked package it means that file, and not this machine's.
+func targetIn(root, link string) string {
+	const mostLinks = 40 // as Linux allows
+	result, at := link, link
+	for range mostLinks {
+		target, err := os.Readlink(at)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(target) {
+			at = filepath.Join(filepath.Dir(at), target)
+			continue
+		}
+		at = filepath.Join(root, target)
+		if _, err := os.Lstat(at); err != nil {
+			break
+		}
+		result = at
+	}
+	return result
 }
 
 func isRegular(path string) bool {

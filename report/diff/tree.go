@@ -55,6 +55,9 @@ func CompareTrees(older, newer *tree.Tree, options TreeOptions) (*Result, error)
 	for _, pair := range pairing.Pairs {
 		sum.add(pair, &options)
 	}
+	for _, file := range slices.Concat(pairing.OnlyOld, pairing.OnlyNew) {
+		sum.noteDamage(file, &options)
+	}
 	if len(sum.result.Binaries) == 0 && len(sum.failures) > 0 {
 		return nil, inputs.JoinFailures(sum.failures)
 	}
@@ -99,6 +102,9 @@ func (s *treeSum) comparePair(pair tree.Pair, options *TreeOptions) *compared {
 		return nil
 	}
 	c, err := compare(options.input(pair.Old.Path, older), options.input(pair.New.Path, newer), &options.Options)
+	if errors.Is(err, ErrNoReference) {
+		err = fmt.Errorf("%s: %w", pair.New.Path, err)
+	}
 	if err != nil {
 		s.skip(pair.New.Path, err)
 		return nil
@@ -131,7 +137,8 @@ func newTreeSum(whole *comparison, older, newer *tree.Tree, pairing *tree.Pairin
 	r.Old = Side{Path: text.Valid(older.Root), Producers: []string{}, MetricVersion: report.MetricVersion}
 	r.New = Side{Path: text.Valid(newer.Root), Producers: []string{}, MetricVersion: report.MetricVersion}
 	r.OnlyOld, r.OnlyNew, r.Binaries = []Function{}, []Function{}, []Binary{}
-	r.FilesOnlyOld, r.FilesOnlyNew = namesOf(pairing.OnlyOld), namesOf(pairing.OnlyNew)
+	r.FilesOnlyOld = namesOf(pairing.OnlyOld)
+	r.FilesOnlyNew = namesOf(pairing.OnlyNew)
 	r.Skipped = slices.Concat(older.Skipped, newer.Skipped)
 	return &treeSum{comparison: whole}
 }
@@ -147,6 +154,19 @@ func namesOf(files []*tree.File) []string {
 func (s *treeSum) skip(path string, err error) {
 	s.failures = append(s.failures, err)
 	s.result.Skipped = append(s.result.Skipped, tree.Skip(path, err))
+}
+
+// noteDamage records a file whose damage may be the very reason why it has no partner.
+func (s *treeSum) noteDamage(file *tree.File, options *TreeOptions) {
+	if !file.Damaged {
+		return
+	}
+	r, err := file.Open(options.Open, options.Report)
+	if err != nil {
+		s.skip(file.Path, err)
+		return
+	}
+	_ = r.Close() // It was only read.
 }
 
 func (s *treeSum) add(pair tree.Pair, options *TreeOptions) {
@@ -202,7 +222,8 @@ func (s *treeSum) needsBits() bool {
 
 func (s *treeSum) finish() (*Result, error) {
 	r := s.result
-	r.Old.Totals, r.New.Totals = s.oldTally.Totals(), s.newTally.Totals()
+	r.Old.Totals = s.oldTally.Totals()
+	r.New.Totals = s.newTally.Totals()
 	for _, file := range r.Skipped {
 		r.Complete = r.Complete && !file.Unreadable
 	}

@@ -18,7 +18,7 @@ import (
 type identity struct {
 	soname, buildID, debugLink string
 	machine                    elf.Machine
-	hasDebugInfo               bool
+	hasDebugInfo, isCore       bool
 	isObject                   bool   // an archive, or an object that is yet to be linked
 	savedFrom                  string // the base name of a saved report's binary
 }
@@ -28,24 +28,35 @@ type identity struct {
 func (f *File) identify() bool {
 	file, err := os.Open(f.Path)
 	if err != nil {
+		f.Damaged = true
 		return true
 	}
 	defer func() { _ = file.Close() }() // It was only read.
-	var start [8]byte
+	var start [len(elf.ELFMAG)]byte
 	_, _ = file.ReadAt(start[:], 0) // A short file matches no magic number.
-	switch magic := string(start[:]); {
-	case strings.HasPrefix(magic, elf.ELFMAG):
-		withELF(file, f.readHeaders)
-		return true
-	case magic == "!<arch>\n" || magic == "!<thin>\n":
-		f.isObject = true
-		return !strings.HasSuffix(f.Name, "deb") // Debian's packages are archives too
+	if string(start[:]) != elf.ELFMAG {
+		return f.identifyByOpening()
 	}
+	f.Damaged = true // until the headers have been read
+	withELF(file, f.readHeaders)
+	return !f.isCore
+}
+
+// identifyByOpening tells saved reports and archives of objects from other text and other archives.
+func (f *File) identifyByOpening() bool {
 	r, err := report.Open(f.Path, report.Options{})
-	if err != nil {
-		return !errors.Is(err, elfdw.ErrNotELF)
+	switch {
+	case errors.Is(err, elfdw.ErrNotELF):
+		return false
+	case err != nil:
+		f.Damaged = !errors.Is(err, elfdw.ErrNoDebugInfo)
+		return true
+	case r.Saved():
+		f.Saved = true
+		f.savedFrom = path.Base(r.Header().Binary.Path)
+	default:
+		f.isObject = true
 	}
-	f.Saved, f.savedFrom = true, path.Base(r.Header().Binary.Path)
 	_ = r.Close() // It was only read.
 	return true
 }
@@ -59,7 +70,9 @@ func withELF(r io.ReaderAt, use func(*elf.File)) {
 }
 
 func (f *File) readHeaders(file *elf.File) {
+	f.Damaged = false
 	f.machine = file.Machine
+	f.isCore = file.Type == elf.ET_CORE
 	for _, name := range []string{".debug_info", ".zdebug_info"} {
 		if s := file.Section(name); s != nil && s.Type != elf.SHT_NOBITS {
 			f.hasDebugInfo = true

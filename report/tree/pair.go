@@ -96,7 +96,8 @@ func (m *matcher) unpaired(t *Tree) []*File {
 }
 
 func (m *matcher) apply(r rule) {
-	inOld, inNew := m.index(m.older, r), m.index(m.newer, r)
+	inOld := m.index(m.older, r)
+	inNew := m.index(m.newer, r)
 	for _, f := range m.unpaired(m.newer) {
 		for _, key := range r.keys(f) {
 			if len(inOld[key]) == 1 && len(inNew[key]) == 1 {

@@ -82,11 +82,13 @@ func (s sketch) closest(candidates []sketch) int {
 // bySymbols pairs files that are named by build ID, if each is more like the other than like any third.
 func (m *matcher) bySymbols() {
 	hasName := func(f *File) bool { return !f.namedByBuildID() }
-	older, newer := slices.DeleteFunc(m.unpaired(m.older), hasName), slices.DeleteFunc(m.unpaired(m.newer), hasName)
+	older := slices.DeleteFunc(m.unpaired(m.older), hasName)
+	newer := slices.DeleteFunc(m.unpaired(m.newer), hasName)
 	if len(older) == 0 || len(newer) == 0 {
 		return
 	}
-	oldSketches, newSketches := sketchesOf(older), sketchesOf(newer)
+	oldSketches := sketchesOf(older)
+	newSketches := sketchesOf(newer)
 	for n, s := range newSketches {
 		o := s.closest(oldSketches)
 		if o >= 0 && oldSketches[o].closest(newSketches) == n && older[o].machine == newer[n].machine {

@@ -42,6 +42,8 @@ type File struct {
 	DebugDirs []string
 	// Saved tells that it is a saved report.
 	Saved bool
+	// Damaged tells that not even its headers could be read. Opening it says why.
+	Damaged bool
 
 	identity
 	links []string // the other names that it has

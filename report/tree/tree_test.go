@@ -61,7 +61,8 @@ lib lib/liba.so.1.2 liba.so.1 a; ln -s liba.so.1.2 lib/liba.so.1; ln -s liba.so.
 lib lib/libb-old.so libb.so.1 b; ln -s libb-old.so lib/libb.so
 lib 32/libc.so.1.0 libc.so.1 c; mkdir 64; cp 32/libc.so.1.0 64/
 copy pkg-1.9/tool; copy test1; copy two-1; copy two-2
-echo 'INPUT(liba.so.1)' > lib/script.so; echo '{"name": 1}' > package.json; ln -s nowhere dangling; ln -s . loop; mkfifo pipe`)
+echo 'INPUT(liba.so.1)' > lib/script.so; echo '{"name": 1}' > package.json; ln -s nowhere dangling; ln -s . loop; mkfifo pipe
+ar rc text.a package.json`)
 	newer := scan(t, `
 lib plain "" f; copy() { mkdir -p "$(dirname "$1")"; cp plain "$1"; }
 lib usr/lib/liba.so.1.3 liba.so.1 a
@@ -110,7 +111,10 @@ func TestDebugFilesAlonePairByTheirSymbols(t *testing.T) {
 			t.Fatal(err)
 		}
 		defer r.Close()
-		for v := range r.Variables() {
+		for v, err := range r.Variables() {
+			if err != nil {
+				t.Fatal(err)
+			}
 			return v.Function
 		}
 		return ""
@@ -126,6 +130,13 @@ func TestDebugFilesAlonePairByTheirSymbols(t *testing.T) {
 	}
 }
 
+func TestAnAbsoluteLinkMeansTheFileInTheTree(t *testing.T) {
+	files := scan(t, `lib bin/sh "" f; ln -s /bin/sh absolute; ln -s absolute chain; ln -s /circle circle`)
+	if len(files.Files) != 1 || files.Files[0].Name != "bin/sh" {
+		t.Errorf("got %q", describe(tree.Match(files, &tree.Tree{})))
+	}
+}
+
 func TestObjectsBesideProgramsAreNoted(t *testing.T) {
 	const object = `echo 'int f(int x) { return x; }' | gcc -xc - -g -c -o f.o`
 	if only := scan(t, object); only.CountsTwice() != "" {
@@ -138,7 +149,7 @@ func TestObjectsBesideProgramsAreNoted(t *testing.T) {
 
 func ExampleMatch() {
 	root, _ := os.MkdirTemp("", "example")
-	defer os.RemoveAll(root)
+	defer func() { _ = os.RemoveAll(root) }()
 	demo, _ := os.ReadFile("../../testdata/demo/demo")
 	_ = os.WriteFile(filepath.Join(root, "demo-1.2"), demo, 0o600)
 

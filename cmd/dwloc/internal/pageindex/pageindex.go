@@ -70,7 +70,8 @@ func (x *Index) Add(name, page string, e *Entry) {
 	r := row{Name: name, Link: (&url.URL{Path: page}).String(), Totals: e.Tally.Totals(), Complete: e.Complete, Change: "not compared"}
 	if c := e.Comparison; c != nil && c.Compared() {
 		r.Change = diffview.Percent(c.Old.Percent) + " → " + diffview.Percent(c.New.Percent)
-		r.Worse, r.Better = c.Regressions(), c.Counts.Improved+c.Counts.Gained
+		r.Worse = c.Regressions()
+		r.Better = c.Counts.Improved + c.Counts.Gained
 	}
 	x.rows = append(x.rows, r)
 	x.total.Merge(&e.Tally)

@@ -179,6 +179,6 @@ func (c *Checkout) listFiles() {
 		case entry.Type().IsRegular():
 			c.byName[entry.Name()] = append(c.byName[entry.Name()], name)
 		}
-		return nil
+		return nil //nolint:nilerr // The rest of the checkout is still searched.
 	})
 }
