@@ -19,6 +19,9 @@ type Reader struct {
 	Opcodes *eval.Opcodes
 	// Instance, if set, is called by [Reader.Variables] for each instance that has code, once it has been read whole.
 	Instance func(*Instance)
+	// ReuseInlined lets [Reader.Variables] overwrite the inlined instances of an out-of-line function once
+	// it has yielded all of that function's variables. In C++ they are most of what a walk allocates.
+	ReuseInlined bool
 
 	err        error
 	language   Language // of the unit being walked

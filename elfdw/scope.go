@@ -56,11 +56,14 @@ func (in *Instance) CallPosition() Position {
 // instance reads a concrete instance: an out-of-line body if caller is nil, and otherwise a call that
 // is inlined in the block caller.
 func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
-	in := &Instance{Entry: e}
+	var in *Instance
 	if caller == nil {
+		in = &Instance{Entry: e}
 		in.Body = in
 		w.placeBody(in)
 	} else {
+		in = w.newInlined()
+		in.Entry = e
 		in.Caller = caller.instance
 		in.Body = in.Caller.Body
 		in.discarded = in.Caller.discarded
@@ -83,6 +86,20 @@ func (w *walker) instance(e Entry, at nesting, caller *block) uint64 {
 		w.finishInstance(in)
 	}
 	return end
+}
+
+// newInlined returns an empty instance for an inlined call.
+func (w *walker) newInlined() *Instance {
+	if !w.reader.ReuseInlined {
+		return new(Instance)
+	}
+	if w.inlinedUsed == len(w.inlined) {
+		w.inlined = append(w.inlined, new(Instance))
+	}
+	in := w.inlined[w.inlinedUsed]
+	w.inlinedUsed++
+	*in = Instance{}
+	return in
 }
 
 // finishInstance adds what can be known only once all of an instance has been read.

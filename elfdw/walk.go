@@ -97,6 +97,10 @@ type walker struct {
 	omittedLeft int             // how many more omitted variables the limit allows
 	scopeRanges int             // the ranges in all scopes so far, which have a limit too
 	ranges      []loclist.Range // scratch
+
+	openBodies  int         // the out-of-line functions that the walk is in
+	inlined     []*Instance // for Reader.ReuseInlined
+	inlinedUsed int
 }
 
 // nesting says what encloses the entry that the walker is at.
@@ -274,7 +278,12 @@ func (w *walker) function(e Entry, at nesting) uint64 {
 		return w.children(e, nesting{codeless: e, depth: at.depth})
 	}
 	outermost := len(w.pending) == 0 && at.block == nil
+	if outermost && w.openBodies == 0 {
+		w.inlinedUsed = 0
+	}
+	w.openBodies++
 	end := w.instance(e, at, nil)
+	w.openBodies--
 	if end >= lost {
 		// Without the rest of the function, what it omits and inlines is unknown: drop its variables.
 		w.pending = w.pending[:0]

@@ -35,7 +35,7 @@ type builder struct {
 	paths       map[string]string // shortened
 	recentPaths [64]shortPath     // by length, to save hashing
 	functions   unitMap[*elfdw.Function, *functionNames]
-	chains      unitMap[*elfdw.Instance, []Call]
+	callPath    callPath
 }
 
 func newBuilder(s *binarySource, to stream) *builder {
@@ -56,6 +56,9 @@ func newBuilder(s *binarySource, to stream) *builder {
 		b.reader.BareFunction = b.addBare
 	}
 	b.watchInstances()
+	// Each of these keeps inlined instances, or tells them apart by their addresses.
+	keepsInlined := b.reader.Instance != nil || s.options.Lines || s.options.AtEntry || s.options.Evidence
+	b.reader.ReuseInlined = !keepsInlined
 	return b
 }
 
@@ -65,7 +68,6 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	b.batch = into
 	b.damaged = false
 	b.functions.empty()
-	b.chains.empty()
 	b.lines.forget()
 	b.declarations.forget()
 	if !b.wantsUnit() {

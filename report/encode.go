@@ -30,14 +30,14 @@ func (e *encoder) identity(v *Variable) {
 	e.optionalString("function", v.Function)
 	e.optionalString("linkage_name", v.LinkageName)
 	e.position("function_decl", v.FunctionDecl)
+	depth := len(v.InlinedInto)
 	flowList(e, "inlined_into", v.InlinedInto, func(c *Call) {
-		e.open('{')
-		e.key("function").string(c.Function)
-		e.optionalString("file", c.File)
-		e.optionalNumber("line", uint64(c.Line))
-		e.close('}')
+		depth--
+		e.sharedCall(c, depth)
 	})
 	e.position("decl", v.Decl)
+	e.twinAt = len(e.insertions)
+	e.insert(noText)
 	e.twin(v.Twin)
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)
@@ -50,10 +50,15 @@ func (e *encoder) identity(v *Variable) {
 	e.optionalNumber("scored_since", uint64(v.ScoredSince))
 }
 
-func (e *encoder) twin(n int) {
-	e.twinAt = len(e.out)
-	e.optionalNumber("twin", uint64(n))
+func (e *encoder) call(c *Call) {
+	e.open('{')
+	e.key("function").string(c.Function)
+	e.optionalString("file", c.File)
+	e.optionalNumber("line", uint64(c.Line))
+	e.close('}')
 }
+
+func (e *encoder) twin(n int) { e.optionalNumber("twin", uint64(n)) }
 
 func (e *encoder) position(key string, p Position) {
 	if p == (Position{}) {

@@ -9,7 +9,10 @@ type encoder struct {
 	fresh  bool // nothing is in the innermost collection yet
 	flow   int  // the number of open brackets
 	indent int  // of the keys of the innermost block mapping, in steps of two
-	twinAt int  // where in out the last item's twin starts, or would
+
+	shared     *sharedTexts // nil if everything goes into out
+	insertions []insertion
+	twinAt     int // the insertion that is kept free for the last item's twin
 }
 
 func (e *encoder) open(bracket byte) {
@@ -105,12 +108,17 @@ func blockList[T any](e *encoder, key string, items []T, inline bool, writeKeys 
 }
 
 func (e *encoder) string(s string) {
-	if !e.json && isPlainYAML(s, e.flow > 0) {
+	switch {
+	case len(s) >= shortestShared && e.shared != nil:
+		e.sharedString(s)
+	case e.isPlain(s):
 		e.out = append(e.out, s...)
-	} else {
+	default:
 		e.out = appendQuoted(e.out, s)
 	}
 }
+
+func (e *encoder) isPlain(s string) bool { return !e.json && isPlainYAML(s, e.flow > 0) }
 
 func (e *encoder) number(n uint64) { e.out = strconv.AppendUint(e.out, n, 10) }
 

@@ -78,22 +78,6 @@ func (b *builder) name(v *elfdw.Variable) string {
 	return text.Valid(v.Name())
 }
 
-func (b *builder) chain(in *elfdw.Instance) []Call {
-	if in == nil || in.Caller == nil {
-		return nil
-	}
-	chain, known := b.chains.of[in]
-	if !known {
-		outer := b.chain(in.Caller)
-		at := b.position(in.CallPosition())
-		chain = make([]Call, 1+len(outer))
-		chain[0] = Call{Function: b.function(in.Caller.Function()).name, File: at.File, Line: at.Line}
-		copy(chain[1:], outer)
-		b.chains.of[in] = chain
-	}
-	return chain
-}
-
 func (b *builder) position(p elfdw.Position) Position {
 	return Position{File: b.path(p.Path), Line: p.Line, Column: p.Column}
 }

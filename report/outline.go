@@ -8,7 +8,7 @@ import (
 	"github.com/dwloc/dwloc/report/internal/locate"
 )
 
-// Collector takes the variables of one batch from [Outline].
+// Collector takes the variables of one batch from [Stream] or [Outline].
 type Collector interface {
 	// Add takes a variable, which is overwritten, with all its slices, after Add returns.
 	// Variables with the same declaration number are instances of one source variable. The numbers
@@ -20,24 +20,33 @@ type Collector interface {
 	SetTwins(twin func(declaration int) int)
 }
 
-// Outline is a lighter pass than [Each], for a caller that keeps little of each variable. It calls
+// Stream is a lighter pass than [Each], for a caller that keeps little of each variable. It calls
 // start for each batch that has variables, for several batches at once, and gives that collector
 // the variables one at a time. It then calls use for each collector, one at a time and in file
 // order. The first error from use ends the pass.
+func Stream[C Collector](r *Report, start func() C, use func(C) error) error {
+	return collect(r, false, start, use)
+}
+
+// Outline is like [Stream], but lighter still.
 //
 // It skips variables that are [Variable.ReferenceOnly], and those outside functions, which the [Summary]
 // may count only in Variables. The others may be abridged: SizeBits is nil, InlinedInto names only the out-of-line function, Ranges
 // have only PC and Map and need not be joined, and a Map that has the whole variable in one place
 // gives only its Kind.
 func Outline[C Collector](r *Report, start func() C, use func(C) error) error {
-	to := stream{newCollector: func() Collector { return start() }, outline: true}
-	collect := func(b *batch) Collector {
+	return collect(r, true, start, use)
+}
+
+func collect[C Collector](r *Report, outline bool, start func() C, use func(C) error) error {
+	to := stream{newCollector: func() Collector { return start() }, outline: outline}
+	collectorOf := func(b *batch) Collector {
 		if b.collector == nil { // the variables were not streamed
-			return collectSaved(b.variables, to.newCollector)
+			return to.replay(b.variables)
 		}
 		return b.collector
 	}
-	return each(r, to, collect, func(c Collector) error {
+	return each(r, to, collectorOf, func(c Collector) error {
 		if c == nil {
 			return nil
 		}
@@ -45,14 +54,16 @@ func Outline[C Collector](r *Report, start func() C, use func(C) error) error {
 	})
 }
 
-// collectSaved gives each variable a declaration number of its own, since a saved report does not
-// record the abstract entries. It returns nil if no variable is in a function.
-func collectSaved(variables []Variable, start func() Collector) Collector {
-	variables = slices.DeleteFunc(variables, func(v Variable) bool { return !v.inFunction() || v.ReferenceOnly })
+// replay gives each variable a declaration number of its own, since a saved report does not
+// record the abstract entries. It returns nil if the stream wants none of them.
+func (to stream) replay(variables []Variable) Collector {
+	if to.outline {
+		variables = slices.DeleteFunc(variables, func(v Variable) bool { return !v.inFunction() || v.ReferenceOnly })
+	}
 	if len(variables) == 0 {
 		return nil
 	}
-	c := start()
+	c := to.newCollector()
 	for i := range variables {
 		c.Add(&variables[i], i, false)
 	}

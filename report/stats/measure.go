@@ -130,8 +130,8 @@ func (r *run) add(file inputs.File, options report.Options) error {
 	}
 	defer func() { _ = source.Close() }() // It was only read.
 	sums := Accumulator{By: r.By}
-	err = report.Each(source, r.addUp, func(batch *Accumulator) error {
-		sums.Merge(batch)
+	err = report.Stream(source, r.newBatch, func(b *batch) error {
+		sums.Merge(&b.sums)
 		return nil
 	})
 	if err != nil {
@@ -161,13 +161,13 @@ func (r *run) add(file inputs.File, options report.Options) error {
 	return nil
 }
 
-func (r *run) addUp(variables []report.Variable) *Accumulator {
-	batch := &Accumulator{By: r.By}
-	for i := range variables {
-		batch.Add(&variables[i])
-	}
-	return batch
-}
+// batch is the [report.Collector] that adds up one unit. No figure depends on the numbers of twins.
+type batch struct{ sums Accumulator }
+
+func (r *run) newBatch() *batch { return &batch{Accumulator{By: r.By}} }
+
+func (b *batch) Add(v *report.Variable, _ int, _ bool) { b.sums.Add(v) }
+func (b *batch) SetTwins(func(int) int)                {}
 
 func (r *run) finish() (*Result, error) {
 	first := &r.binaries[0]
