@@ -19,15 +19,28 @@ type spec struct {
 type abbrev struct {
 	tag      dwarf.Tag
 	children bool
-	present  [3]uint64 // a bit for each standard attribute
+	present  [4]uint64 // see presenceBit
 	specs    []spec
 	// The attributes take fixedSize bytes, then come those in variable.
 	fixedSize uint64
 	variable  []spec
 }
 
+// firstSharedBit lies past the standard attributes.
+const firstSharedBit = 192
+
+// presenceBit gives each standard attribute a bit of its own. Those of vendors share 64.
+func presenceBit(attr dwarf.Attr) uint8 {
+	if attr < firstSharedBit {
+		return uint8(attr)
+	}
+	return uint8(attr) | firstSharedBit
+}
+
+// mayHave is exact for an attribute below firstSharedBit.
 func (a *abbrev) mayHave(attr dwarf.Attr) bool {
-	return attr >= 64*dwarf.Attr(len(a.present)) || a.present[attr/64]>>(attr%64)&1 != 0
+	bit := presenceBit(attr)
+	return a.present[bit/64]>>(bit%64)&1 != 0
 }
 
 // abbrevKey is all that a parsed table depends on.
@@ -146,9 +159,8 @@ func (t *abbrevTable) parseSpecs(a *abbrev) {
 		if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
 			t.hasForeignOrigins = true
 		}
-		if attr < 64*uint64(len(a.present)) {
-			a.present[attr/64] |= 1 << (attr % 64)
-		}
+		bit := presenceBit(s.attr)
+		a.present[bit/64] |= 1 << (bit % 64)
 		specs = append(specs, s)
 		if len(specs) > maxAttributes {
 			c.Fail(fmt.Errorf("more than %d attributes, which is the limit", maxAttributes))

@@ -70,12 +70,8 @@ func (e Entry) tag() dwarf.Tag {
 	return e.abbrev.tag
 }
 
-func (e Entry) has(attr dwarf.Attr) bool {
-	if !e.ok() || !e.abbrev.mayHave(attr) {
-		return false
-	}
-	return attr < attrMIPSLinkageName || e.attr(attr).ok()
-}
+// has may also say yes to an attribute of a vendor that the entry lacks. Ask attr for those.
+func (e Entry) has(attr dwarf.Attr) bool { return e.abbrev != nil && e.abbrev.mayHave(attr) }
 
 // attr returns one of the entry's own attributes.
 func (e Entry) attr(attr dwarf.Attr) value {
