@@ -1,6 +1,8 @@
 package machinecode
 
 import (
+	"slices"
+
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -10,7 +12,7 @@ import (
 type AddressBits struct {
 	// Stores holds the instructions that may store such a number.
 	Stores map[uint64]bool
-	// Branches holds the entries of the functions that make such a number, and branch on one.
+	// Branches holds the entries of the functions that branch on such a number of their own making.
 	Branches map[uint64]bool
 }
 
@@ -29,9 +31,7 @@ func (p *Program) FindAddressBits(functions []Function, pointerStores map[uint64
 	decoded := make([][]flowOperation, len(functions))
 	for i, function := range functions {
 		for _, instruction := range p.Decode(nil, function.Ranges) {
-			o := flowOperation{operation{address: instruction.Address}, instruction.Reads}
-			f.decodeAt(p.bytesAt(o.address), &o.operation)
-			decoded[i] = append(decoded[i], o)
+			decoded[i] = append(decoded[i], f.decodeOperation(p, &instruction))
 		}
 	}
 	for f.changed = true; f.changed; {
@@ -48,12 +48,16 @@ type taint uint8
 
 const (
 	isAddress taint = 1 << iota
-	isDerived       // a number that is made from an address
+	// These three are numbers that are made from an address: by this function, by a callee, or by a caller.
+	isDerived
+	isReturned
+	isGiven
 	// These two are only for registers.
 	isLiteral // an address that the code names itself
 	isUnused  // nothing has read the register since it was written
 
-	lasting = isAddress | isDerived
+	numeric = isDerived | isReturned | isGiven
+	lasting = isAddress | numeric
 )
 
 // flowPlace is a stack slot, an argument or the result of a function, or a static word if function is 0.
@@ -69,6 +73,24 @@ const onEntry, onReturn = 1 << 62, 1<<62 + 1
 type flowOperation struct {
 	operation
 	reads arch.RegisterSet
+	// These are set only if the steps do not say what the results come from.
+	opaque, readsDestination, subtracts, advances bool
+}
+
+func (f *addressFlow) decodeOperation(p *Program, i *arch.Instruction) flowOperation {
+	o := flowOperation{operation: operation{address: i.Address}, reads: i.Reads}
+	code := p.bytesAt(i.Address)
+	f.decodeAt(code, &o.operation)
+	o.opaque = o.flow == arch.FlowNext && isOpaque(f.stepsOf(&o.operation))
+	if o.opaque {
+		text := f.instructions.Text(code, i.Address)
+		o.readsDestination = hasPrefix(text, "and", "or", "xor", "add", "sub", "sh", "sa", "ro", "neg", "not", "mul", "imul", "div", "idiv")
+		o.subtracts = hasPrefix(text, "sub")
+		o.advances = hasPrefix(text, "add", "sub", "inc", "dec") && slices.ContainsFunc(f.stepsOf(&o.operation), func(s step) bool {
+			return s.action == actStore && s.size == 8
+		})
+	}
+	return o
 }
 
 type addressFlow struct {
@@ -80,9 +102,9 @@ type addressFlow struct {
 	found         AddressBits
 
 	// The rest is about the function that is being followed.
-	entry            uint64
-	registers        [registerCount]taint
-	derives, decides bool
+	entry     uint64
+	registers [registerCount]taint
+	decides   bool
 }
 
 func (f *addressFlow) mark(place flowPlace, t taint) {
@@ -95,7 +117,7 @@ func (f *addressFlow) mark(place flowPlace, t taint) {
 // follow goes through a function in address order, since such code keeps nothing in a register for long.
 func (f *addressFlow) follow(entry uint64, operations []flowOperation) {
 	f.entry, f.registers = entry, [registerCount]taint{}
-	f.derives, f.decides = false, false
+	f.decides = false
 	for _, r := range f.arguments {
 		f.registers[r] = f.places[flowPlace{entry, r, onEntry}]
 	}
@@ -106,12 +128,13 @@ func (f *addressFlow) follow(entry uint64, operations []flowOperation) {
 		case arch.FlowCall:
 			f.call(o)
 		case arch.FlowJump, arch.FlowReturn:
-			if result := f.registers[f.result]; result&isUnused != 0 {
+			if result := f.registers[f.result]; result&isUnused != 0 && !o.indirect {
 				f.mark(flowPlace{entry, f.result, onReturn}, result)
 			}
+			f.registers = [registerCount]taint{}
 		}
 	}
-	if f.derives && f.decides {
+	if f.decides {
 		f.found.Branches[entry] = true
 	}
 }
@@ -122,12 +145,26 @@ func (f *addressFlow) call(o *flowOperation) {
 	if o.indirect {
 		return
 	}
-	for _, r := range f.arguments {
-		if arguments[r]&isUnused != 0 {
-			f.mark(flowPlace{o.target, r, onEntry}, arguments[r])
-		}
+	// What one caller gives a function does not come back to the others.
+	returned := f.places[flowPlace{o.target, f.result, onReturn}]
+	result := returned & isAddress
+	if returned&(isDerived|isReturned) != 0 {
+		result |= isReturned
 	}
-	f.registers[f.result] = f.places[flowPlace{o.target, f.result, onReturn}] | isUnused
+	for _, r := range f.arguments {
+		argument := arguments[r]
+		if argument&isUnused == 0 {
+			continue
+		}
+		if returned&isGiven != 0 {
+			result |= argument & numeric
+		}
+		if argument&numeric != 0 {
+			argument |= isGiven
+		}
+		f.mark(flowPlace{o.target, r, onEntry}, argument&(isAddress|isGiven))
+	}
+	f.set(f.result, result)
 }
 
 func (f *addressFlow) use(r register) taint {
@@ -145,18 +182,17 @@ func (f *addressFlow) set(r register, t taint) {
 }
 
 // derive returns the taint of a number that is computed from a value, or is a part of it.
-func (f *addressFlow) derive(t taint) taint {
-	f.derives = f.derives || t&isAddress != 0
-	if t&lasting != 0 {
-		return isDerived
+func derive(t taint) taint {
+	if t&isAddress == 0 {
+		return t & numeric
 	}
-	return 0
+	return t&numeric | isDerived
 }
 
 func (f *addressFlow) run(o *flowOperation) {
 	f.registers[otherRegister] = 0
 	steps := f.stepsOf(&o.operation)
-	if o.flow == arch.FlowNext && isOpaque(steps) {
+	if o.opaque {
 		f.runOpaque(o, steps)
 		return
 	}
@@ -174,21 +210,21 @@ func (f *addressFlow) run(o *flowOperation) {
 			a := f.use(s.base)
 			b := f.use(s.index)
 			if a&b&isLiteral != 0 {
-				a = f.derive(a)
+				a = derive(a)
 			}
-			f.set(s.data, (a|b)&isDerived)
+			f.set(s.data, (a|b)&numeric)
 		case actAlign:
 			if s.data != f.sp() {
-				f.set(s.data, f.derive(f.use(s.base)))
+				f.set(s.data, derive(f.use(s.base)))
 			}
 		case actExtend, actCompute:
-			f.set(s.data, f.derive(f.use(s.base)|f.use(s.index)))
+			f.set(s.data, derive(f.use(s.base)|f.use(s.index)))
 		case actCompare:
 			f.decides = f.decides || (f.use(s.base)|f.use(s.index))&isDerived != 0
 		case actLoad:
-			f.set(s.data, f.narrowed(f.places[f.placeOf(o, s)], s))
+			f.set(s.data, narrowed(f.places[f.placeOf(o, s)], s))
 		case actStore:
-			f.store(o, s, f.narrowed(f.use(s.data), s))
+			f.store(o, s, narrowed(f.use(s.data), s))
 		}
 	}
 }
@@ -203,7 +239,7 @@ func isOpaque(steps []step) bool {
 	return len(steps) == 0
 }
 
-// runOpaque derives every result from every operand. A destination is an operand if its value is still unused.
+// runOpaque derives every result from every operand.
 func (f *addressFlow) runOpaque(o *flowOperation, steps []step) {
 	var operands taint
 	var inAddress [registerCount]bool
@@ -220,7 +256,7 @@ func (f *addressFlow) runOpaque(o *flowOperation, steps []step) {
 			return
 		case s.data < zeroRegister:
 			writes = true
-			if f.registers[s.data]&isUnused != 0 {
+			if o.readsDestination {
 				operands |= f.registers[s.data]
 			}
 		}
@@ -231,8 +267,11 @@ func (f *addressFlow) runOpaque(o *flowOperation, steps []step) {
 			f.use(register(r))
 		}
 	}
-	result := f.derive(operands)
-	f.decides = f.decides || result != 0 && !writes // It only sets the flags.
+	if o.subtracts || o.advances { // A pointer that is advanced in its slot stays one.
+		operands &= numeric
+	}
+	result := derive(operands)
+	f.decides = f.decides || result&isDerived != 0 && !writes // It only sets the flags.
 	for _, s := range steps {
 		if s.action == actStore {
 			f.store(o, s, result)
@@ -242,9 +281,9 @@ func (f *addressFlow) runOpaque(o *flowOperation, steps []step) {
 	}
 }
 
-func (f *addressFlow) narrowed(t taint, access step) taint {
+func narrowed(t taint, access step) taint {
 	if access.size < 8 {
-		return f.derive(t)
+		return derive(t)
 	}
 	return t & lasting
 }
@@ -267,7 +306,7 @@ func (f *addressFlow) store(o *flowOperation, s step, t taint) {
 	if f.pointerStores[o.address] {
 		t |= isAddress
 	}
-	if t&isDerived != 0 {
+	if t&numeric != 0 {
 		f.found.Stores[o.address] = true
 	}
 	if place := f.placeOf(o, s); place != (flowPlace{}) {

@@ -23,6 +23,9 @@ func (r *Reference) dependsOnLayout(s *subject, c *cell) bool {
 	if isRawStorage || machineState.MatchString(f.Path) {
 		return true
 	}
+	if f.Class == compare.Pointer && !c.finding.Shown.IsAddress {
+		return false // Whether a pointer is null does not depend on where things are.
+	}
 	if r.addressBits == nil {
 		r.addressBits = new(r.findAddressBits())
 	}
