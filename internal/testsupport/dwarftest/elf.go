@@ -77,7 +77,8 @@ func (f File) symbolTable(sections []Section) []Section {
 		kind, home := elf.STT_OBJECT, uint64(elf.SHN_ABS)
 		for i, s := range sections {
 			if s.Flags&elf.SHF_ALLOC != 0 && symbol.Address-s.Address < s.size() {
-				if home = uint64(i); s.Flags&elf.SHF_EXECINSTR != 0 {
+				home = uint64(i)
+				if s.Flags&elf.SHF_EXECINSTR != 0 {
 					kind = elf.STT_FUNC
 				}
 			}

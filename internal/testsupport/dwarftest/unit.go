@@ -104,7 +104,8 @@ func (w *unitWriter) listHeader(b *buffer) (end func()) {
 	b.uint(4, 0) // no table of offsets
 	first := b.len()
 	return func() {
-		if setLength(); b.len() == first {
+		setLength()
+		if b.len() == first {
 			b.data = b.data[:start]
 		}
 	}

@@ -24,7 +24,8 @@ func Replace(path string, write func(io.Writer) error) error {
 		return writeInPlace(path, write)
 	default:
 		// Replace the file behind a link, not the link.
-		if path, err = filepath.EvalSymlinks(path); err != nil {
+		path, err = filepath.EvalSymlinks(path)
+		if err != nil {
 			return err
 		}
 	}
@@ -39,7 +40,8 @@ func Replace(path string, write func(io.Writer) error) error {
 	if err == nil && old != nil {
 		err = scratch.Chmod(old.Mode().Perm())
 	}
-	if err = errors.Join(err, scratch.Close()); err == nil {
+	err = errors.Join(err, scratch.Close())
+	if err == nil {
 		err = os.Rename(scratchPath, path)
 	}
 	if err != nil {
