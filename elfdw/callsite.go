@@ -2,6 +2,7 @@ package elfdw
 
 import (
 	"debug/dwarf"
+	"debug/elf"
 	"iter"
 	"slices"
 
@@ -23,6 +24,8 @@ type UnitCalls struct {
 	Bodies []*Instance
 	// PointerConventions are the DW_CC_* codes of the unit's function types, each once.
 	PointerConventions []uint8
+	// ScalablePointers tells that one of those types takes or returns a scalable vector.
+	ScalablePointers bool
 }
 
 // CallSite is a call that the compiler describes (DWARF 5, 3.4).
@@ -56,6 +59,8 @@ type Callee struct {
 	Parameters int
 	// Convention is its DW_AT_calling_convention, or 0.
 	Convention uint8
+	// Scalable tells that it takes or returns a scalable vector, which on arm64 implies a convention.
+	Scalable bool
 	// EntryPC is where its code starts, or 0 if the unit does not say.
 	EntryPC uint64
 }
@@ -172,6 +177,7 @@ func (f *callFinder) addBody(e Entry) *Instance {
 }
 
 func (f *callFinder) addType(e Entry) {
+	f.found.ScalablePointers = f.found.ScalablePointers || f.mayBeScalable() && e.passesScalableVector()
 	if code := e.CallingConvention(); code != 0 && !slices.Contains(f.found.PointerConventions, code) {
 		f.found.PointerConventions = append(f.found.PointerConventions, code)
 	}
@@ -217,6 +223,7 @@ func (f *callFinder) callee(e Entry) *Callee {
 		c.ResultKnown = e.inherited(dwarf.AttrPrototyped).flag()
 	}
 	c.Parameters = countParameters(e)
+	c.Scalable = f.mayBeScalable() && e.passesScalableVector()
 	if ranges := e.appendRanges(nil); len(ranges) > 0 && e.Unit().keeps(ranges[0]) {
 		c.EntryPC = ranges[0].Start
 	}
@@ -225,6 +232,12 @@ func (f *callFinder) callee(e Entry) *Callee {
 	}
 	f.callees[e] = c
 	return c
+}
+
+// mayBeScalable saves reading the types of all parameters on the machines that have no such vectors.
+func (f *callFinder) mayBeScalable() bool {
+	machine := f.walker.unit.File().Machine
+	return machine == elf.EM_AARCH64 || machine == elf.EM_RISCV
 }
 
 func countParameters(function Entry) int {

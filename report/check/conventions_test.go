@@ -43,6 +43,8 @@ func TestOtherConventionsAreQuiet(t *testing.T) {
 		gccARM + " -O2 -shared -fPIC cases/vector-pcs.c", gccARM + " -O2 -c cases/vector-pcs.c", clangARM + " -O2 -c cases/vector-pcs.c",
 		"gcc -O2 -shared -fPIC audit/assembly.c", "gcc -O2 -gdwarf-4 -c audit/assembly.c", gccARM + " -O2 -c audit/assembly.c",
 		"gcc -O2 -gdwarf-4 -gstrict-dwarf -c audit/assembly.c",
+		clangARM + " -O2 -march=armv8.2-a+sve -c audit/scalable.c", gccARM + " -O2 -march=armv8.2-a+sve -c audit/scalable.c",
+		clangARM + " -O2 -march=armv8.2-a+sve -gdwarf-4 -gstrict-dwarf -c audit/scalable.c",
 		"gccgo-12 -O2 -c cases/gccgo.go",
 		"gcc -O2 -c -mabi=ms -DCONVENTION=ms_abi audit/attributes.c",
 	}

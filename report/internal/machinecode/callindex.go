@@ -37,6 +37,8 @@ type unitFacts struct {
 	usual    *Convention
 	// pointers has the conventions, besides the usual one, that the unit's function types name.
 	pointers []*Convention
+	// scalablePointers tells that one of those types has the SVE convention, which nothing names.
+	scalablePointers bool
 	// exposed holds the registers that any call in the unit may change.
 	exposed        arch.RegisterSet
 	describesCalls bool
@@ -95,6 +97,7 @@ func (c *Calls) factsOf(u *elfdw.Unit, calls *elfdw.UnitCalls) *unitFacts {
 		mayOptimise: mayOptimise(u.Producer),
 		locations:   sync.OnceValue(func() *unitLocations { return readLocations(u) }),
 	}
+	facts.scalablePointers = calls.ScalablePointers
 	facts.exposed = facts.usual.Scratch
 	expose := func(code uint8) {
 		if marked := c.conventions.byCode(code); marked != nil {

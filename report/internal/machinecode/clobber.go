@@ -147,6 +147,8 @@ func (c *Calls) conventionOf(call *Call) (*Convention, source) {
 	switch {
 	case c.symbols()[call.Callee.Name].variant:
 		return c.conventions.variant, source{basis: BySymbol, clause: "its symbol is marked VARIANT_PCS", settles: true}
+	case c.conventions.variant != nil && call.Declared != nil && call.Declared.Scalable:
+		return c.conventions.variant, source{basis: ByAttribute, clause: "it is declared to take or return an SVE vector", settles: true}
 	case c.isSystem(call.Callee):
 		return unit.usual, source{basis: BySymbol, clause: "it is a function of the system's libraries", settles: true}
 	case unit.producer == FromClang && call.Declared != nil:
@@ -209,7 +211,8 @@ func (c *Calls) rivals(call *Call, q question, from source) []*Convention {
 	var rivals []*Convention
 	if !from.excludesMarked && unit.producer != FromOther {
 		rivals = append(rivals, all.microsoft)
-		if throughPointer { // a symbol would have a flag
+		// A symbol would have a flag, unless it is one that LLVM only refers to.
+		if throughPointer || hintFromLLVM {
 			rivals = append(rivals, all.variant)
 		}
 		if hintFromLLVM {
@@ -218,6 +221,9 @@ func (c *Calls) rivals(call *Call, q question, from source) []*Convention {
 	}
 	if throughPointer && !from.excludesMarked {
 		rivals = append(rivals, unit.pointers...)
+	}
+	if throughPointer && unit.scalablePointers {
+		rivals = append(rivals, all.variant)
 	}
 	// The pointer may be a known function that GCC has looked into.
 	mayBeKnown := throughPointer && unit.largeModel && !call.described
