@@ -1,6 +1,8 @@
 package elfdw
 
 import (
+	"debug/dwarf"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path"
@@ -14,6 +16,7 @@ const (
 	contentPath           = 1
 	contentDirectoryIndex = 2
 	contentTimestamp      = 3
+	contentMD5            = 5
 )
 
 // lineTable is a unit's line number table (DWARF 5, 6.2). debug/dwarf runs its program, but the lists
@@ -32,6 +35,7 @@ type lineTable struct {
 
 type fileEntry struct {
 	name      value // most names are never asked for
+	md5       value
 	directory uint64
 	path      string
 }
@@ -155,6 +159,8 @@ func readDescribedEntries(c *wire.Cursor, header *view) []fileEntry {
 				entry.name = value{header, form, number, start}
 			case contentDirectoryIndex:
 				entry.directory = number
+			case contentMD5:
+				entry.md5 = value{header, form, number, start}
 			}
 		}
 		entries = append(entries, entry)
@@ -184,6 +190,24 @@ func (t *lineTable) path(number uint64) string {
 		file.path = joinPath(directory, file.name.string())
 	}
 	return file.path
+}
+
+// SourceMD5 returns the digest, in hexadecimal, of the file that declares the function. It is "" unless the
+// line table has one, as those of LLVM have from DWARF 5 on.
+func (f *Function) SourceMD5() string {
+	number := f.entry.inherited(dwarf.AttrDeclFile)
+	if !number.ok() || number.view.failIfClosed() {
+		return ""
+	}
+	files := number.view.lineHeader().files
+	if number.number >= uint64(len(files)) || files[number.number].md5.form != formData16 {
+		return ""
+	}
+	digest := hex.EncodeToString(files[number.number].md5.block())
+	if strings.Trim(digest, "0") == "" { // an assembler's filler for a file that was given none
+		return ""
+	}
+	return digest
 }
 
 // Path returns the path of the unit's main source file.

@@ -11,6 +11,8 @@ import (
 // FunctionLines lists the source lines at which a function has a statement, over all its copies in one unit.
 type FunctionLines struct {
 	BareFunction `yaml:",inline"`
+	// SourceMD5 is the digest of the file that declares the function, if the compiler recorded one.
+	SourceMD5 string `json:"source_md5,omitempty" yaml:"source_md5,omitempty"`
 	// Optimised tells that the unit is, so that its statements are no standard for another build and are not listed.
 	Optimised  bool        `json:"optimised,omitempty" yaml:"optimised,omitempty"`
 	Statements []FileLines `json:"statements,omitempty" yaml:"statements,omitempty,flow"`
@@ -33,6 +35,7 @@ func (b *builder) listFunctions() {
 	var inOrder []BareFunction
 	optimised := b.options.Lifetimes && b.unitIsOptimised()
 	linesOf := map[BareFunction]map[string][]int{}
+	digests := map[BareFunction]string{}
 	for _, in := range b.copies.instances {
 		if names := b.function(in.Function()); !names.wanted || names.name == "" {
 			continue
@@ -40,6 +43,7 @@ func (b *builder) listFunctions() {
 		f := b.bareFunction(in.Function())
 		if linesOf[f] == nil {
 			linesOf[f] = map[string][]int{}
+			digests[f] = in.Function().SourceMD5()
 			inOrder = append(inOrder, f)
 		}
 		if !optimised {
@@ -48,6 +52,7 @@ func (b *builder) listFunctions() {
 	}
 	for _, f := range inOrder {
 		listed := newFunctionLines(f, linesOf[f])
+		listed.SourceMD5 = digests[f]
 		listed.Optimised = optimised
 		b.batch.account.Functions = append(b.batch.account.Functions, listed)
 	}
@@ -132,6 +137,7 @@ func (e *encoder) functionLines(f *FunctionLines) {
 	e.optionalString("linkage_name", f.LinkageName)
 	e.position("decl", f.Decl)
 	e.optionalString("unit", f.Unit)
+	e.optionalString("source_md5", f.SourceMD5)
 	e.optionalFlag("optimised", f.Optimised)
 	flowList(e, "statements", f.Statements, func(in *FileLines) {
 		e.open('{')

@@ -26,7 +26,8 @@ type side struct {
 type functionCode struct {
 	statements  lineSet
 	units       []string
-	unoptimised bool // in some unit
+	digests     []string // of its file; there are several if functions of different files look alike
+	unoptimised bool     // in some unit
 }
 
 // lineSet holds the lines of each file, sorted once all have been added.
@@ -109,6 +110,9 @@ func (s *side) addFunction(f *report.FunctionLines) {
 	code.statements.add(f)
 	code.unoptimised = code.unoptimised || !f.Optimised
 	code.units = append(code.units, f.Unit)
+	if !slices.Contains(code.digests, f.SourceMD5) {
+		code.digests = append(code.digests, f.SourceMD5)
+	}
 	s.statements.add(f)
 	s.units[f.Unit] = true
 }

@@ -39,6 +39,9 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 			return errors.New(edited.differs)
 		}
 	}
+	if i := slices.IndexFunc(pairs, c.digestDiffers); i >= 0 {
+		return fmt.Errorf("the MD5 of %s differs between the line tables of the two", text.Safe(pairs[i].Old.Decl().File))
+	}
 	if len(pairs) == 0 {
 		return errors.New("no function of the build has unoptimised code in it")
 	}
@@ -46,6 +49,22 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 		return errors.New(pairs[0].differs)
 	}
 	return nil
+}
+
+// digestDiffers reports whether the compilers recorded different contents for a function's file. It passes
+// over the system's headers, and over functions with no variables, such as one that a build generates to return its version.
+func (c *sourceCheck) digestDiffers(p *functionPair) bool {
+	file := p.Old.Decl().File
+	inReference, inBuild := c.reference.functions[p.Old], c.build.functions[p.New]
+	if inReference == nil || inBuild == nil || len(p.variables) == 0 || file != p.New.Decl().File || c.mayBeOfSystem(file) {
+		return false
+	}
+	mayBeSame := func(digest string) bool { return digest == "" || slices.Contains(inBuild.digests, digest) }
+	return !slices.Contains(inBuild.digests, "") && !slices.ContainsFunc(inReference.digests, mayBeSame)
+}
+
+func (c *sourceCheck) mayBeOfSystem(file string) bool {
+	return path.IsAbs(file) && !c.reference.units[file]
 }
 
 // mainFunction matches the start of a program in C, Go and Rust.
@@ -66,7 +85,7 @@ func checkMain(m *match.Matching) error {
 // or nil. An edit moves all that follows it, while the branches of an #if move only their own functions.
 func (c *sourceCheck) firstEdited(functions []*functionPair) *functionPair {
 	file := functions[0].Old.Decl().File
-	comesWithCompiler := !c.sameCompiler && path.IsAbs(file) && !c.reference.units[file]
+	comesWithCompiler := !c.sameCompiler && c.mayBeOfSystem(file)
 	if file == "" || comesWithCompiler {
 		return nil
 	}

@@ -50,6 +50,28 @@ func TestOtherSourceIsRefused(t *testing.T) {
 	}
 }
 
+func TestDigestsShowAnEditThatMovesNothing(t *testing.T) {
+	edited := strings.Replace(original, "use(a);", "use(n);", 1)
+	unoptimised := compile(t, clang, original)
+	for _, path := range []string{unoptimised, save(t, unoptimised, report.Options{Lifetimes: true}, report.YAML)} {
+		_, err := report.Open(compile(t, clang, edited, "-O2"), report.Options{Reference: load(t, path)})
+		if !errors.Is(err, reference.ErrOtherSource) || !strings.Contains(err.Error(), "the MD5 of a.c differs") {
+			t.Errorf("%s: got %v", path, err)
+		}
+	}
+	// DWARF 4 has no digests, which is no difference.
+	read(t, compile(t, clang, original, "-O2", "-gdwarf-4"), report.Options{Reference: load(t, unoptimised)})
+	read(t, compile(t, clang, original, "-O2"), report.Options{Reference: load(t, compile(t, clang, original, "-gdwarf-4"))})
+}
+
+func TestAGeneratedStampMayDiffer(t *testing.T) {
+	link := func(level string) string {
+		stamp := compile(t, clang, `const char *built(void) { return "`+level+`"; }`, level, "-fPIC")
+		return testenv.Build(t, clang, "-shared", stamp, compile(t, clang, original, level, "-fPIC"))
+	}
+	read(t, link("-O2"), report.Options{Reference: load(t, link("-O0"))})
+}
+
 // The two compilers place the first function on different lines.
 func TestCompilersMayDifferOnALineUnlessTheCodeMovesToo(t *testing.T) {
 	const byMacro, plain = "#define ADD(name, x) int name(int a) { return a + x; }\nADD(\n  one,\n  1)\n", "int one(int a) {\n  return a + 1;\n}\n"
