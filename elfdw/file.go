@@ -61,6 +61,7 @@ type File struct {
 	functionSymbols func() *object.FunctionSymbols
 	addressRanges   func() loclist.Ranges
 	earlyFunctions  func() codelessFunctions
+	linkTimeStatics func() map[entryPlace]bool
 
 	demangler   *demangler
 	demangledMu sync.Mutex
@@ -107,6 +108,7 @@ func newFile(o *object.File, names *demangler) *File {
 	f.functionSymbols = sync.OnceValue(o.FunctionSymbols)
 	f.addressRanges = sync.OnceValue(f.readAddressRanges)
 	f.earlyFunctions = sync.OnceValue(f.readEarlyFunctions)
+	f.linkTimeStatics = sync.OnceValue(f.readLinkTimeStatics)
 	if o.Section(goldNote) != nil {
 		f.claimants = map[loclist.Range][]*Unit{}
 	}

@@ -172,6 +172,8 @@ func kindOf(l *locate.Locator) Kind {
 		return Global
 	case outsideFunctions(v), l.Static():
 		return Static
+	case (l.Location.Attribute.Kind == elfdw.NoLocation || l.Location.Attribute.Kind == elfdw.ConstantLocation) && v.KnownStatic():
+		return Static
 	}
 	return Local
 }

@@ -69,6 +69,13 @@ func TestAParameterIsStillOmittedWhenOthersComeFromAnotherUnit(t *testing.T) {
 	equal(t, "omitted", d.where(func(v *report.Variable) bool { return v.Omitted }), []string{"b"})
 }
 
+func TestAStaticWithNoAddressIsNoLocal(t *testing.T) {
+	for _, flags := range [][]string{{"-O2"}, {"-O2", "-flto"}, {"-O2", "-flto", "-gdwarf-4", "-xc++"}} {
+		d := readWhole(t, testenv.Build(t, "gcc", append(flags, "-g", "cases/statics.c")...), report.Options{})
+		equal(t, fmt.Sprint(flags), slices.Compact(d.where((*report.Variable).Counts)), []string{"amount", "argc", "argv", "doubled"})
+	}
+}
+
 // Itanium C++ ABI, 2.6: only the base-object variants of a class with virtual bases take a VTT.
 func TestConstructorVariantsHaveOnlyTheirOwnParameters(t *testing.T) {
 	for _, level := range []string{"-O0", "-O2"} {

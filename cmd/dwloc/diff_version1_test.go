@@ -63,7 +63,7 @@ func withEmptyLists(t *testing.T, binary string) string {
 func TestVersion1ReportsShowOnlyRealChanges(t *testing.T) {
 	for name, lost := range map[string]string{
 		"lto": "set.size", "constructors": "Middle::Middle.a", "folded": "apples.crates", "gold": "apples.crates",
-		"coroutine": "count.limit", "bounds": "bounds::bounds__sum.q",
+		"coroutine": "count.limit", "statics": "step.amount", "bounds": "bounds::bounds__sum.q",
 	} {
 		t.Run(name, func(t *testing.T) {
 			binary := version1(name)

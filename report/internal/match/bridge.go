@@ -19,6 +19,7 @@ type bridge struct {
 	body       bodyKey           // that is being read
 	repeats    repeats
 	coroutines coroutines
+	statics    linkTimeStatics
 
 	folded   []report.Variable
 	inBodies map[string]int // the number of parameters and locals in the out-of-line functions of each name
@@ -48,7 +49,8 @@ func readBridged(r *report.Report, s *store) (*bridge, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.waiting = append(b.waiting, b.coroutines.renamedParts()...)
+	b.waiting = b.statics.withhold(append(b.waiting, b.coroutines.renamedParts()...))
+	b.waiting = append(b.waiting, b.statics.others()...)
 	b.flush()
 	return b, nil
 }
@@ -59,11 +61,12 @@ func (b *bridge) see(v *report.Variable) {
 		b.body = body
 		clear(b.repeats.first)
 		if len(b.waiting) >= batchSize {
+			b.waiting = b.statics.withhold(b.waiting)
 			b.flush()
 		}
 	}
 	switch {
-	case isVariantParameter(v):
+	case isVariantParameter(v), isPredefined(v):
 	case v.Folded:
 		b.folded = append(b.folded, *v)
 	case b.version == 1 && b.coroutines.hold(v):

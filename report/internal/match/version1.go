@@ -1,8 +1,10 @@
 package match
 
 import (
+	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -12,6 +14,49 @@ import (
 // Version 1 lists them even for the variants that never take them.
 func isVariantParameter(v *report.Variable) bool {
 	return v.Omitted && v.Artificial && (v.Name == "__in_chrg" || v.Name == "__vtt_parm")
+}
+
+// isPredefined reports whether v is __func__ or its like, which version 1 takes for a local unless it has an address.
+func isPredefined(v *report.Variable) bool { return v.Artificial && names.IsPredefined(v.Name) }
+
+// linkTimeStatics finds the statics that GCC leaves out of the calls that it inlines at link time.
+// Version 1 takes those for omitted locals. The entry with the address may come before them or after.
+type linkTimeStatics struct {
+	known   map[staticKey]bool
+	omitted []report.Variable
+}
+
+type staticKey struct {
+	function functionName
+	name     string
+	decl     report.Position
+}
+
+func staticKeyOf(v *report.Variable) staticKey { return staticKey{functionOf(v), v.Name, v.Decl} }
+
+// withhold removes the variables that may be such statics, and keeps them for others.
+func (s *linkTimeStatics) withhold(variables []report.Variable) []report.Variable {
+	kept := variables[:0]
+	for i := range variables {
+		v := &variables[i]
+		if v.Kind == report.Static && v.Function != "" {
+			if s.known == nil {
+				s.known = map[staticKey]bool{}
+			}
+			s.known[staticKeyOf(v)] = true
+		}
+		if v.Omitted && v.Kind != report.Parameter && strings.HasSuffix(v.Unit, linkTimeUnit) {
+			s.omitted = append(s.omitted, *v)
+		} else {
+			kept = append(kept, *v)
+		}
+	}
+	return kept
+}
+
+// others returns the withheld variables that are not statics.
+func (s *linkTimeStatics) others() []report.Variable {
+	return slices.DeleteFunc(s.omitted, func(v report.Variable) bool { return s.known[staticKeyOf(&v)] })
 }
 
 func isGoCompiler(producer string) bool { return strings.HasPrefix(producer, "Go cmd/compile") }
