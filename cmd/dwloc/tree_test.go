@@ -117,6 +117,21 @@ func TestOneBadFileDoesNotStopADirectory(t *testing.T) {
 	dwloc("diff", older, unpaired).expect(t, exitIncomplete, "other: damaged")
 }
 
+func TestAnExcludedBinaryTakesItsDebugFileAndLinks(t *testing.T) {
+	root := treeOf(t, "kept", demoBuild(""), "app", demoBuild("-clang"))
+	testenv.Run(t, root, "objcopy", "--only-keep-debug", "app", "symbols")
+	testenv.Run(t, root, "objcopy", "--strip-all", "--add-gnu-debuglink=symbols", "app")
+	if err := os.Symlink("app", filepath.Join(root, "link")); err != nil {
+		t.Fatal(err)
+	}
+	for pattern, want := range map[string]int{"^app$": 1, "^none$": 2} {
+		measured, checked := statsOf(t, root, "--exclude", pattern), checkResult(t, exitDone, root, "--exclude", pattern)
+		if len(measured.Binaries) != want || len(checked.Binaries) != want {
+			t.Errorf("without %s, stats has %d files and check %d; want %d", pattern, len(measured.Binaries), len(checked.Binaries), want)
+		}
+	}
+}
+
 func TestDiffOfSavedReportsWithADirectory(t *testing.T) {
 	newer := treeOf(t, "a", demoBuild(""), "b", demoBuild(""))
 	want := diffOf(t, treeOf(t, "a", demoBuild("-O0"), "b", demoBuild("-clang")), newer)

@@ -4,6 +4,7 @@
 package stats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -14,6 +15,7 @@ import (
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/reference"
+	"github.com/dwloc/dwloc/report/tree"
 )
 
 // Options says how to measure. The zero value gives the totals of every variable.
@@ -76,6 +78,7 @@ func Measure(paths []string, options Options) (*Result, error) {
 		options.Open = report.Open
 	}
 	r := &run{Options: options, total: Accumulator{By: options.By}, seen: inputs.Set{}}
+	r.passOverExcluded(paths)
 	var failures []error
 	for i, file := range files {
 		err := r.add(file, r.reportOptions(file.Path, i, len(files)))
@@ -95,6 +98,25 @@ func Measure(paths []string, options Options) (*Result, error) {
 		return nil, nothingToMeasure(paths, failures)
 	}
 	return r.finish()
+}
+
+// passOverExcluded keeps a binary that is excluded from being counted through a link or its debug file.
+func (r *run) passOverExcluded(paths []string) {
+	if r.Exclude == nil {
+		return
+	}
+	for _, path := range paths {
+		files, err := tree.Scan(path, nil)
+		if err != nil {
+			continue // Reading it will say what is wrong.
+		}
+		for _, f := range files.Files {
+			if f.Path != path && r.Exclude.MatchString(f.Name) {
+				r.seen.Add(f.Path)
+				r.seen.Add(cmp.Or(f.DebugPath, f.Path))
+			}
+		}
+	}
 }
 
 func nothingToMeasure(paths []string, failures []error) error {

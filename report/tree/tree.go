@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -77,18 +78,23 @@ func (f *File) Open(open Opener, options report.Options) (*report.Report, error)
 // Scan lists the files below a directory, without those whose names match exclude, which may be nil.
 // It reads only their headers. If root is a file, the tree has that alone.
 func Scan(root string, exclude *regexp.Regexp) (*Tree, error) {
-	found, err := inputs.Find([]string{root}, exclude)
+	found, err := inputs.Find([]string{root}, nil)
 	if err != nil {
 		return nil, err
 	}
 	t := &Tree{Root: root, others: map[string]*File{}, lone: len(found) == 1 && !found[0].InDirectory}
+	excluded := func(name string) bool { return exclude != nil && !t.lone && exclude.MatchString(name) }
 	bySize := map[int64][]statted{}
 	for _, in := range found {
-		if err := t.add(in, bySize); err != nil {
+		err := t.add(in, bySize)
+		if err != nil && !excluded(in.Name) {
 			t.Skipped = append(t.Skipped, Skip(in.Path, err))
 		}
 	}
 	t.joinDebugFiles()
+	// A file that is left out takes its links and its debug file with it.
+	t.Files = slices.DeleteFunc(t.Files, func(f *File) bool { return excluded(f.Name) })
+	maps.DeleteFunc(t.others, func(name string, _ *File) bool { return excluded(name) })
 	t.dropReportsOfBinaries()
 	slices.SortFunc(t.Files, func(a, b *File) int { return strings.Compare(a.Name, b.Name) })
 	return t, nil
