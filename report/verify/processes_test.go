@@ -30,7 +30,7 @@ func slowInput(text string) io.Reader {
 
 func TestProcesses(t *testing.T) {
 	reference, optimised := build(t, "gcc -O0 -pthread -DPLANTED=1", "processes.c"), build(t, "gcc -O0 -pthread -DPLANTED=2", "processes.c")
-	pair := pairOf(t, reference, optimised, report.Options{})
+	pair := pairOf(t, reference, optimised)
 	silent, _ := io.Pipe()
 	for name, c := range map[string]struct {
 		mode     string
@@ -140,7 +140,7 @@ func testLibrary(t *testing.T, program string, executables verify.Pair) {
 		libraries[i] = filepath.Join(filepath.Dir(built), "libplanted.so")
 		check(t, os.Rename(built, libraries[i]))
 	}
-	library := pairOf(t, libraries[0], libraries[1], report.Options{})
+	library := pairOf(t, libraries[0], libraries[1])
 	options := verify.Options{Args: []string{"plugin"}}
 	result := run(t, options, executables, library)
 	if wrong(result) != "in_library:planted" || result.Findings[0].Library != libraries[1] || *result.Summary.OptimisedRun.ExitCode != 21 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/text"
@@ -22,15 +23,13 @@ func reproduce(f *experiment.Finding, config *experiment.Config) []string {
 	if f.Hit > 0 {
 		stop = append(stop, fmt.Sprintf("ignore $bpnum %d", f.Hit))
 	}
-	var commands []string
-	if build.Path == config.Optimised {
-		commands = append(stop, run)
-	} else { // GDB knows a library's symbols only once it is loaded.
-		commands = []string{
+	commands := slices.Concat(stop, []string{run})
+	if build.Path != config.Optimised { // GDB knows a library's symbols only once it is loaded.
+		load := []string{
 			"set environment LD_LIBRARY_PATH " + filepath.Dir(build.Path),
 			"tcatch load " + regexp.QuoteMeta(filepath.Base(build.Path)), run,
 		}
-		commands = append(append(commands, stop...), "continue")
+		commands = slices.Concat(load, stop, []string{"continue"})
 	}
 	if depth := inlinedDepth(f.Variable.Instance(), pc); depth > 0 {
 		commands = append(commands, fmt.Sprintf("up %d", depth))

@@ -36,11 +36,11 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func pairOf(t *testing.T, reference, optimised string, filters report.Options) verify.Pair {
+func pairOf(t *testing.T, reference, optimised string) verify.Pair {
 	t.Helper()
 	ref, err := verify.NewReference(open(t, reference, report.Options{Lifetimes: true}))
 	check(t, err)
-	return verify.Pair{Reference: ref, Optimised: open(t, optimised, filters)}
+	return verify.Pair{Reference: ref, Optimised: open(t, optimised, report.Options{})}
 }
 
 func run(t *testing.T, options verify.Options, pairs ...verify.Pair) *verify.Result {
@@ -81,7 +81,7 @@ func TestCompilerBugs(t *testing.T) {
 		t.Run(c.source+" "+c.compiler, func(t *testing.T) {
 			source := filepath.Join("bugs", c.source)
 			optimised := build(t, c.compiler+" -O2", source)
-			result := run(t, verify.Options{}, pairOf(t, build(t, c.compiler+" -O0", source), optimised, report.Options{}))
+			result := run(t, verify.Options{}, pairOf(t, build(t, c.compiler+" -O0", source), optimised))
 			if got := wrong(result); got != c.want || result.Summary.RightValues == 0 {
 				t.Fatalf("wrong values for %q, want %q; %+v", got, c.want, result.Summary)
 			}
@@ -119,7 +119,7 @@ func TestNoFalseErrors(t *testing.T) {
 		{"clang-22 -O0 -no-pie", "gcc -O0"},
 	} {
 		t.Run(c.optimised, func(t *testing.T) {
-			pair := pairOf(t, build(t, c.reference, "innocent.c"), build(t, c.optimised, "innocent.c"), report.Options{})
+			pair := pairOf(t, build(t, c.reference, "innocent.c"), build(t, c.optimised, "innocent.c"))
 			result := run(t, verify.Options{MaxStops: 10, MaxReferenceStops: 200}, pair)
 			if s := result.Summary; s.Errors > 0 || s.RightValues < 200 || !s.Complete {
 				t.Errorf("wrong values for %q; %+v", wrong(result), s)
@@ -134,14 +134,14 @@ func TestNoFalseErrors(t *testing.T) {
 }
 
 func TestAMergedFunctionIsNotBlamed(t *testing.T) {
-	result := run(t, verify.Options{}, pairOf(t, build(t, "gcc -O0", "folded.c"), build(t, "gcc -O2", "folded.c"), report.Options{}))
+	result := run(t, verify.Options{}, pairOf(t, build(t, "gcc -O0", "folded.c"), build(t, "gcc -O2", "folded.c")))
 	if s := result.Summary; s.Errors > 0 || s.NotVerified["folded"]+s.SkippedVariables["folded"] == 0 {
 		t.Errorf("wrong values for %q; %+v", wrong(result), s)
 	}
 }
 
 func TestFieldsAreComparedOneByOne(t *testing.T) {
-	pair := pairOf(t, build(t, "gcc -O0 -DPLANTED=0", "fields.c"), build(t, "gcc -O0 -DPLANTED=1", "fields.c"), report.Options{})
+	pair := pairOf(t, build(t, "gcc -O0 -DPLANTED=0", "fields.c"), build(t, "gcc -O0 -DPLANTED=1", "fields.c"))
 	got := map[string][2]string{}
 	for _, f := range run(t, verify.Options{}, pair).Findings {
 		got[f.Rule+" "+f.Name+" "+f.Field] = [2]string{f.Shown, f.Expected}
