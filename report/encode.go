@@ -36,8 +36,9 @@ func (e *encoder) identity(v *Variable) {
 		e.sharedCall(c, depth)
 	})
 	e.position("decl", v.Decl)
-	e.twinAt = len(e.insertions)
-	e.insert(noText)
+	if e.laterTwin != noText {
+		e.insert(e.laterTwin)
+	}
 	e.twin(v.Twin)
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)

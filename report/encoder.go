@@ -10,9 +10,8 @@ type encoder struct {
 	flow   int  // the number of open brackets
 	indent int  // of the keys of the innermost block mapping, in steps of two
 
-	shared     *sharedTexts // nil if everything goes into out
-	insertions []insertion
-	twinAt     int // the insertion that is kept free for the last item's twin
+	shared    *sharedTexts // nil if everything goes into out
+	laterTwin textNumber   // stands for the next item's "twin" key, unless it is noText
 }
 
 func (e *encoder) open(bracket byte) {

@@ -1,19 +1,33 @@
 package report
 
-import "slices"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // sharedTexts holds the encoded form of what recurs in a batch: inlined calls, and long names. In C++
 // they are most of the output, so encoding and keeping each once saves most of its time and memory.
 type sharedTexts struct {
 	texts   []string
-	strings map[placedString]int // the numbers in texts
-	calls   map[Call]int
+	twins   map[textNumber]string // once the unit has been read
+	strings map[placedString]textNumber
+	calls   map[Call]textNumber
 	recent  []numberedCall // by depth: neighbouring variables share their outer calls, which saves hashing
 	scratch []byte
 }
 
-// noText is the number of the empty text.
-const noText = 0
+// textNumber is an index into texts. A negative one stands for the "twin" key of a declaration,
+// which is known only at the end of the unit.
+type textNumber int32
+
+const noText textNumber = 0
+
+// twinOf gives noText for -1, which is no declaration.
+func twinOf(declaration int) textNumber { return textNumber(-1 - declaration) }
+
+// In the output, a shared text is a mark and then its number. Nothing else there has that byte,
+// since strings escape it.
+const mark, markSize = 0, 5
 
 // shortestShared is the length from which a string is quicker to look up than to encode.
 const shortestShared = 64
@@ -26,44 +40,46 @@ type placedString struct {
 
 type numberedCall struct {
 	call Call
-	text int
+	text textNumber
 }
-
-// insertion puts a shared text at an offset in the output. A negative text is the complement of a
-// declaration's number, and stands for its "twin" key, which is known only at the end of the unit.
-type insertion struct{ offset, text int }
 
 func newSharedTexts() *sharedTexts {
-	return &sharedTexts{texts: []string{noText: ""}, strings: map[placedString]int{}, calls: map[Call]int{}}
+	return &sharedTexts{texts: []string{noText: ""}, strings: map[placedString]textNumber{}, calls: map[Call]textNumber{}}
 }
 
-func (s *sharedTexts) add(text string) int {
+func (s *sharedTexts) add(text string) textNumber {
 	s.texts = append(s.texts, text)
-	return len(s.texts) - 1
+	return textNumber(len(s.texts) - 1)
 }
 
-// share returns the number of a new text: what write would add to the output at this point.
-func (e *encoder) share(write func(*encoder)) int {
-	s := e.shared
-	aside := encoder{out: s.scratch[:0], json: e.json, flow: e.flow, indent: e.indent}
-	write(&aside)
-	s.scratch = aside.out
-	return s.add(string(aside.out))
+func (s *sharedTexts) text(n textNumber) string {
+	if n < 0 {
+		return s.twins[n]
+	}
+	return s.texts[n]
 }
 
-func (e *encoder) insert(text int) {
-	e.insertions = append(e.insertions, insertion{len(e.out), text})
+// aside returns what write would add to the output at this point, without marks.
+func (e *encoder) aside(write func(*encoder)) string {
+	other := encoder{out: e.shared.scratch[:0], json: e.json, flow: e.flow, indent: e.indent}
+	write(&other)
+	e.shared.scratch = other.out
+	return string(other.out)
+}
+
+func (e *encoder) insert(text textNumber) {
+	e.out = binary.LittleEndian.AppendUint32(append(e.out, mark), uint32(text))
 }
 
 func (e *encoder) sharedString(s string) {
 	key := placedString{s, e.flow > 0}
 	text, known := e.shared.strings[key]
 	if !known {
-		if e.isPlain(s) {
-			text = e.shared.add(s)
-		} else {
-			text = e.share(func(e *encoder) { e.string(s) })
+		encoded := s
+		if !e.isPlain(s) {
+			encoded = e.aside(func(e *encoder) { e.string(s) })
 		}
+		text = e.shared.add(encoded)
 		e.shared.strings[key] = text
 	}
 	e.insert(text)
@@ -79,18 +95,10 @@ func (e *encoder) sharedCall(c *Call, depth int) {
 	if recent.text == noText || recent.call != *c {
 		text, known := s.calls[*c]
 		if !known {
-			text = e.share(func(e *encoder) { e.call(c) })
+			text = s.add(e.aside(func(e *encoder) { e.call(c) }))
 			s.calls[*c] = text
 		}
 		*recent = numberedCall{*c, text}
 	}
 	e.insert(recent.text)
-}
-
-// twinText returns the number of the text of a "twin" key.
-func (e *encoder) twinText(twin int) int {
-	if twin == 0 {
-		return noText
-	}
-	return e.share(func(e *encoder) { e.twin(twin) })
 }

@@ -1,83 +1,120 @@
 package report
 
 import (
+	"bytes"
+	"encoding/binary"
 	"io"
-	"slices"
+	"sync/atomic"
+
+	"github.com/klauspost/compress/s2"
 )
 
-// A batch is written in chunks, since growing one buffer for it would copy most of the output again.
-const chunkSize, spareChunks = 64 << 10, 512
+const (
+	// A batch is written in chunks, since growing one buffer for it would copy most of the output again.
+	chunkSize = 64 << 10
+	// When more chunks than this wait for their turn, further ones are packed. That is slower, but the
+	// text of large units would otherwise take more memory than the debug information.
+	plainChunks = 64
+)
 
-// chunk is a part of the output, without the shared texts that go into it.
+// chunk is a part of the output, with marks in place of the shared texts.
 type chunk struct {
-	text       []byte
-	insertions []insertion // in order
+	text   []byte
+	packed bool
 }
 
 // output is where the variables of a report are written.
 type output struct {
-	w        io.Writer
-	format   Format
-	spare    chan chunk
-	expanded []byte // scratch
-	started  bool
+	w       io.Writer
+	format  Format
+	spare   chan []byte
+	waiting atomic.Int64 // full chunks that are not packed
+
+	unpacked, expanded []byte // scratch
+	started            bool
 }
 
-func (o *output) newChunk() chunk {
+func newOutput(w io.Writer, format Format) *output {
+	return &output{w: w, format: format, spare: make(chan []byte, plainChunks)}
+}
+
+func (o *output) newBuffer() []byte {
 	select {
-	case c := <-o.spare:
-		return chunk{c.text[:0], c.insertions[:0]}
+	case buffer := <-o.spare:
+		return buffer[:0]
 	default:
-		return chunk{text: make([]byte, 0, chunkSize+chunkSize/4)}
+		return make([]byte, 0, chunkSize+chunkSize/4)
 	}
 }
 
-func (o *output) recycle(c chunk) {
+func (o *output) recycle(buffer []byte) {
 	select {
-	case o.spare <- c:
+	case o.spare <- buffer:
 	default:
 	}
 }
 
-// writeChunk writes a chunk with its insertions, which number some of texts.
-func (o *output) writeChunk(c chunk, texts []string) error {
-	out, copied := o.expanded[:0], 0
-	for _, in := range c.insertions {
-		out = append(out, c.text[copied:in.offset]...)
-		out = append(out, texts[in.text]...)
-		copied = in.offset
-		if len(out) >= chunkSize {
-			if err := o.writeText(out); err != nil {
-				return err
-			}
-			out = out[:0]
-		}
+// keep takes over a buffer, whose text has to wait until it is written.
+func (o *output) keep(text []byte) chunk {
+	if o.waiting.Load() < plainChunks {
+		o.waiting.Add(1)
+		return chunk{text: text}
 	}
-	o.expanded = out
-	if err := o.writeText(out); err != nil {
+	scratch := o.newBuffer()
+	packed := bytes.Clone(s2.Encode(scratch[:cap(scratch)], text))
+	o.recycle(scratch)
+	o.recycle(text)
+	return chunk{text: packed, packed: true}
+}
+
+func (o *output) writeChunk(c chunk, shared *sharedTexts) error {
+	if !c.packed {
+		defer o.recycle(c.text)
+		o.waiting.Add(-1)
+		return o.expand(c.text, shared)
+	}
+	var err error
+	o.unpacked, err = s2.Decode(o.unpacked[:cap(o.unpacked)], c.text)
+	if err != nil {
 		return err
 	}
-	return o.writeText(c.text[copied:])
+	return o.expand(o.unpacked, shared)
 }
 
-func (o *output) writeText(text []byte) error {
-	if len(text) == 0 {
-		return nil
+// expand writes a text, with what each of its marks stands for.
+func (o *output) expand(text []byte, shared *sharedTexts) error {
+	for len(text) > 0 {
+		out := o.expanded[:0]
+		for len(text) > 0 && len(out) < 2*chunkSize {
+			at := bytes.IndexByte(text, mark)
+			if at < 0 {
+				out, text = append(out, text...), nil
+				break
+			}
+			number := textNumber(binary.LittleEndian.Uint32(text[at+1:]))
+			out = append(out, text[:at]...)
+			out = append(out, shared.text(number)...)
+			text = text[at+markSize:]
+		}
+		o.expanded = out
+		if o.format == JSON && !o.started {
+			out = out[1:] // no comma before the first
+		}
+		o.started = true
+		if _, err := o.w.Write(out); err != nil {
+			return err
+		}
 	}
-	if o.format == JSON && !o.started {
-		text = text[1:] // no comma before the first
-	}
-	o.started = true
-	_, err := o.w.Write(text)
-	return err
+	return nil
 }
 
 // transcript is the text of a batch. It takes each variable as soon as that is worked out: keeping
 // a unit's variables until its end would have the collector mark them again and again.
 type transcript struct {
 	*output
-	encoder encoder
-	chunks  []chunk
+	encoder      encoder // its output is the chunk being filled
+	chunks       []chunk
+	declarations int // one more than the highest number so far
 }
 
 func (o *output) newTranscript() *transcript {
@@ -85,43 +122,47 @@ func (o *output) newTranscript() *transcript {
 }
 
 func (t *transcript) write(v *Variable) {
-	if last := len(t.chunks) - 1; last < 0 || len(t.chunks[last].text) >= chunkSize {
-		t.chunks = append(t.chunks, t.newChunk())
+	e := &t.encoder
+	if e.out == nil {
+		e.out = t.newBuffer()
 	}
-	e, c := &t.encoder, &t.chunks[len(t.chunks)-1]
-	e.out, e.insertions = c.text, c.insertions
 	e.item(v, t.format)
-	c.text, c.insertions = e.out, e.insertions
+	if len(e.out) >= chunkSize {
+		t.chunks = append(t.chunks, t.keep(e.out))
+		e.out = nil
+	}
 }
 
 // Add writes a variable that has no Twin yet.
 func (t *transcript) Add(v *Variable, declaration int, _ bool) {
+	t.declarations = max(t.declarations, declaration+1)
+	t.encoder.laterTwin = twinOf(declaration)
 	t.write(v)
-	t.encoder.insertions[t.encoder.twinAt].text = ^declaration
 }
 
-// SetTwins gives their texts to the insertions that wait for a "twin" key, and drops those that need none.
+// SetTwins writes the "twin" keys that are not 0.
 func (t *transcript) SetTwins(twin func(declaration int) int) {
 	e := &t.encoder // after an item, the encoder is as it is between that item's keys
-	for i := range t.chunks {
-		c := &t.chunks[i]
-		for j := range c.insertions {
-			if in := &c.insertions[j]; in.text < 0 {
-				in.text = e.twinText(twin(^in.text))
-			}
+	twins := map[textNumber]string{}
+	for declaration := range t.declarations {
+		if n := twin(declaration); n > 0 {
+			twins[twinOf(declaration)] = e.aside(func(e *encoder) { e.twin(n) })
 		}
-		c.insertions = slices.DeleteFunc(c.insertions, func(in insertion) bool { return in.text == noText })
 	}
-	e.shared = &sharedTexts{texts: e.shared.texts} // The rest need not wait for the batch's turn.
+	e.shared = &sharedTexts{texts: e.shared.texts, twins: twins} // The indexes need not wait for the batch's turn.
 }
 
 // flush writes the text to the output.
 func (t *transcript) flush() error {
+	e := &t.encoder
 	for _, c := range t.chunks {
-		if err := t.writeChunk(c, t.encoder.shared.texts); err != nil {
+		if err := t.writeChunk(c, e.shared); err != nil {
 			return err
 		}
-		t.recycle(c)
 	}
-	return nil
+	if e.out == nil {
+		return nil
+	}
+	defer t.recycle(e.out)
+	return t.expand(e.out, e.shared)
 }

@@ -72,7 +72,7 @@ func framing(format Format) (opening, empty, closing string) {
 }
 
 func (r *Report) writeVariables(w io.Writer, format Format) error {
-	out := &output{w: w, format: format, spare: make(chan chunk, spareChunks)}
+	out := newOutput(w, format)
 	direct := stream{newCollector: func() Collector { return out.newTranscript() }}
 	transcribe := func(b *batch) *transcript {
 		if t, streamed := b.collector.(*transcript); streamed {
