@@ -13,6 +13,7 @@ const (
 	notPlain     = 1 << iota // an unquoted YAML string
 	notPlainFlow             // one inside brackets
 	notVerbatim              // standing as itself inside double quotes
+	colon                    // an unquoted string, if a space follows
 )
 
 var byteClasses = func() (classes [256]uint8) {
@@ -22,6 +23,8 @@ var byteClasses = func() (classes [256]uint8) {
 			classes[b] = notPlain | notPlainFlow | notVerbatim
 		case b == '#':
 			classes[b] = notPlain | notPlainFlow
+		case b == ':':
+			classes[b] = colon | notPlainFlow
 		case strings.ContainsRune(",[]{}?", rune(b)):
 			classes[b] = notPlainFlow
 		}
@@ -34,24 +37,24 @@ func isPlainYAML(s string, inFlow bool) bool {
 	if s == "" || !startsLikeName(s) || s[len(s)-1] == ' ' || s[len(s)-1] == ':' || isYAMLWord(s) {
 		return false
 	}
-	forbidden := uint8(notPlain)
-	if inFlow {
-		forbidden = notPlainFlow
-	}
+	var found uint8
 	for i := range len(s) {
-		if byteClasses[s[i]]&forbidden != 0 || s[i] == ':' && (s[i+1] == ' ' || inFlow) {
-			return false
-		}
+		found |= byteClasses[s[i]]
 	}
-	return true
+	if inFlow {
+		return found&notPlainFlow == 0
+	}
+	return found&notPlain == 0 && (found&colon == 0 || !strings.Contains(s, ": "))
 }
 
 func startsLikeName(s string) bool {
 	first := s[0] | 0x20
 	// To YAML 1.1, "_1" and "e5" are not numbers, but some readers disagree.
 	return 'a' <= first && first <= 'z' && (first != 'e' || len(s) == 1 || s[1] > '9') ||
-		s[0] == '/' || s[0] == '(' || s[0] == '_' && strings.Trim(s, "_0123456789.") != ""
+		s[0] == '/' || s[0] == '(' || s[0] == '_' && strings.ContainsFunc(s, isNotNumeric)
 }
+
+func isNotNumeric(r rune) bool { return r != '_' && r != '.' && (r < '0' || r > '9') }
 
 func isYAMLWord(s string) bool {
 	if len(s) > len("false") {
