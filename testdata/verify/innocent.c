@@ -154,6 +154,14 @@ CASE void varying(void) {
   sink = pid ^ seconds ^ derived;
 }
 
+// On amd64 an optimiser keeps narrow in an x87 register, in another format than a double's.
+CASE void widened(volatile long double *wide) {
+  double narrow = *wide;
+  *wide = narrow;
+  *wide *= narrow;
+  *wide += narrow;
+}
+
 CASE void environment(char **argv, char **env) {
   size_t length = strlen(argv[0]);
   int count = 0;
@@ -176,6 +184,7 @@ int main(int argc, char **argv, char **env) {
     inlined(n);
   }
   handed();
+  widened(&(long double){1.1});
   hot();
   varying();
   environment(argv, env);

@@ -175,6 +175,7 @@ func (o *Outcome) add(p *Pair) {
 	o.Skipped.Folded += p.skipped.Folded
 	o.Skipped.UnknownType += p.skipped.UnknownType
 	o.Skipped.NoLocation += p.skipped.NoLocation
+	o.Skipped.NothingComparable += p.skipped.NothingComparable
 	for _, in := range p.instances {
 		o.addInstance(in)
 	}

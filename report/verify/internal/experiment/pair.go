@@ -70,6 +70,8 @@ func (p *Pair) add(v *inspect.Variable, s *subject) {
 		p.skipped.NotInReference++
 	case p.symbols.Folded(v.Body.Entry):
 		p.skipped.Folded++
+	case v.Name == "": // No debugger shows it.
+		p.skipped.NothingComparable++
 	case len(v.Fields()) == 0:
 		p.skipped.UnknownType++
 	default:

@@ -134,7 +134,7 @@ func (r *shownRun) observe(p *probe, site *shownSite, reference *Reference) {
 			c.counts[p.state]++
 		case c.place == inspect.Implicit:
 			c.counts[compare.Pointed]++
-		case !known:
+		case !known || c.place == inspect.Converted:
 			c.unreadable++
 		default:
 			c.see(value, site.hits, r.stops)

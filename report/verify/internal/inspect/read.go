@@ -95,9 +95,10 @@ type Place uint8
 
 // The places.
 const (
-	Nowhere  Place = iota // some of its bits have no location
-	InMemory              // all or part of it
-	Implicit              // it is a pointer with no value
+	Nowhere   Place = iota // some of its bits have no location
+	InMemory               // all or part of it
+	Implicit               // it is a pointer with no value
+	Converted              // an x87 register holds it in a wider format, which a debugger converts
 	Elsewhere
 )
 
@@ -117,6 +118,10 @@ func (v *Variable) PlaceOf(f *Field, pc uint64) Place {
 		reached = m.End
 		if m.Kind == eval.KindPointer {
 			return Implicit
+		}
+		const x87Bits = 80
+		if register, ok := m.Register(); ok && v.Body.Build.Code.Arch.RegisterBits(register) == x87Bits && f.Bits != x87Bits {
+			return Converted
 		}
 		if m.Kind == eval.KindMemory {
 			place = InMemory
