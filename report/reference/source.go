@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path"
@@ -56,11 +57,23 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 func (c *sourceCheck) digestDiffers(p *functionPair) bool {
 	file := p.Old.Decl().File
 	inReference, inBuild := c.reference.functions[p.Old], c.build.functions[p.New]
-	if inReference == nil || inBuild == nil || len(p.variables) == 0 || file != p.New.Decl().File || c.mayBeOfSystem(file) {
+	if inReference == nil || inBuild == nil || len(p.variables) == 0 || c.mayBeOfSystem(file) {
 		return false
 	}
-	mayBeSame := func(digest string) bool { return digest == "" || slices.Contains(inBuild.digests, digest) }
+	if path.Base(file) != path.Base(p.New.Decl().File) {
+		return false
+	}
+	mayBeSame := func(digest string) bool {
+		return digest == "" || slices.Contains(inBuild.digests, digest) || slices.Contains(inBuild.digests, reversed(digest))
+	}
 	return !slices.Contains(inBuild.digests, "") && !slices.ContainsFunc(inReference.digests, mayBeSame)
+}
+
+// reversed returns a digest as the GNU assembler writes it for a little-endian machine: with its last byte first.
+func reversed(digest string) string {
+	bytes, _ := hex.DecodeString(digest) // A damaged one matches nothing either way.
+	slices.Reverse(bytes)
+	return hex.EncodeToString(bytes)
 }
 
 func (c *sourceCheck) mayBeOfSystem(file string) bool {

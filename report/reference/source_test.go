@@ -59,6 +59,8 @@ func TestDigestsShowAnEditThatMovesNothing(t *testing.T) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}
+	// The GNU assembler reverses a digest's bytes.
+	read(t, compile(t, clang, original, "-O2", "-fno-integrated-as"), report.Options{Reference: load(t, unoptimised)})
 	// DWARF 4 has no digests, which is no difference.
 	read(t, compile(t, clang, original, "-O2", "-gdwarf-4"), report.Options{Reference: load(t, unoptimised)})
 	read(t, compile(t, clang, original, "-O2"), report.Options{Reference: load(t, compile(t, clang, original, "-gdwarf-4"))})
