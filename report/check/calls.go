@@ -101,7 +101,7 @@ func (c *batchChecker) checkCall(index int, claim *report.Claim, uses []use) {
 		if !verdict.Changed && !verdict.InDoubt || !c.returns(index, call) {
 			continue
 		}
-		if verdict.Changed {
+		if verdict.Changed && !c.savesTemporary(u.register) {
 			c.reportCall(call, u, verdict)
 			return
 		}
@@ -113,6 +113,12 @@ func (c *batchChecker) checkCall(index int, claim *report.Claim, uses []use) {
 	if call != nil {
 		c.dismiss(ClobberedByCall, causeOf(call))
 	}
+}
+
+// savesTemporary reports whether the function keeps a scratch register for its own caller. That is the only
+// sign of -fcall-saved-REG where the producer lists no options. A register that may bring an argument is spilled all the time.
+func (c *batchChecker) savesTemporary(register arch.Register) bool {
+	return c.function.producer != machinecode.FromGo && c.binary.IsTemporary(register) && c.function.code.Preserves(register)
 }
 
 // causeOf tells apart the findings about different callees. It is in fingerprints, and so must not change.

@@ -45,6 +45,7 @@ func TestOtherConventionsAreQuiet(t *testing.T) {
 		"gcc -O2 -gdwarf-4 -gstrict-dwarf -c audit/assembly.c",
 		clangARM + " -O2 -march=armv8.2-a+sve -c audit/scalable.c", gccARM + " -O2 -march=armv8.2-a+sve -c audit/scalable.c",
 		clangARM + " -O2 -march=armv8.2-a+sve -gdwarf-4 -gstrict-dwarf -c audit/scalable.c",
+		clangARM + " -O2 -fcall-saved-x9 -fcall-saved-x10 -fcall-saved-x18 -c audit/callsaved.c",
 		"gccgo-12 -O2 -c cases/gccgo.go",
 		"gcc -O2 -c -mabi=ms -DCONVENTION=ms_abi audit/attributes.c",
 	}

@@ -1,6 +1,8 @@
 package machinecode
 
 import (
+	"debug/elf"
+
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -35,6 +37,11 @@ func (p *Program) NextUse(code Code, function loclist.Ranges, call int, register
 		}
 	}
 	return false, passedOn
+}
+
+// IsTemporary reports whether a register is one of arm64's x9 to x18, which bring no argument under AAPCS64.
+func (p *Program) IsTemporary(register arch.Register) bool {
+	return p.File.Machine == elf.EM_AARCH64 && span(x0+9, x0+18).Has(register)
 }
 
 // LastWrite looks back from an instruction, as far as the code falls through without a call, and returns the last that writes a register.
