@@ -174,6 +174,20 @@ func TestWithoutAnUnoptimisedBuild(t *testing.T) {
 	}
 }
 
+func TestAPrecompiledHeaderServesTheReferenceToo(t *testing.T) {
+	for _, clang := range []string{"clang-14", "clang-22"} {
+		testenv.Need(t, clang)
+		dir := tree(t)
+		write(t, dir, "common.h", "#include <stddef.h>\n")
+		testenv.Run(t, dir, clang, "-O2", "-x", "c-header", "common.h", "-o", "common.pch")
+		r := run(t, dir, clang+" -O2 -include-pch common.pch -c lost.c", quickly(onlySteps()))
+		if r.Metric != bisect.LivePercent {
+			t.Fatalf("%s: the figure is %s; notes: %q", clang, r.Metric, r.Notes)
+		}
+		testenv.Run(t, "/", "sh", "-c", r.Commands.Reference)
+	}
+}
+
 func TestCancellingLeavesNothing(t *testing.T) {
 	testenv.Need(t, "gcc-12", "ps")
 	dir, temporary := tree(t), t.TempDir()

@@ -48,7 +48,7 @@ func (b *bisection) showCulprit(ctx context.Context, g search.Gap, r *Result) er
 
 func (b *bisection) optionsAt(position int) []string {
 	if position == search.Start {
-		return noOptimisation
+		return b.noOptimisation
 	}
 	return b.pipeline.Allow(position)
 }

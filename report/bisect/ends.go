@@ -54,7 +54,12 @@ func (b *bisection) measureEnds(ctx context.Context) error {
 
 // compileUnoptimised returns nil if the source does not compile at -O0, and the search can do without.
 func (b *bisection) compileUnoptimised(ctx context.Context) (*compiler.Output, error) {
-	output, err := b.runner.Compile(ctx, b.command, noOptimisation...)
+	b.noOptimisation = []string{"-O0"}
+	output, err := b.runner.Compile(ctx, b.command, b.noOptimisation...)
+	if b.refusesPrecompiledHeader(err) {
+		b.noOptimisation = append(b.noOptimisation, "-Xclang", "-fno-validate-pch")
+		output, err = b.runner.Compile(ctx, b.command, b.noOptimisation...)
+	}
 	if _, failed := errors.AsType[*compiler.Failure](err); !failed {
 		b.compilesUnoptimised = true
 		return output, err
@@ -64,6 +69,17 @@ func (b *bisection) compileUnoptimised(ctx context.Context) (*compiler.Output, e
 	}
 	b.note("the figure is %s, and is taken to start at 100%%, since the source does not compile at -O0: %s", BitPercent, firstError(err))
 	return nil, nil
+}
+
+// refusesPrecompiledHeader reports whether clang failed on a header that was precompiled at the
+// build's own level. GCC reads the header's text instead.
+func (b *bisection) refusesPrecompiledHeader(err error) bool {
+	failure, failed := errors.AsType[*compiler.Failure](err)
+	if !failed || b.identity.Family != compiler.Clang {
+		return false
+	}
+	mentions := func(words string) bool { return strings.Contains(failure.Messages, words) }
+	return slices.ContainsFunc([]string{"PCH file", "AST file", "precompiled file"}, mentions) // by version
 }
 
 // chooseMetric measures the finished build, by LivePercent if that is wanted and can be had.

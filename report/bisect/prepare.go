@@ -35,6 +35,8 @@ type bisection struct {
 	// unoptimised is taken to have every variable everywhere if the source does not compile at -O0.
 	unoptimised, finished *trial
 	compilesUnoptimised   bool
+	// noOptimisation are the options that override the command's own level.
+	noOptimisation []string
 	// variables are those that are followed, and shares their parts of the whole, which add up to 1.
 	variables []measure.Variable
 	shares    []float64
@@ -46,9 +48,6 @@ type bisection struct {
 	lock   sync.Mutex        // for trials and Options.Progress
 	trials map[string]*trial // by their options
 }
-
-// noOptimisation overrides the command's own level.
-var noOptimisation = []string{"-O0"}
 
 func (b *bisection) note(format string, args ...any) {
 	if note := fmt.Sprintf(format, args...); !slices.Contains(b.notes, note) {

@@ -148,7 +148,7 @@ func (c *Command) Words(options []string, output string) []string {
 func (c *Command) Line(options []string, output string) string {
 	var line []string
 	if c.Directory != "" {
-		line = append(line, "cd", text.ShellWord(c.Directory), "&&")
+		line = append(line, "cd", text.ShellWord(absolute(c.Directory)), "&&")
 	}
 	for _, assignment := range c.Environment {
 		name, value, _ := strings.Cut(assignment, "=")
@@ -158,6 +158,15 @@ func (c *Command) Line(options []string, output string) string {
 		line = append(line, text.ShellWord(word))
 	}
 	return strings.Join(line, " ")
+}
+
+// absolute spells a directory so that one line after another can enter it, in the same shell.
+func absolute(directory string) string {
+	current, err := os.Getwd()
+	if err != nil {
+		return directory
+	}
+	return resolveIn(current, directory)
 }
 
 // resolve returns the path by which this process finds a file that the command names.

@@ -22,7 +22,8 @@ func write(t *testing.T, path, text string) string {
 }
 
 func TestRewriting(t *testing.T) {
-	t.Chdir(t.TempDir())
+	here := t.TempDir()
+	t.Chdir(here)
 	write(t, filepath.Join("my build", "a.c"), "")
 	for given, want := range map[string]string{
 		"cc -O2 -c a.c": "cc -O2 a.c -g -w -c",
@@ -39,8 +40,10 @@ func TestRewriting(t *testing.T) {
 		"/usr/bin/ccache distcc cc -c a.c":                                    "cc a.c -g -w -c",
 		"/bin/bash ../libtool --tag=CC --mode=compile cc -c a.c -o a.lo":      "cc a.c -g -w -c",
 		"libtool: compile: cc -c a.c":                                         "cc a.c -g -w -c",
+		"[3/40] ccache cc -c a.c":                                             "cc a.c -g -w -c",
+		"+ cc -c a.c":                                                         "cc a.c -g -w -c",
 		": && zig cc a.c && :":                                                "zig cc a.c -g -w",
-		"cd 'my build' && env A='b c' cc -c a.c":                              "cd 'my build' && A='b c' cc a.c -g -w -c",
+		"cd 'my build' && env A='b c' cc -c a.c":                              "cd '" + filepath.Join(here, "my build") + "' && A='b c' cc a.c -g -w -c",
 		`cc -DA=\"x\" "-DB=\"y z\"" '-DC=$(w)' -c a.c`:                        `cc '-DA="x"' '-DB="y z"' '-DC=$(w)' a.c -g -w -c`,
 		"gfortran -J mods -c a.f90":                                           "gfortran -Imods a.f90 -g -w -c -J .",
 		"cc -fdump-tree-all=x -fopt-info-vec=y -dumpdir d/ -MJ a.json -c a.c": "cc a.c -g -w -c",

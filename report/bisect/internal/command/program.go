@@ -14,6 +14,9 @@ var launchers = []string{"ccache", "sccache", "buildcache", "distcc", "icecc", "
 
 var assignment = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*=`)
 
+// logPrefix matches what Ninja, or a shell that traces, prints before a command.
+var logPrefix = anyOf(`\[\d+/\d+\] \++`)
+
 // takeProgram reads what stands before the compiler's arguments, and returns those.
 func (c *Command) takeProgram(words []string) ([]string, error) {
 	// CMake puts the shell's empty command around a link.
@@ -24,6 +27,8 @@ func (c *Command) takeProgram(words []string) ([]string, error) {
 		skip := launcherLength(words)
 		switch {
 		case skip > 0:
+		case logPrefix.matches(words[0]):
+			skip = 1
 		case len(words) > 2 && words[0] == "cd" && words[2] == "&&":
 			c.Directory = c.resolve(words[1])
 			skip = 3
