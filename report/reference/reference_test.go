@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"testing"
 
@@ -39,7 +38,7 @@ func TestStatesReachEveryCopyFromEitherCompiler(t *testing.T) {
 	want := map[int]report.State{4: report.Unset, 5: report.Unset, 6: report.Live, 7: report.Live, 8: report.Dead}
 	for _, forReference := range []string{gcc, clang} {
 		// The reference has one out-of-line body where the build has two inlined copies.
-		unoptimised := load(t, compile(t, forReference, strings.Replace(inlinedTwice, "__attribute__((always_inline))", "", 1), keep...))
+		unoptimised := load(t, compile(t, forReference, inlinedTwice, append(keep, "-Dalways_inline=noinline")...))
 		for _, forBuild := range []string{gcc, clang} {
 			got := read(t, compile(t, forBuild, inlinedTwice, append(keep, "-O2")...), report.Options{Reference: unoptimised})
 			checked := 0

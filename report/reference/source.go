@@ -55,18 +55,23 @@ func checkSource(reference, build *side, pairs []*functionPair) error {
 // digestDiffers reports whether the compilers recorded different contents for a function's file. It passes
 // over the system's headers, and over functions with no variables, such as one that a build generates to return its version.
 func (c *sourceCheck) digestDiffers(p *functionPair) bool {
-	file := p.Old.Decl().File
+	same, known := c.compareDigests(p)
+	return known && !same && len(p.variables) > 0 && !c.mayBeOfSystem(p.Old.Decl().File)
+}
+
+// compareDigests reports whether a function's file has the same MD5 in both builds, if both have one.
+func (c *sourceCheck) compareDigests(p *functionPair) (same, known bool) {
 	inReference, inBuild := c.reference.functions[p.Old], c.build.functions[p.New]
-	if inReference == nil || inBuild == nil || len(p.variables) == 0 || c.mayBeOfSystem(file) {
-		return false
+	if inReference == nil || inBuild == nil || path.Base(p.Old.Decl().File) != path.Base(p.New.Decl().File) {
+		return false, false
 	}
-	if path.Base(file) != path.Base(p.New.Decl().File) {
-		return false
+	if slices.Contains(inReference.digests, "") || slices.Contains(inBuild.digests, "") {
+		return false, false
 	}
-	mayBeSame := func(digest string) bool {
-		return digest == "" || slices.Contains(inBuild.digests, digest) || slices.Contains(inBuild.digests, reversed(digest))
+	isInBuild := func(digest string) bool {
+		return slices.Contains(inBuild.digests, digest) || slices.Contains(inBuild.digests, reversed(digest))
 	}
-	return !slices.Contains(inBuild.digests, "") && !slices.ContainsFunc(inReference.digests, mayBeSame)
+	return slices.ContainsFunc(inReference.digests, isInBuild), true
 }
 
 // reversed returns a digest as the GNU assembler writes it for a little-endian machine: with its last byte first.
@@ -99,7 +104,8 @@ func checkMain(m *match.Matching) error {
 func (c *sourceCheck) firstEdited(functions []*functionPair) *functionPair {
 	file := functions[0].Old.Decl().File
 	comesWithCompiler := !c.sameCompiler && c.mayBeOfSystem(file)
-	if file == "" || comesWithCompiler {
+	unedited, _ := c.compareDigests(functions[0])
+	if file == "" || comesWithCompiler || unedited {
 		return nil
 	}
 	atEnd := 0

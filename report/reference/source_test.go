@@ -66,6 +66,15 @@ func TestDigestsShowAnEditThatMovesNothing(t *testing.T) {
 	read(t, compile(t, clang, original, "-O2"), report.Options{Reference: load(t, compile(t, clang, original, "-gdwarf-4"))})
 }
 
+func TestEqualDigestsShowThatAnIfAtTheEndIsNoEdit(t *testing.T) {
+	branches, rest, _ := strings.Cut(strings.TrimPrefix(original, "void use(int);\n"), "#endif\n")
+	source := "void use(int);\n" + rest + branches + "#endif\n"
+	got := read(t, compile(t, clang, source, "-O2"), report.Options{Reference: load(t, compile(t, clang, source))})
+	if r := got.Summary.Reference; r.Functions != 2 || r.OtherSource != 1 {
+		t.Errorf("matched %+v", r)
+	}
+}
+
 func TestAGeneratedStampMayDiffer(t *testing.T) {
 	link := func(level string) string {
 		stamp := compile(t, clang, `const char *built(void) { return "`+level+`"; }`, level, "-fPIC")
