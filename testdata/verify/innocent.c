@@ -162,6 +162,13 @@ CASE void widened(volatile long double *wide) {
   *wide += narrow;
 }
 
+// Only the sign of order is specified. clang compares the two bytes inline, as one number.
+CASE void ordered(const char *word) {
+  int order = memcmp(word, "zz", 2);
+  use(0);
+  sink = order < 0;
+}
+
 CASE void environment(char **argv, char **env) {
   size_t length = strlen(argv[0]);
   int count = 0;
@@ -185,6 +192,7 @@ int main(int argc, char **argv, char **env) {
   }
   handed();
   widened(&(long double){1.1});
+  ordered("alpha");
   hot();
   varying();
   environment(argv, env);

@@ -9,6 +9,7 @@ import (
 
 // AddressBits says where unoptimised code works with numbers that it has made from addresses, such
 // as a remainder or a hash. Those differ from build to build, and need not from run to run.
+// The result of memcmp and its like counts as one: only its sign is fixed, and inline code gives another size.
 type AddressBits struct {
 	// Stores holds the instructions that may store such a number.
 	Stores map[uint64]bool
@@ -75,12 +76,18 @@ type flowOperation struct {
 	reads arch.RegisterSet
 	// These are set only if the steps do not say what the results come from.
 	opaque, readsDestination, subtracts, advances bool
+	// orders tells that it calls a function of which only the sign of the result is specified.
+	orders bool
 }
+
+// orderingFunctions are those that a compiler may expand inline, with a result of another size than the library's.
+var orderingFunctions = []string{"memcmp", "bcmp", "strcmp", "strncmp", "strcasecmp", "strncasecmp", "wmemcmp"}
 
 func (f *addressFlow) decodeOperation(p *Program, i *arch.Instruction) flowOperation {
 	o := flowOperation{operation: operation{address: i.Address}, reads: i.Reads}
 	code := p.bytesAt(i.Address)
 	f.decodeAt(code, &o.operation)
+	o.orders = o.flow == arch.FlowCall && slices.Contains(orderingFunctions, p.TargetOf(i).Name)
 	o.opaque = o.flow == arch.FlowNext && isOpaque(f.stepsOf(&o.operation))
 	if o.opaque {
 		text := f.instructions.Text(code, i.Address)
@@ -142,6 +149,10 @@ func (f *addressFlow) follow(entry uint64, operations []flowOperation) {
 func (f *addressFlow) call(o *flowOperation) {
 	arguments := f.registers
 	f.registers = [registerCount]taint{}
+	if o.orders {
+		f.set(f.result, isReturned)
+		return
+	}
 	if o.indirect {
 		return
 	}
