@@ -154,7 +154,7 @@ func (t *Tracer) boundBefore(start int32) uint64 {
 	within := ifAbove
 	below := ifNotBelow
 	if branch > 0 && t.operations[branch].flow == arch.FlowJump && t.operations[branch-1].target == t.operations[start].address {
-		branch = branch - 1 // it jumps over the jump to the default case
+		branch-- // it jumps over the jump to the default case
 		within = ifNotAbove
 		below = ifBelow
 	}

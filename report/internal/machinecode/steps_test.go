@@ -3,6 +3,7 @@ package machinecode_test
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -28,7 +29,7 @@ func TestMayWriteMemory(t *testing.T) {
 			[]string{"ldr w0, [sp, #8]", "ldp x0, x1, [x0]", "ld1 {v0.16b}, [x0]", "add x0, sp, #16", "prfm pldl1keep, [x0]"},
 		},
 	} {
-		instructions := append(c.writers, c.readers...)
+		instructions := slices.Concat(c.writers, c.readers)
 		source := filepath.Join(t.TempDir(), "code.s")
 		if err := os.WriteFile(source, []byte(strings.Join(instructions, "\n")+"\n"), 0o600); err != nil {
 			t.Fatal(err)
