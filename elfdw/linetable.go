@@ -43,13 +43,36 @@ type fileEntry struct {
 // lineHeader returns the unit's table, whose program has not necessarily been run.
 func (v *view) lineHeader() *lineTable {
 	if v.lineTable == nil {
-		v.lineTable = &lineTable{directory: v.Directory}
-		if v.lines.store != nil {
-			v.lineTable.err = v.lineTable.readHeader(v)
-		}
+		v.lineTable = v.findLineTable()
 	}
 	v.reader.fail(v.lineTable.err)
 	return v.lineTable
+}
+
+// lineTableKey is all that the table of a unit without code depends on.
+type lineTableKey struct {
+	source      lineSource
+	directory   string
+	addressSize int
+	bases       bases
+}
+
+// findLineTable reads the unit's table, unless it shares one that has been read. dwz makes thousands
+// of partial units, which borrow the tables of a few compilation units.
+func (v *view) findLineTable() *lineTable {
+	key := lineTableKey{v.lines, v.Directory, v.AddressSize, v.bases}
+	shared := v.kind != compileUnit
+	if t := v.reader.lineTables[key]; t != nil && shared {
+		return t
+	}
+	t := &lineTable{directory: v.Directory}
+	if v.lines.store != nil {
+		t.err = t.readHeader(v)
+	}
+	if shared {
+		v.reader.lineTables[key] = t
+	}
+	return t
 }
 
 func (t *lineTable) readHeader(v *view) error {

@@ -27,11 +27,12 @@ type Reader struct {
 	language   Language // of the unit being walked
 	views      map[viewKey]*view
 	tables     map[abbrevKey]*abbrevTable
-	entries    []loclist.Entry // scratch, for range lists
-	pending    []Variable      // scratch, for a walker
-	described  []loclist.Range // scratch, for a walker
-	statements []Statement     // scratch
-	calls      []inlinedRange  // scratch
+	lineTables map[lineTableKey]*lineTable // of the units that have no code
+	entries    []loclist.Entry             // scratch, for range lists
+	pending    []Variable                  // scratch, for a walker
+	described  []loclist.Range             // scratch, for a walker
+	statements []Statement                 // scratch
+	calls      []inlinedRange              // scratch
 	typeDepth  int
 	copyBlock  []byte // what copyOut has yet to fill
 	longCopies map[bytesPlace][]byte
@@ -39,7 +40,7 @@ type Reader struct {
 
 // NewReader returns a Reader, which serves any number of files.
 func NewReader() *Reader {
-	return &Reader{views: map[viewKey]*view{}, tables: map[abbrevKey]*abbrevTable{}}
+	return &Reader{views: map[viewKey]*view{}, tables: map[abbrevKey]*abbrevTable{}, lineTables: map[lineTableKey]*lineTable{}}
 }
 
 // Err returns the first fault since the last call, and forgets it.
@@ -150,6 +151,7 @@ func (r *Reader) forget(v *view) {
 	}
 	if len(r.views) > viewsKept {
 		clear(r.views)
+		clear(r.lineTables)
 		clear(r.tables)
 	}
 }

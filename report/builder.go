@@ -243,7 +243,8 @@ func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	l := b.locator
 	out.Type = text.Valid(l.Type.Name())
 	if bits, known := l.Type.Bits(); known && b.outliner == nil {
-		out.SizeBits = new(bits)
+		out.SizeBits = &b.lists.sizes.take(1)[0]
+		*out.SizeBits = bits
 	}
 	if len(v.Scope) > 0 {
 		out.Scope = b.lists.spans.take(len(v.Scope))

@@ -21,6 +21,32 @@ func (e *encoder) item(v *Variable, format Format) {
 }
 
 func (e *encoder) identity(v *Variable) {
+	if e.declared != nil {
+		e.repeat(&e.declared.head, v, (*encoder).head)
+	} else {
+		e.head(v)
+	}
+	depth := len(v.InlinedInto)
+	flowList(e, "inlined_into", v.InlinedInto, func(c *Call) {
+		depth--
+		e.sharedCall(c, depth)
+	})
+	if e.declared != nil {
+		e.repeat(&e.declared.tail, v, (*encoder).tail)
+	} else {
+		e.tail(v)
+	}
+	e.key("die").address(v.DIE)
+	e.optionalFlag("omitted", v.Omitted)
+	e.optionalFlag("artificial", v.Artificial)
+	e.optionalFlag("reference_only", v.ReferenceOnly)
+	e.optionalFlag("heap", v.Heap)
+	e.optionalFlag("folded", v.Folded)
+	e.optionalNumber("scored_since", uint64(v.ScoredSince))
+}
+
+// head and tail write the keys that the instances of a declaration have in common.
+func (e *encoder) head(v *Variable) {
 	e.key("name").string(v.Name)
 	e.key("kind").string(string(v.Kind))
 	e.optionalString("type", v.Type)
@@ -30,11 +56,9 @@ func (e *encoder) identity(v *Variable) {
 	e.optionalString("function", v.Function)
 	e.optionalString("linkage_name", v.LinkageName)
 	e.position("function_decl", v.FunctionDecl)
-	depth := len(v.InlinedInto)
-	flowList(e, "inlined_into", v.InlinedInto, func(c *Call) {
-		depth--
-		e.sharedCall(c, depth)
-	})
+}
+
+func (e *encoder) tail(v *Variable) {
 	e.position("decl", v.Decl)
 	if e.laterTwin != noText {
 		e.insert(e.laterTwin)
@@ -42,13 +66,6 @@ func (e *encoder) identity(v *Variable) {
 	e.twin(v.Twin)
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)
-	e.key("die").address(v.DIE)
-	e.optionalFlag("omitted", v.Omitted)
-	e.optionalFlag("artificial", v.Artificial)
-	e.optionalFlag("reference_only", v.ReferenceOnly)
-	e.optionalFlag("heap", v.Heap)
-	e.optionalFlag("folded", v.Folded)
-	e.optionalNumber("scored_since", uint64(v.ScoredSince))
 }
 
 func (e *encoder) call(c *Call) {

@@ -10,8 +10,9 @@ type encoder struct {
 	flow   int  // the number of open brackets
 	indent int  // of the keys of the innermost block mapping, in steps of two
 
-	shared    *sharedTexts // nil if everything goes into out
-	laterTwin textNumber   // stands for the next item's "twin" key, unless it is noText
+	shared    *sharedTexts     // nil if everything goes into out
+	declared  *declarationText // of the next item, if that repeats a declaration
+	laterTwin textNumber       // stands for the next item's "twin" key, unless it is noText
 }
 
 func (e *encoder) open(bracket byte) {

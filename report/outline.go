@@ -10,7 +10,7 @@ import (
 
 // Collector takes the variables of one batch from [Stream] or [Outline].
 type Collector interface {
-	// Add takes a variable, which is overwritten, with all its slices, after Add returns.
+	// Add takes a variable, which is overwritten, with all that it points to, after Add returns.
 	// Variables with the same declaration number are instances of one source variable. The numbers
 	// count from 0 in each batch, and are -1 at the Detail [CoverageOnly]. sameLines tells that
 	// v.Lines differs only in Percent from the last Lines that were not empty.

@@ -102,3 +102,37 @@ func (e *encoder) sharedCall(c *Call, depth int) {
 	}
 	e.insert(recent.text)
 }
+
+// declarationText is what [encoder.head] and [encoder.tail] wrote for an instance of a declaration.
+type declarationText struct {
+	facts      instanceFacts
+	head, tail string
+}
+
+// instanceFacts are the parts of the head that come from the instance, and so may differ.
+type instanceFacts struct {
+	kind     Kind
+	typeName string
+	bits     uint64
+	sized    bool
+}
+
+func factsOf(v *Variable) instanceFacts {
+	facts := instanceFacts{kind: v.Kind, typeName: v.Type, sized: v.SizeBits != nil}
+	if facts.sized {
+		facts.bits = *v.SizeBits
+	}
+	return facts
+}
+
+// repeat writes some keys from their kept text, or else keeps the text that write gives them.
+func (e *encoder) repeat(kept *string, v *Variable, write func(*encoder, *Variable)) {
+	if *kept != "" {
+		e.out = append(e.out, *kept...)
+		e.fresh = false
+		return
+	}
+	start := len(e.out)
+	write(e, v)
+	*kept = string(e.out[start:])
+}

@@ -40,6 +40,7 @@ type lists struct {
 	ranges scratch[Range]
 	lines  scratch[Line]
 	pcs    scratch[Address]
+	sizes  scratch[uint64]
 }
 
 func (l *lists) reuse() {
@@ -47,4 +48,5 @@ func (l *lists) reuse() {
 	l.ranges.reused = true
 	l.lines.reused = true
 	l.pcs.reused = true
+	l.sizes.reused = true
 }

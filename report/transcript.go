@@ -14,7 +14,7 @@ const (
 	chunkSize = 64 << 10
 	// When more chunks than this wait for their turn, further ones are packed. That is slower, but the
 	// text of large units would otherwise take more memory than the debug information.
-	plainChunks = 64
+	plainChunks = 48
 )
 
 // chunk is a part of the output, with marks in place of the shared texts.
@@ -114,7 +114,7 @@ type transcript struct {
 	*output
 	encoder      encoder // its output is the chunk being filled
 	chunks       []chunk
-	declarations int // one more than the highest number so far
+	declarations []*declarationText // by number; nil until one is repeated
 }
 
 func (o *output) newTranscript() *transcript {
@@ -135,9 +135,24 @@ func (t *transcript) write(v *Variable) {
 
 // Add writes a variable that has no Twin yet.
 func (t *transcript) Add(v *Variable, declaration int, _ bool) {
-	t.declarations = max(t.declarations, declaration+1)
+	t.encoder.declared = t.repeated(v, declaration)
 	t.encoder.laterTwin = twinOf(declaration)
 	t.write(v)
+}
+
+// repeated returns the text that a variable shares with earlier instances of its declaration, or nil.
+func (t *transcript) repeated(v *Variable, declaration int) *declarationText {
+	if declaration < 0 {
+		return nil
+	}
+	if more := declaration + 1 - len(t.declarations); more > 0 {
+		t.declarations = append(t.declarations, make([]*declarationText, more)...)
+		return nil // Most declarations in C are never repeated.
+	}
+	if d := t.declarations[declaration]; d == nil || d.facts != factsOf(v) {
+		t.declarations[declaration] = &declarationText{facts: factsOf(v)}
+	}
+	return t.declarations[declaration]
 }
 
 // SetTwins writes the "twin" keys that are not 0.
@@ -149,7 +164,9 @@ func (t *transcript) SetTwins(twin func(declaration int) int) {
 			twins[twinOf(declaration)] = e.aside(func(e *encoder) { e.twin(n) })
 		}
 	}
-	e.shared = &sharedTexts{texts: e.shared.texts, twins: twins} // The indexes need not wait for the batch's turn.
+	// The rest need not wait for the batch's turn.
+	e.shared = &sharedTexts{texts: e.shared.texts, twins: twins}
+	t.declarations = nil
 }
 
 // flush writes the text to the output.
