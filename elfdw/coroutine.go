@@ -57,7 +57,7 @@ func (v *view) ramps() map[string]Entry {
 	v.rampsByFrame = map[string]Entry{}
 	for e := range v.subprograms() {
 		for _, d := range readAbstractTree(e).variables {
-			if frame := d.entry.coroutineFrame(framePointerOfRamp); frame != "" {
+			if frame := v.entry(d.offset).coroutineFrame(framePointerOfRamp); frame != "" {
 				v.rampsByFrame[frame] = e
 			}
 		}

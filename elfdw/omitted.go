@@ -14,15 +14,17 @@ type abstractTree struct {
 	variables []declared
 }
 
-// declared is a block or a variable of an abstract instance tree.
+// declared is a block or a variable of an abstract instance tree. It has no pointer for the collector to follow.
 type declared struct {
-	entry Entry
-	block int    // the enclosing one, as an index into blocks
-	pack  uint64 // as in Variable
+	offset uint64
+	block  int    // the enclosing one, as an index into blocks
+	pack   uint64 // as in Variable
 }
 
+func (t *abstractTree) entry(d declared) Entry { return t.view.entry(d.offset) }
+
 func readAbstractTree(function Entry) *abstractTree {
-	t := &abstractTree{view: function.view, blocks: []declared{{entry: function}}}
+	t := &abstractTree{view: function.view, blocks: []declared{{offset: function.offset}}}
 	if !function.attr(dwarf.AttrDeclaration).flag() {
 		t.read(function, 0, 0)
 	}
@@ -39,10 +41,10 @@ func (t *abstractTree) read(e Entry, block, depth int) uint64 {
 		switch child.abbrev.tag {
 		case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
 			if !child.attr(dwarf.AttrDeclaration).flag() && !child.has(dwarf.AttrAbstractOrigin) {
-				t.variables = append(t.variables, declared{child, block, pack})
+				t.variables = append(t.variables, declared{child.offset, block, pack})
 			}
 		case dwarf.TagLexDwarfBlock, dwarf.TagTryDwarfBlock, dwarf.TagCatchDwarfBlock, dwarf.TagWithStmt:
-			t.blocks = append(t.blocks, declared{entry: child, block: block})
+			t.blocks = append(t.blocks, declared{offset: child.offset, block: block})
 			return t.read(child, len(t.blocks)-1, depth+1)
 		case tagGNUParameterPack:
 			return t.read(child, block, depth+1)
@@ -56,7 +58,7 @@ func (t *abstractTree) find(list []declared, e Entry) (int, bool) {
 	if e.view != t.view {
 		return 0, false
 	}
-	return slices.BinarySearchFunc(list, e.offset, func(d declared, offset uint64) int { return cmp.Compare(d.entry.offset, offset) })
+	return slices.BinarySearchFunc(list, e.offset, func(d declared, offset uint64) int { return cmp.Compare(d.offset, offset) })
 }
 
 // correspondence matches the blocks and variables of a concrete instance to those of its abstract
@@ -155,19 +157,23 @@ func (w *walker) addOmitted(in *Instance) {
 	c.matchStrays()
 	c.matchAncestors()
 	for i, d := range c.tree.variables {
-		if c.seen[i] || isOfAnotherVariant(d.entry, in.Entry) {
+		if c.seen[i] {
+			continue
+		}
+		e := c.tree.entry(d)
+		if isOfAnotherVariant(e, in.Entry) {
 			continue
 		}
 		v := Variable{
-			Entry: d.entry, Instance: in, Omitted: true, function: in.Entry, pack: d.pack,
-			Parameter: d.entry.abbrev.tag == dwarf.TagFormalParameter,
+			Entry: e, Instance: in, Omitted: true, function: in.Entry, pack: d.pack,
+			Parameter: e.tag() == dwarf.TagFormalParameter,
 		}
 		if d.block == 0 {
 			v.Scope = in.Ranges
 		} else if c.blocks != nil && c.blocks[d.block] != nil {
 			v.Scope = c.blocks[d.block].ranges
 		}
-		w.markReported(d.entry, v.Scope)
+		w.markReported(e, v.Scope)
 		w.pending = append(w.pending, v)
 	}
 }

@@ -24,8 +24,8 @@ func (c *correspondence) matchStrays() {
 	}
 	for _, s := range c.strays {
 		for i, d := range c.tree.variables {
-			if !c.seen[i] && c.isSameDeclaration(d.entry, s.origin) {
-				c.matchVariable(d.entry, s.block)
+			if !c.seen[i] && c.isSameDeclaration(c.tree.entry(d), s.origin) {
+				c.matchVariable(c.tree.entry(d), s.block)
 				break
 			}
 		}
@@ -44,7 +44,7 @@ func (c *correspondence) isSameDeclaration(own, other Entry) bool {
 	}
 	// It may be the "this" of an inlined call that GCC left no entry for. Finding its function is slow.
 	function := other.enclosingFunction()
-	return function.ok() && function.function().Name == c.tree.blocks[0].entry.function().Name
+	return function.ok() && function.function().Name == c.tree.entry(c.tree.blocks[0]).function().Name
 }
 
 // isOfAnotherVariant reports whether a parameter that an instance lacks belongs only to other variants

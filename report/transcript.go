@@ -61,7 +61,7 @@ func (o *output) keep(text []byte) chunk {
 		return chunk{text: text}
 	}
 	scratch := o.newBuffer()
-	packed := bytes.Clone(s2.Encode(scratch[:cap(scratch)], text))
+	packed := bytes.Clone(s2.EncodeSnappy(scratch[:cap(scratch)], text))
 	o.recycle(scratch)
 	o.recycle(text)
 	return chunk{text: packed, packed: true}

@@ -71,8 +71,9 @@ type evaluator struct {
 	frame    frame
 	file     *elfdw.File
 
-	cache map[string]*Outcome // by size and expression
-	key   []byte
+	cache  map[string]*Outcome // by size and expression
+	key    []byte
+	recent recentOutcomes
 }
 
 // MaxSlot is the number of outcomes that are cached.
@@ -105,6 +106,7 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 		e.context.Encoding = encoding
 		e.context.ThreadLocalImage = [2]uint64{image.Start, image.End}
 		clear(e.cache)
+		clear(e.recent[:])
 	}
 	e.context.SizeBits, _ = typ.Bits()
 	e.resolver.holder, e.frame.instance = holder, v.Instance
@@ -154,8 +156,25 @@ func (e *evaluator) single(expression []byte) *Outcome {
 	if len(expression) == 0 {
 		return nowhere
 	}
+	if len(expression) > longestRecent {
+		return e.cached(expression)
+	}
+	key := recentKeyOf(expression, e.context.SizeBits)
+	recent := e.recent.placeOf(key)
+	if recent.key == key && e.holdsHere(recent.outcome) {
+		return recent.outcome
+	}
+	o := e.cached(expression)
+	if o.Slot != 0 {
+		recent.key, recent.outcome = key, o
+	}
+	return o
+}
+
+// cached evaluates an expression, unless the cache has its outcome.
+func (e *evaluator) cached(expression []byte) *Outcome {
 	e.key = append(binary.AppendUvarint(e.key[:0], e.context.SizeBits), expression...)
-	if o := e.cache[string(e.key)]; o != nil && (o.frameBase == nil || e.hasFrameBase(o.frameBase)) {
+	if o := e.cache[string(e.key)]; o != nil && e.holdsHere(o) {
 		return o
 	}
 	e.frame.usedBase, e.frame.usedUnit = nil, false
@@ -167,9 +186,13 @@ func (e *evaluator) single(expression []byte) *Outcome {
 	return o
 }
 
-func (e *evaluator) hasFrameBase(expression []byte) bool {
+// holdsHere reports whether a cached outcome needed no frame base, or had the current one.
+func (e *evaluator) holdsHere(o *Outcome) bool {
+	if o.frameBase == nil {
+		return true
+	}
 	current, err := e.resolver.FrameBase()
-	return err == nil && bytes.Equal(current, expression)
+	return err == nil && bytes.Equal(current, o.frameBase)
 }
 
 func (e *evaluator) constant(image []byte) *Outcome {
