@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 
@@ -125,6 +126,7 @@ var (
 	someLocation  = regexp.MustCompile(`DW_OP_(?:[^pb]|p[^i]|b[^i])|decoding error`) // an operation other than a piece
 	emptyPiece    = regexp.MustCompile(`(?:^|piece[ \w]+, )DW_OP_(?:bit_)?piece`)
 	staticAddress = regexp.MustCompile(`^DW_OP_addrx? \w+$|DW_OP_(?:GNU_push|form)_tls_address$`)
+	predefined    = regexp.MustCompile(`"__(?:func|FUNCTION|PRETTY_FUNCTION)__"$`)
 	listOffset    = regexp.MustCompile(`^(?:0x|indexed)`)
 )
 
@@ -134,6 +136,12 @@ func (e *entry) hasSingleLocation() bool {
 
 func (e *entry) locationMatches(pattern *regexp.Regexp) bool {
 	return e.hasSingleLocation() && pattern.MatchString(e.attributes["location"].text)
+}
+
+// isPredefined reports whether the entry is __func__ or its like. The dump gives an abstract origin's name too.
+func (e *entry) isPredefined() bool {
+	name := cmp.Or(e.attributes["name"], e.attributes["abstract_origin"])
+	return name != nil && predefined.MatchString(name.text)
 }
 
 // listed returns the ranges of the list entries whose expressions match.
@@ -175,7 +183,7 @@ func (a *account) correct(e *entry, f figures, reported int64) figures {
 		return step(noVariable, figures{})
 	case !slices.ContainsFunc(outermost.ranges(), a.startsInCode):
 		return step(discardedCode, figures{})
-	case e.tag == "variable" && describer.locationMatches(staticAddress):
+	case e.tag == "variable" && (describer.locationMatches(staticAddress) || e.isPredefined()):
 		return step(staticVariable, figures{})
 	case scope.size() == 0:
 		return step(emptyScope, figures{})
