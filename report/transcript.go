@@ -88,7 +88,8 @@ func (o *output) expand(text []byte, shared *sharedTexts) error {
 		for len(text) > 0 && len(out) < 2*chunkSize {
 			at := bytes.IndexByte(text, mark)
 			if at < 0 {
-				out, text = append(out, text...), nil
+				out = append(out, text...)
+				text = nil
 				break
 			}
 			number := textNumber(binary.LittleEndian.Uint32(text[at+1:]))
