@@ -171,7 +171,8 @@ func readDescribedEntries(c *wire.Cursor, header *view) []fileEntry {
 		fields[i] = field{c.ULEB(), formOf(c.ULEB())}
 	}
 	count := c.ULEB()
-	var entries []fileEntry
+	const mostAhead = 1 << 10 // The count may be false.
+	entries := make([]fileEntry, 0, min(count, mostAhead))
 	for ; count > 0 && c.Err == nil; count-- {
 		var entry fileEntry
 		before := c.Pos

@@ -31,6 +31,7 @@ type Reader struct {
 	entries    []loclist.Entry             // scratch, for range lists
 	pending    []Variable                  // scratch, for a walker
 	described  []loclist.Range             // scratch, for a walker
+	inlined    []*Instance                 // scratch, for a walker
 	statements []Statement                 // scratch
 	calls      []inlinedRange              // scratch
 	typeDepth  int

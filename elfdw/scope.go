@@ -102,6 +102,17 @@ func (w *walker) newInlined() *Instance {
 	return in
 }
 
+// emptiedInlined returns the instances for the next unit to reuse, without their hold on this one.
+func (w *walker) emptiedInlined() []*Instance {
+	for _, in := range w.inlined {
+		if in.Body == nil { // Neither it nor any later one has been used.
+			break
+		}
+		*in = Instance{}
+	}
+	return w.inlined
+}
+
 // finishInstance adds what can be known only once all of an instance has been read.
 func (w *walker) finishInstance(in *Instance) {
 	bare := in.Caller == nil && len(in.Ranges) > 0 && !in.hasVariables && in.correspondence.unseen == 0

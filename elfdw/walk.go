@@ -67,12 +67,14 @@ func (r *Reader) Variables(u *Unit) iter.Seq2[*Variable, error] {
 		w := &walker{reader: r, unit: u, yield: yield, omittedLeft: maxOmitted + maxOmittedPerByte*len(u.data)}
 		w.pending, r.pending = r.pending, nil // borrow the reader's buffer
 		w.described, r.described = r.described[:0], nil
+		w.inlined, r.inlined = r.inlined, nil
 		w.walkUnit(v, 0)
 		if !w.faulted && !w.stopped { // or else the functions after the fault would seem to be undescribed
 			w.addUndescribed(v)
 		}
 		w.flushUnusedStatics()
 		r.pending, r.described = w.pending, w.described
+		r.inlined = w.emptiedInlined()
 	}
 }
 

@@ -35,7 +35,7 @@ type output struct {
 }
 
 func newOutput(w io.Writer, format Format) *output {
-	return &output{w: w, format: format, spare: make(chan []byte, plainChunks)}
+	return &output{w: w, format: format, spare: make(chan []byte, 2*plainChunks)}
 }
 
 func (o *output) newBuffer() []byte {
