@@ -86,7 +86,8 @@ func endingOf(e *experiment.Ending) Ending {
 
 var reasonNames = map[compare.Verdict]string{
 	compare.Unset: "unset", compare.NoState: "no_state", compare.NotReached: "not_reached", compare.Union: "union",
-	compare.Address: "address", compare.Rounding: "rounding", compare.Pointed: "implicit_pointer", compare.Capped: "capped",
+	compare.Address: "address", compare.Rounding: "rounding", compare.LineNumber: "line_number",
+	compare.Pointed: "implicit_pointer", compare.Capped: "capped",
 	compare.Folded: "folded", compare.Varies: "varies", compare.BuildsDiffer: "builds_differ", compare.Unreadable: "unreadable",
 }
 

@@ -140,6 +140,22 @@ func TestAMergedFunctionIsNotBlamed(t *testing.T) {
 	}
 }
 
+func TestAnotherCompilersLineNumbersAreNotBlamed(t *testing.T) {
+	for _, c := range []struct{ reference, optimised string }{
+		{"gcc -O0", "clang-22 -O0"},
+		{"clang-22 -O0", "gcc -O0"},
+		{"gcc -O0", "clang-22 -O2"},
+	} {
+		t.Run(c.optimised, func(t *testing.T) {
+			pair := pairOf(t, build(t, c.reference+" -DPLANTED=0", "lines.c"), build(t, c.optimised+" -DPLANTED=1", "lines.c"))
+			result := run(t, verify.Options{}, pair)
+			if got, want := wrong(result), "main:far main:near"; got != want || result.Summary.NotVerified["line_number"] == 0 {
+				t.Errorf("wrong values for %q, want %q; %+v", got, want, result.Summary)
+			}
+		})
+	}
+}
+
 func TestFieldsAreComparedOneByOne(t *testing.T) {
 	pair := pairOf(t, build(t, "gcc -O0 -DPLANTED=0", "fields.c"), build(t, "gcc -O0 -DPLANTED=1", "fields.c"))
 	got := map[string][2]string{}

@@ -44,6 +44,7 @@ const (
 	Union        // another member may hold the bits
 	Address      // it is an address with no counterpart
 	Rounding     // the builds round differently
+	LineNumber   // the compilers give __LINE__ different values
 	Pointed      // it is behind an implicit pointer, whose target can change unseen
 	Folded       // its function may have been merged with another
 	Capped       // the reference was not watched to its end

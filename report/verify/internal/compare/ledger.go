@@ -15,6 +15,8 @@ type Ledger struct {
 	Piecemeal bool
 	// Incomplete tells that the reference may have given the variable values that were not recorded.
 	Incomplete bool
+	// LineNumbers is nil unless the builds come from different compilers.
+	LineNumbers LineNumbers
 
 	fields map[Field]*Account
 	lines  map[Line]*LineWatch
@@ -55,6 +57,8 @@ type Account struct {
 	// What the reference has held: an address in a symbol of both builds, and any other address.
 	namedAddress, otherAddress bool
 	rounding                   *bool // once it is known
+	// lineNumbers has those of its values that may come from __LINE__.
+	lineNumbers map[Value][]LineSpan
 }
 
 // placedKey is a key on a line, or anywhere if that is nil.
@@ -177,6 +181,7 @@ func (a *Account) Record(s *Sample) {
 	if s.Poisoned && a.field.poisonIsCertain() {
 		return
 	}
+	a.noteLineNumber(s.Value)
 	named := keys[0].form == inReference && holder(s.Space.Symbols.byReference, keys[0].Low) != nil
 	a.namedAddress = a.namedAddress || named
 	a.otherAddress = a.otherAddress || !named && (keys[0].form == inReference || keys[0].form == anyAddress)

@@ -23,6 +23,8 @@ func (q *Question) Verdict() Verdict {
 		return Stale
 	case q.anywhere == exact || !h.reached:
 		return Capped
+	case q.mayBeLineNumber():
+		return LineNumber
 	case f.Pointee:
 		return Pointed
 	case a.ledger.Incomplete || a.ledger.Piecemeal && q.line.Incomplete:

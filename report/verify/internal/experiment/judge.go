@@ -50,7 +50,7 @@ func (p *Pair) ask(bias uint64, round *round) (subjects []*subject) {
 		}
 		for value, sighting := range c.sightings {
 			if s.ledger == nil {
-				s.ledger = &compare.Ledger{}
+				s.ledger = &compare.Ledger{LineNumbers: p.Reference.lineNumbersFor(in)}
 				subjects = append(subjects, s)
 			}
 			sighting.question = s.ledger.Ask(c.field.Field, probe.statement.Line, value, space)

@@ -24,6 +24,8 @@ type Reference struct {
 	analyzer  *lifetimes.Analyzer
 	units     map[*elfdw.Unit]*lifetimes.Unit
 	rows      map[*elfdw.Instance][]elfdw.Statement
+	// lineNumbers is nil until a build by another compiler needs it.
+	lineNumbers compare.LineNumbers
 	// These are nil until there is a finding to hold against them.
 	byShape     map[uint64][]*inspect.Body
 	addressBits *machinecode.AddressBits
