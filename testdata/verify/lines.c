@@ -25,8 +25,10 @@ __attribute__((noinline)) static void recall(void) {
 
 int main(int argc, char **argv) {
   saved = malloc(sizeof *saved);
-  NOTE(argc,
-       2);
+  NOTE(argc +
+           abs(sink),
+       abs(argc) +
+           sink);
   recall();
   FAIL(6,
 

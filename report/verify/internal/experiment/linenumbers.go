@@ -42,15 +42,17 @@ func (r *Reference) addLineNumbers(body *inspect.Body) {
 		if distance := uint16(number) - uint16(row.Line); distance <= longestCall {
 			line := row.Line + int(distance)
 			first, last := linesAround(rows, row.Path, line)
-			r.lineNumbers.Add(line, first, last)
+			// clang gives the arguments their own lines, and the constant the call's first.
+			r.lineNumbers.Add(line, min(first, row.Line), last)
 		}
 	})
 }
 
-// linesAround returns the nearest lines with code on each side of one. All the code of a macro call
-// has its first line, so no call that holds the line can reach further.
+// linesAround returns the nearest lines with code on each side of one. GCC gives all the code of a
+// macro call its first line, so the call ends before the next.
 func linesAround(rows []elfdw.Statement, path string, line int) (first, last int) {
-	first, last = max(line-longestCall, 1), line+longestCall
+	first = max(line-longestCall, 1)
+	last = line + longestCall
 	for _, row := range rows {
 		switch {
 		case row.Path != path:
