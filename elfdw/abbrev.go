@@ -19,8 +19,11 @@ type spec struct {
 type abbrev struct {
 	tag      dwarf.Tag
 	children bool
-	present  [4]uint64 // see presenceBit
-	specs    []spec
+	// hasForeignOrigin tells that an entry may take its name from another unit.
+	hasForeignOrigin bool
+
+	present [4]uint64 // see presenceBit
+	specs   []spec
 	// The attributes take fixedSize bytes, then come those in variable.
 	fixedSize uint64
 	variable  []spec
@@ -45,28 +48,30 @@ func (a *abbrev) mayHave(attr dwarf.Attr) bool {
 
 // abbrevKey is all that a parsed table depends on.
 type abbrevKey struct {
-	store                            *store
-	offset                           uint64
-	version, addressSize, offsetSize int
+	store  *store
+	offset uint64
+	sizes  formSizes
 }
 
+// formSizes is what the size of a form depends on.
+type formSizes struct{ version, addressSize, offsetSize int }
+
+func (u *Unit) formSizes() formSizes { return formSizes{u.Version, u.AddressSize, u.OffsetSize} }
+
 func (u *Unit) abbrevKey() abbrevKey {
-	return abbrevKey{u.store, u.abbrevOffset, u.Version, u.AddressSize, u.OffsetSize}
+	return abbrevKey{u.store, u.abbrevOffset, u.formSizes()}
 }
 
 // abbrevTable is parsed as far as the codes asked for.
 type abbrevTable struct {
-	unit   *Unit // any with this key
-	cursor wire.Cursor
-	ended  bool
-	// hasForeignOrigins tells that some entry may take its name from another unit.
-	hasForeignOrigins bool
+	unit              *Unit // any with this key
+	cursor            wire.Cursor
+	pool              *abbrevPool
+	ended             bool
+	hasForeignOrigins bool // of any abbreviation so far
 
 	numbered []*abbrev // while the codes count up from 1, as they nearly always do
 	others   map[uint64]*abbrev
-	slab     []abbrev
-	specs    []spec
-	scratch  []spec
 }
 
 // lookup returns the abbreviation with a code other than 0.
@@ -114,9 +119,6 @@ func nextSpec(c *wire.Cursor) (attr, form uint64) {
 	return c.ULEB(), c.ULEB()
 }
 
-// slabSize grows with the table, since half of all units have a tiny one.
-func (t *abbrevTable) slabSize() int { return min(1+len(t.numbered), 32) }
-
 func (t *abbrevTable) parseNext() {
 	c := &t.cursor
 	code := c.ULEB()
@@ -124,14 +126,8 @@ func (t *abbrevTable) parseNext() {
 	if t.ended {
 		return
 	}
-	if len(t.slab) == 0 {
-		t.slab = make([]abbrev, t.slabSize())
-	}
-	a := &t.slab[0]
-	t.slab = t.slab[1:]
-	a.tag = dwarf.Tag(c.ULEB())
-	a.children = c.Byte() != 0
-	t.parseSpecs(a)
+	a := t.pool.read(c, t.unit)
+	t.hasForeignOrigins = t.hasForeignOrigins || a.hasForeignOrigin
 	switch {
 	case c.Err != nil:
 	case code == uint64(len(t.numbered))+1:
@@ -143,21 +139,23 @@ func (t *abbrevTable) parseNext() {
 	}
 }
 
-func (t *abbrevTable) parseSpecs(a *abbrev) {
-	const usualSpecs = 5
-	c, specs := &t.cursor, t.scratch[:0]
+// parseAbbrev reads what follows an abbreviation's code.
+func parseAbbrev(c *wire.Cursor, u *Unit) *abbrev {
+	a := &abbrev{tag: dwarf.Tag(c.ULEB())}
+	a.children = c.Byte() != 0
+	specs := make([]spec, 0, 16) // on the stack
 	for {
 		attr, code := nextSpec(c)
 		if attr == 0 && code == 0 {
 			break
 		}
 		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code)}
-		s.size = s.form.size(t.unit)
+		s.size = s.form.size(u)
 		if s.form == formImplicitConst {
 			s.implicit = c.SLEB()
 		}
 		if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
-			t.hasForeignOrigins = true
+			a.hasForeignOrigin = true
 		}
 		bit := presenceBit(s.attr)
 		a.present[bit/64] |= 1 << (bit % 64)
@@ -166,15 +164,11 @@ func (t *abbrevTable) parseSpecs(a *abbrev) {
 			c.Fail(fmt.Errorf("more than %d attributes, which is the limit", maxAttributes))
 		}
 	}
-	t.scratch = specs
-	if len(t.specs) < len(specs) {
-		t.specs = make([]spec, max(usualSpecs*t.slabSize(), len(specs)))
-	}
-	n := copy(t.specs, specs)
-	a.specs, t.specs = t.specs[:n:n], t.specs[n:]
+	a.specs = append(a.specs, specs...)
 	a.variable = a.specs
 	for len(a.variable) > 0 && a.variable[0].size != variableSize {
 		a.fixedSize += uint64(a.variable[0].size)
 		a.variable = a.variable[1:]
 	}
+	return a
 }

@@ -27,6 +27,7 @@ type Reader struct {
 	language   Language // of the unit being walked
 	views      map[viewKey]*view
 	tables     map[abbrevKey]*abbrevTable
+	abbrevs    abbrevPool
 	lineTables map[lineTableKey]*lineTable // of the units that have no code
 	entries    []loclist.Entry             // scratch, for range lists
 	pending    []Variable                  // scratch, for a walker
@@ -103,15 +104,15 @@ func (r *Reader) viewOf(u *Unit) *view {
 	return v
 }
 
-func newAbbrevTable(u *Unit) *abbrevTable {
+func (r *Reader) newAbbrevTable(u *Unit) *abbrevTable {
 	data, err := u.store.abbrev.prefix(u.store.abbrev.size())
-	return &abbrevTable{unit: u, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
+	return &abbrevTable{unit: u, pool: &r.abbrevs, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
 }
 
 func (r *Reader) newView(u *Unit) *view {
 	table := r.tables[u.abbrevKey()]
 	if table == nil {
-		table = newAbbrevTable(u)
+		table = r.newAbbrevTable(u)
 		r.tables[u.abbrevKey()] = table
 	}
 	return r.viewWith(u, table)
@@ -130,7 +131,7 @@ func (r *Reader) rootOf(u *Unit) Entry {
 		clear(r.tables)
 	}
 	if r.tables[u.abbrevKey()] == nil {
-		table := newAbbrevTable(u)
+		table := r.newAbbrevTable(u)
 		root := u.cursor(u.root)
 		// A long table is parsed and kept instead, since many units may share it.
 		table.skipTo(root.ULEB())

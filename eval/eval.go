@@ -79,7 +79,9 @@ func Evaluate(expr []byte, ctx *Context) (Map, error) {
 	if result := shortcut(expr, ctx); result != nil {
 		return result, nil
 	}
-	return newMachine(ctx).evaluate(expr)
+	m := newMachine(ctx)
+	defer m.release()
+	return m.evaluate(expr)
 }
 
 // EvaluateSequence runs expressions one after another on one stack, and returns the map of the
@@ -116,6 +118,7 @@ func EvaluateUse(expr []byte, pointer uint64, ctx *Context) (Map, error) {
 // Constant returns the map of a DW_AT_const_value, given as the object's image in the target's byte order.
 func Constant(bytes []byte, ctx *Context) Map {
 	m := newMachine(ctx)
+	defer m.release()
 	if len(bytes) == 0 {
 		return m.finish(undefinedLocation())
 	}

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"errors"
+	"sync"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval/internal/ops"
@@ -42,11 +43,23 @@ type machine struct {
 	marked int // the work spent on finding copies with an undefined side
 	err    error
 
-	firstEntries [3]entry // backs the stack at first, which saves most evaluations an allocation
+	firstEntries [6]entry // backs the stack at first, which saves most evaluations an allocation
+}
+
+// idleMachines are all zero. A machine is larger than most of the maps that it makes.
+var idleMachines = sync.Pool{New: func() any { return new(machine) }}
+
+// release lets a later evaluation use the machine. No result refers to it.
+func (m *machine) release() {
+	*m = machine{}
+	idleMachines.Put(m)
 }
 
 func newMachine(ctx *Context) *machine {
-	m := &machine{ctx: ctx, arch: ctx.Arch, enc: ctx.Encoding.resolved(), resolver: ctx.Resolver, size: unbounded, work: baseWork}
+	m := idleMachines.Get().(*machine)
+	m.ctx, m.arch, m.resolver = ctx, ctx.Arch, ctx.Resolver
+	m.enc = ctx.Encoding.resolved()
+	m.size, m.work = unbounded, baseWork
 	m.stack = m.firstEntries[:0]
 	m.generic = sym.Type{Bits: uint32(8 * m.enc.AddressSize)}
 	if m.arch == nil {

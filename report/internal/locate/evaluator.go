@@ -2,7 +2,6 @@ package locate
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -25,14 +24,15 @@ type Outcome struct {
 	Static bool
 	// Abridged spells the start of a constant that is too long to keep, for which Storage has a zero.
 	Abridged string
-	// Slot is from 1 to MaxSlot if the outcome is cached and so may come again, and otherwise 0.
+	// Slot is a small number above 0 if the outcome is cached and so may come again, and otherwise 0.
 	// Callers may index a cache of their own by it, but a later outcome may take the same slot.
 	Slot int
 
-	invalid     bool   // Err is about an expression, and does not name the entry that has it
-	meaningless bool   // that expression was read whole, so Err is the compiler's fault
-	located     bool   // some bit has a location
-	frameBase   []byte // the expression that it was evaluated with, if it needed one
+	invalid     bool        // Err is about an expression, and does not name the entry that has it
+	meaningless bool        // that expression was read whole, so Err is the compiler's fault
+	located     bool        // some bit has a location
+	frameBase   []byte      // the expression that it was evaluated with, if it needed one
+	unit        *elfdw.Unit // the same for the unit
 }
 
 var (
@@ -71,16 +71,11 @@ type evaluator struct {
 	frame    frame
 	file     *elfdw.File
 
-	cache  map[string]*Outcome // by size and expression
-	key    []byte
-	recent recentOutcomes
+	cache outcomeCache
 }
 
-// MaxSlot is the number of outcomes that are cached.
-const MaxSlot = 1 << 13
-
 func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
-	e.options, e.cache = options, map[string]*Outcome{}
+	e.options = options
 	e.frame.reader = reader
 	e.resolver.frame = &e.frame
 	e.context.Resolver = &e.resolver
@@ -105,8 +100,7 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 		e.file = f
 		e.context.Encoding = encoding
 		e.context.ThreadLocalImage = [2]uint64{image.Start, image.End}
-		clear(e.cache)
-		clear(e.recent[:])
+		e.cache.forget()
 	}
 	e.context.SizeBits, _ = typ.Bits()
 	e.resolver.holder, e.frame.instance = holder, v.Instance
@@ -160,7 +154,7 @@ func (e *evaluator) single(expression []byte) *Outcome {
 		return e.cached(expression)
 	}
 	key := recentKeyOf(expression, e.context.SizeBits)
-	recent := e.recent.placeOf(key)
+	recent := e.cache.recent.placeOf(key)
 	if recent.key == key && e.holdsHere(recent.outcome) {
 		return recent.outcome
 	}
@@ -173,21 +167,28 @@ func (e *evaluator) single(expression []byte) *Outcome {
 
 // cached evaluates an expression, unless the cache has its outcome.
 func (e *evaluator) cached(expression []byte) *Outcome {
-	e.key = append(binary.AppendUvarint(e.key[:0], e.context.SizeBits), expression...)
-	if o := e.cache[string(e.key)]; o != nil && e.holdsHere(o) {
+	o := e.cache.find(expressionKey, expression, e.context.SizeBits)
+	if o != nil && e.holdsHere(o) {
 		return o
 	}
-	e.frame.usedBase, e.frame.usedUnit = nil, false
-	o := newOutcome(eval.Evaluate(expression, &e.context))
-	if o.located && !o.Static && !e.frame.usedUnit {
-		o.frameBase = e.frame.usedBase
-		e.remember(o)
+	e.frame.usedBase, e.frame.needed = nil, onNothing
+	o = newOutcome(eval.Evaluate(expression, &e.context))
+	if !o.located || o.Static || e.frame.needed == onOccasion {
+		return o
 	}
+	o.frameBase = e.frame.usedBase
+	if e.frame.needed == onUnit {
+		o.unit = e.resolver.holder.Unit()
+	}
+	e.cache.add(o)
 	return o
 }
 
-// holdsHere reports whether a cached outcome needed no frame base, or had the current one.
+// holdsHere reports whether a cached outcome had the current unit and frame base, if it needed them.
 func (e *evaluator) holdsHere(o *Outcome) bool {
+	if o.unit != nil && o.unit != e.resolver.holder.Unit() {
+		return false
+	}
 	if o.frameBase == nil {
 		return true
 	}
@@ -202,20 +203,10 @@ func (e *evaluator) constant(image []byte) *Outcome {
 		o.Abridged = fmt.Sprintf("{% x … %d bytes}", image[:bytesShown], len(image))
 		return o
 	}
-	// No expression starts with a zero, so the keys do not clash.
-	e.key = append(append(binary.AppendUvarint(e.key[:0], e.context.SizeBits), 0, 0), image...)
-	o := e.cache[string(e.key)]
+	o := e.cache.find(constantKey, image, e.context.SizeBits)
 	if o == nil {
 		o = newOutcome(eval.Constant(bytes.Clone(image), &e.context), nil)
-		e.remember(o)
+		e.cache.add(o)
 	}
 	return o
-}
-
-func (e *evaluator) remember(o *Outcome) {
-	if len(e.cache) >= MaxSlot {
-		clear(e.cache)
-	}
-	o.Slot = len(e.cache) + 1
-	e.cache[string(e.key)] = o
 }

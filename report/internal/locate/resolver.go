@@ -24,8 +24,19 @@ type frame struct {
 	base     Timeline
 	baseOf   *elfdw.Instance // the function whose DW_AT_frame_base is in base
 	usedBase []byte          // the frame base that the evaluation asked for, if any
-	usedUnit bool            // the result depends on more than the expression and the frame base
+	needed   dependence      // of the evaluation so far
 }
+
+// dependence is what an outcome depends on, besides its expression and the frame base.
+type dependence uint8
+
+const (
+	onNothing  dependence = iota
+	onUnit                // its address table, or the entries that its offsets name
+	onOccasion            // the PC, or a fault that each variable must meet for itself
+)
+
+func (f *frame) dependOn(d dependence) { f.needed = max(f.needed, d) }
 
 // resolver implements [eval.Resolver] for the expressions of one entry.
 type resolver struct {
@@ -34,12 +45,12 @@ type resolver struct {
 }
 
 func (r *resolver) Address(index uint64) (uint64, error) {
-	r.usedUnit = true
+	r.dependOn(onUnit)
 	return r.holder.Address(index)
 }
 
 func (r *resolver) follow(ref eval.Ref) (elfdw.Entry, error) {
-	r.usedUnit = true
+	r.dependOn(onUnit)
 	return r.holder.Follow(ref.Offset, ref.InUnit)
 }
 
@@ -52,6 +63,9 @@ func (r *resolver) BaseType(ref eval.Ref) (eval.BaseType, error) {
 	if !ok {
 		return eval.BaseType{}, e.Errorf("not a base type")
 	}
+	if encoding == 0 { // as after a fault
+		r.dependOn(onOccasion)
+	}
 	return eval.BaseType{Bits: bits, Encoding: encoding}, nil
 }
 
@@ -63,10 +77,16 @@ func (r *resolver) Name(ref eval.Ref) (string, error) {
 	if !e.IsObject() {
 		return "", e.Errorf("not a variable")
 	}
-	return e.Name(), r.reader.Err()
+	name := e.Name()
+	err = r.reader.Err()
+	if err != nil {
+		r.dependOn(onOccasion)
+	}
+	return name, err
 }
 
 func (r *resolver) Location(ref eval.Ref) ([]byte, eval.Resolver, error) {
+	r.dependOn(onOccasion)
 	e, err := r.follow(ref)
 	if err != nil {
 		return nil, nil, err
