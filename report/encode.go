@@ -53,6 +53,10 @@ func (e *encoder) head(v *Variable) {
 	if v.SizeBits != nil {
 		e.key("size_bits").number(*v.SizeBits)
 	}
+	e.recentFunction(v)
+}
+
+func (e *encoder) function(v *Variable) {
 	e.optionalString("function", v.Function)
 	e.optionalString("linkage_name", v.LinkageName)
 	e.position("function_decl", v.FunctionDecl)
@@ -64,6 +68,10 @@ func (e *encoder) tail(v *Variable) {
 		e.insert(e.laterTwin)
 	}
 	e.twin(v.Twin)
+	e.recentUnit(v)
+}
+
+func (e *encoder) unit(v *Variable) {
 	e.optionalString("unit", v.Unit)
 	e.optionalString("member", v.Member)
 }
@@ -90,7 +98,7 @@ func (e *encoder) position(key string, p Position) {
 }
 
 func (e *encoder) places(v *Variable) {
-	flowList(e, "scope", v.Scope, e.span)
+	e.recentScope(v.Scope)
 	flowList(e, "section_scope", v.SectionScope, func(s *SectionSpan) {
 		e.open('{')
 		e.key("section").string(s.Section)
@@ -98,7 +106,7 @@ func (e *encoder) places(v *Variable) {
 		e.close('}')
 	})
 	if v.Coverage != (Coverage{}) {
-		e.key("coverage").coverage(&v.Coverage)
+		e.key("coverage").commonCoverage(&v.Coverage)
 	}
 	if v.Entry != nil {
 		e.key("entry").address(*v.Entry)
@@ -115,7 +123,7 @@ func (e *encoder) places(v *Variable) {
 			e.key("section").string(r.Section)
 			e.key("section_pc").span(&r.SectionPC)
 		}
-		blockList(e, "map", r.Map, true, e.mapping)
+		blockList(e, "map", r.Map, true, e.commonMapping)
 	})
 	blockList(e, "lines", v.Lines, true, func(l *Line) {
 		e.optionalString("file", l.File)

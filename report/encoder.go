@@ -13,6 +13,8 @@ type encoder struct {
 	shared    *sharedTexts     // nil if everything goes into out
 	declared  *declarationText // of the next item, if that repeats a declaration
 	laterTwin textNumber       // stands for the next item's "twin" key, unless it is noText
+	last      lastKeys
+	common    *commonValues // needed to write a variable
 }
 
 func (e *encoder) open(bracket byte) {

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"runtime"
 	"slices"
-	"sync"
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/report/internal/saved"
@@ -146,96 +144,4 @@ func (r *Report) Variables() iter.Seq2[*Variable, error] {
 // error from use ends the pass.
 func Each[T any](r *Report, work func([]Variable) T, use func(T) error) error {
 	return each(r, stream{}, func(b *batch) T { return work(b.variables) }, use)
-}
-
-func each[T any](r *Report, to stream, work func(*batch) T, use func(T) error) error {
-	if err := r.users.enter(); err != nil {
-		return err
-	}
-	defer r.users.leave()
-	jobs := r.options.Jobs
-	if jobs <= 0 {
-		jobs = runtime.GOMAXPROCS(0)
-	}
-	jobs = min(jobs, maxJobs)
-	// The capacity of inOrder bounds the results that wait for an earlier, slower one.
-	inFlight := jobsInFlight * jobs
-	if to.outline && !r.Saved() {
-		inFlight = max(inFlight, outlinesInFlight)
-	}
-	inOrder := make(chan *job[T], inFlight)
-	toDo := make(chan *job[T], inFlight)
-	stopped := make(chan struct{})
-	var running sync.WaitGroup
-	defer running.Wait()
-	defer close(stopped)
-	running.Go(func() { dispatch(r.source, inOrder, toDo, stopped) })
-	for range jobs {
-		running.Go(func() { serve(worker{stream: to}, toDo, work, stopped) })
-	}
-	r.account = account{}
-	for j := range inOrder {
-		<-j.done
-		if err := r.users.checkOpen(); err != nil {
-			return err
-		}
-		if j.err != nil {
-			return j.err
-		}
-		r.account.merge(&j.account)
-		if err := use(j.result); err != nil {
-			return err
-		}
-		if r.options.Progress != nil {
-			r.options.Progress(j.progress)
-		}
-	}
-	return r.source.finish(&r.account)
-}
-
-const maxJobs, jobsInFlight = 256, 8
-
-// outlinesInFlight is the least number of results that may wait in an [Outline]. They are small, so many
-// can wait, which keeps the other workers busy while one reads a huge unit.
-const outlinesInFlight = 64
-
-type job[T any] struct {
-	batch
-	task   task
-	done   chan struct{}
-	result T
-	err    error
-}
-
-func dispatch[T any](from source, inOrder, toDo chan<- *job[T], stopped <-chan struct{}) {
-	defer close(inOrder)
-	defer close(toDo)
-	for t := range from.tasks() {
-		j := &job[T]{task: t, done: make(chan struct{})}
-		select {
-		case inOrder <- j:
-			toDo <- j
-		case <-stopped:
-			return
-		}
-	}
-}
-
-func serve[T any](w worker, toDo <-chan *job[T], work func(*batch) T, stopped <-chan struct{}) {
-	var spare []Variable
-	for j := range toDo {
-		select {
-		case <-stopped:
-			continue
-		default:
-		}
-		j.variables = spare[:0]
-		j.err = j.task(&w, &j.batch)
-		if j.err == nil {
-			j.result = work(&j.batch)
-		}
-		clear(j.variables)
-		spare, j.variables = j.variables, nil
-		close(j.done)
-	}
 }

@@ -3,17 +3,23 @@ package report
 import (
 	"encoding/binary"
 	"slices"
+	"strings"
 )
 
 // sharedTexts holds the encoded form of what recurs in a batch: inlined calls, and long names. In C++
 // they are most of the output, so encoding and keeping each once saves most of its time and memory.
 type sharedTexts struct {
-	texts   []string
+	texts   []sharedText
 	twins   map[textNumber]string // once the unit has been read
 	strings map[placedString]textNumber
 	calls   map[Call]textNumber
 	recent  []numberedCall // by depth: neighbouring variables share their outer calls, which saves hashing
 	scratch []byte
+}
+
+type sharedText struct {
+	text     string
+	hasMarks bool
 }
 
 // textNumber is an index into texts. A negative one stands for the "twin" key of a declaration,
@@ -44,20 +50,34 @@ type numberedCall struct {
 }
 
 func newSharedTexts() *sharedTexts {
-	return &sharedTexts{texts: []string{noText: ""}, strings: map[placedString]textNumber{}, calls: map[Call]textNumber{}}
+	return &sharedTexts{texts: []sharedText{noText: {}}, strings: map[placedString]textNumber{}, calls: map[Call]textNumber{}}
 }
 
 func (s *sharedTexts) add(text string) textNumber {
-	s.texts = append(s.texts, text)
+	s.texts = append(s.texts, sharedText{text, strings.IndexByte(text, mark) >= 0})
 	return textNumber(len(s.texts) - 1)
 }
 
-func (s *sharedTexts) text(n textNumber) string {
+// appendText appends the text that a mark stands for, with what its own marks stand for.
+func (s *sharedTexts) appendText(out []byte, n textNumber) []byte {
 	if n < 0 {
-		return s.twins[n]
+		return append(out, s.twins[n]...)
 	}
-	return s.texts[n]
+	text := s.texts[n].text
+	for s.texts[n].hasMarks {
+		at := strings.IndexByte(text, mark)
+		if at < 0 {
+			break
+		}
+		out = append(out, text[:at]...)
+		out = s.appendText(out, numberAfter([]byte(text[at:at+markSize])))
+		text = text[at+markSize:]
+	}
+	return append(out, text...)
 }
+
+// numberAfter reads the number of the mark that a text starts with.
+func numberAfter(text []byte) textNumber { return textNumber(binary.LittleEndian.Uint32(text[1:])) }
 
 // aside returns what write would add to the output at this point, without marks.
 func (e *encoder) aside(write func(*encoder)) string {
@@ -106,7 +126,7 @@ func (e *encoder) sharedCall(c *Call, depth int) {
 // declarationText is what [encoder.head] and [encoder.tail] wrote for an instance of a declaration.
 type declarationText struct {
 	facts      instanceFacts
-	head, tail string
+	head, tail textNumber
 }
 
 // instanceFacts are the parts of the head that come from the instance, and so may differ.
@@ -125,14 +145,14 @@ func factsOf(v *Variable) instanceFacts {
 	return facts
 }
 
-// repeat writes some keys from their kept text, or else keeps the text that write gives them.
-func (e *encoder) repeat(kept *string, v *Variable, write func(*encoder, *Variable)) {
-	if *kept != "" {
-		e.out = append(e.out, *kept...)
-		e.fresh = false
-		return
+// repeat writes some keys as a shared text, which write makes the first time.
+func (e *encoder) repeat(kept *textNumber, v *Variable, write func(*encoder, *Variable)) {
+	if *kept == noText {
+		start := len(e.out)
+		write(e, v)
+		*kept = e.shared.add(string(e.out[start:]))
+		e.out = e.out[:start]
 	}
-	start := len(e.out)
-	write(e, v)
-	*kept = string(e.out[start:])
+	e.insert(*kept)
+	e.fresh = false
 }

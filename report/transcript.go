@@ -2,8 +2,8 @@ package report
 
 import (
 	"bytes"
-	"encoding/binary"
 	"io"
+	"sync"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/s2"
@@ -28,14 +28,17 @@ type output struct {
 	w       io.Writer
 	format  Format
 	spare   chan []byte
-	waiting atomic.Int64 // full chunks that are not packed
+	waiting atomic.Int64 // chunks that are not packed
+	common  sync.Pool    // of *commonValues
 
 	unpacked, expanded []byte // scratch
 	started            bool
 }
 
 func newOutput(w io.Writer, format Format) *output {
-	return &output{w: w, format: format, spare: make(chan []byte, 2*plainChunks)}
+	o := &output{w: w, format: format, spare: make(chan []byte, 2*plainChunks)}
+	o.common.New = func() any { return new(commonValues) }
+	return o
 }
 
 func (o *output) newBuffer() []byte {
@@ -92,9 +95,8 @@ func (o *output) expand(text []byte, shared *sharedTexts) error {
 				text = nil
 				break
 			}
-			number := textNumber(binary.LittleEndian.Uint32(text[at+1:]))
 			out = append(out, text[:at]...)
-			out = append(out, shared.text(number)...)
+			out = shared.appendText(out, numberAfter(text[at:]))
 			text = text[at+markSize:]
 		}
 		o.expanded = out
@@ -119,7 +121,8 @@ type transcript struct {
 }
 
 func (o *output) newTranscript() *transcript {
-	return &transcript{output: o, encoder: encoder{json: o.format != YAML, shared: newSharedTexts()}}
+	e := encoder{json: o.format != YAML, shared: newSharedTexts(), common: o.common.Get().(*commonValues)}
+	return &transcript{output: o, encoder: e}
 }
 
 func (t *transcript) write(v *Variable) {
@@ -165,22 +168,26 @@ func (t *transcript) SetTwins(twin func(declaration int) int) {
 			twins[twinOf(declaration)] = e.aside(func(e *encoder) { e.twin(n) })
 		}
 	}
-	// The rest need not wait for the batch's turn.
-	e.shared = &sharedTexts{texts: e.shared.texts, twins: twins}
+	e.shared.twins = twins
+}
+
+// end lets go of all that need not wait for the batch's turn.
+func (t *transcript) end() {
+	e := &t.encoder
+	if e.out != nil {
+		t.chunks = append(t.chunks, t.keep(e.out))
+	}
+	t.common.Put(e.common)
+	t.encoder = encoder{shared: &sharedTexts{texts: e.shared.texts, twins: e.shared.twins}}
 	t.declarations = nil
 }
 
 // flush writes the text to the output.
 func (t *transcript) flush() error {
-	e := &t.encoder
 	for _, c := range t.chunks {
-		if err := t.writeChunk(c, e.shared); err != nil {
+		if err := t.writeChunk(c, t.encoder.shared); err != nil {
 			return err
 		}
 	}
-	if e.out == nil {
-		return nil
-	}
-	defer t.recycle(e.out)
-	return t.expand(e.out, e.shared)
+	return nil
 }

@@ -75,13 +75,14 @@ func (r *Report) writeVariables(w io.Writer, format Format) error {
 	out := newOutput(w, format)
 	direct := stream{newCollector: func() Collector { return out.newTranscript() }}
 	transcribe := func(b *batch) *transcript {
-		if t, streamed := b.collector.(*transcript); streamed {
-			return t
+		t, streamed := b.collector.(*transcript)
+		if !streamed {
+			t = out.newTranscript()
 		}
-		t := out.newTranscript()
 		for i := range b.variables {
 			t.write(&b.variables[i])
 		}
+		t.end()
 		return t
 	}
 	return each(r, direct, transcribe, (*transcript).flush)

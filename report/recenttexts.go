@@ -1,0 +1,122 @@
+package report
+
+import (
+	"bytes"
+	"slices"
+)
+
+// recentText is what the encoder last wrote for a value. Neighbouring variables have much in common,
+// and comparing a value is quicker than encoding it.
+type recentText[T comparable] struct {
+	value T
+	text  []byte // empty if there is none
+}
+
+// repeat writes the text again, and reports true, if it is that of the value.
+func (r *recentText[T]) repeat(e *encoder, value *T) bool {
+	if len(r.text) == 0 || r.value != *value {
+		return false
+	}
+	e.paste(r.text)
+	return true
+}
+
+func (r *recentText[T]) keep(value *T, text []byte) {
+	r.value = *value
+	r.text = append(r.text[:0], text...)
+}
+
+// paste writes keys or a value that the encoder has written at a like place before.
+func (e *encoder) paste(text []byte) {
+	e.out = append(e.out, text...)
+	e.fresh = false
+}
+
+// lastKeys has keys of the previous variable. Their texts may hold marks, and so serve one batch only.
+type lastKeys struct {
+	function  recentText[functionKeys]
+	unit      recentText[unitKeys]
+	scope     []Span
+	scopeText []byte
+}
+
+type functionKeys struct {
+	name, linkageName string
+	decl              Position
+}
+
+type unitKeys struct{ path, member string }
+
+func (e *encoder) recentFunction(v *Variable) {
+	keys := functionKeys{v.Function, v.LinkageName, v.FunctionDecl}
+	repeated := e.last.function.repeat(e, &keys)
+	if !repeated {
+		start := len(e.out)
+		e.function(v)
+		e.last.function.keep(&keys, e.out[start:])
+	}
+}
+
+func (e *encoder) recentUnit(v *Variable) {
+	keys := unitKeys{v.Unit, v.Member}
+	repeated := e.last.unit.repeat(e, &keys)
+	if !repeated {
+		start := len(e.out)
+		e.unit(v)
+		e.last.unit.keep(&keys, e.out[start:])
+	}
+}
+
+func (e *encoder) recentScope(scope []Span) {
+	last := &e.last
+	if slices.Equal(scope, last.scope) {
+		e.paste(last.scopeText)
+		return
+	}
+	start := len(e.out)
+	flowList(e, "scope", scope, e.span)
+	last.scope = append(last.scope[:0], scope...)
+	last.scopeText = append(last.scopeText[:0], e.out[start:]...)
+}
+
+// commonValues has the texts of values that recur all through a file, each at the place that its
+// hash gives. They hold no marks, so one batch can hand them on to another.
+type commonValues struct {
+	coverages [1 << hashBits]recentText[Coverage]
+	mappings  [1 << hashBits]recentText[Mapping]
+}
+
+const hashBits = 9
+
+func hashPlace(n uint64) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15 // spreads near numbers over the top bits
+	return n * goldenRatio >> (64 - hashBits)
+}
+
+func (e *encoder) commonCoverage(c *Coverage) {
+	recent := &e.common.coverages[hashPlace(c.ScopeBytes+c.CoveredBytes<<16+c.ByKind.Register<<32+c.ByKind.Value<<48)]
+	repeated := recent.repeat(e, c)
+	if !repeated {
+		start := len(e.out)
+		e.coverage(c)
+		recent.keep(c, e.out[start:])
+	}
+}
+
+func (e *encoder) commonMapping(m *Mapping) {
+	hash := m.Bits[1]
+	for _, b := range []byte(m.At[max(0, len(m.At)-8):]) {
+		hash = hash*127 + uint64(b)
+	}
+	recent := &e.common.mappings[hashPlace(hash)]
+	repeated := recent.repeat(e, m)
+	if repeated {
+		return
+	}
+	start := len(e.out)
+	e.mapping(m)
+	text := e.out[start:]
+	if bytes.IndexByte(text, mark) < 0 {
+		recent.keep(m, text)
+	}
+}
