@@ -1,6 +1,7 @@
 package elfdw
 
 import (
+	"hash/maphash"
 	"math/bits"
 	"strings"
 	"sync"
@@ -16,8 +17,18 @@ const maxMangledBytes = 4 * maxNameBytes
 // recur in every unit that includes it.
 type demangler struct {
 	sync.Mutex
-	mangled, plain intern.Table
-	plainOf        []intern.Number // for each number in mangled, the number in plain
+	plain   intern.Table
+	plainOf map[symbolDigest]intern.Number
+}
+
+// symbolDigest stands for a mangled name, which is often hundreds of bytes long. With 128 bits and
+// seeds that no input can know, two names do not share one.
+type symbolDigest [2]uint64
+
+var digestSeeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
+
+func digestOf(symbol string) symbolDigest {
+	return symbolDigest{maphash.String(digestSeeds[0], symbol), maphash.String(digestSeeds[1], symbol)}
 }
 
 // demangle returns "" for a name that is not mangled.
@@ -25,36 +36,35 @@ func (d *demangler) demangle(symbol string) string {
 	if !mayBeMangled(symbol) {
 		return ""
 	}
-	name, known := d.recall(symbol)
-	if !known {
-		name = demangled(symbol)
-		d.remember(symbol, name)
+	digest := digestOf(symbol)
+	name, known := d.recall(digest)
+	if known {
+		return name
 	}
-	return name
+	return d.remember(digest, demangled(symbol))
 }
 
-func (d *demangler) recall(symbol string) (name string, known bool) {
+func (d *demangler) recall(digest symbolDigest) (name string, known bool) {
 	d.Lock()
 	defer d.Unlock()
-	if n, known := d.mangled.Find(symbol); known {
-		return d.plain.String(d.plainOf[n]), true
+	if n, known := d.plainOf[digest]; known {
+		return d.plain.String(n), true
 	}
 	return "", false
 }
 
-func (d *demangler) remember(symbol, name string) {
+// remember returns its own copy of the name, so that there need be no other.
+func (d *demangler) remember(digest symbolDigest, name string) string {
 	const namesKept = 1 << 18
 	d.Lock()
 	defer d.Unlock()
-	if len(d.plainOf) == namesKept {
-		d.mangled = intern.Table{}
+	if d.plainOf == nil || len(d.plainOf) == namesKept {
 		d.plain = intern.Table{}
-		d.plainOf = nil
+		d.plainOf = map[symbolDigest]intern.Number{}
 	}
-	n := d.mangled.Add(symbol)
-	if int(n) == len(d.plainOf) { // otherwise another reader has added it meanwhile
-		d.plainOf = append(d.plainOf, d.plain.Add(name))
-	}
+	n := d.plain.Add(name)
+	d.plainOf[digest] = n
+	return d.plain.String(n)
 }
 
 func mayBeMangled(symbol string) bool {

@@ -18,7 +18,7 @@ type builder struct {
 	locator      *locate.Locator
 	lines        lineScorer
 	copies       unitCopies
-	spelled      []spelledOutcome // by the outcome's slot
+	spelled      spellings
 	declarations declarations
 	lists        lists
 	entries      entryPoints
@@ -69,6 +69,7 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 	b.damaged = false
 	b.functions.empty()
 	b.lines.forget()
+	b.spelled.forgetTypes()
 	b.declarations.forget()
 	if !b.wantsUnit() {
 		return
@@ -224,6 +225,7 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 	fault := faults.Unreadable
 	if err := b.reader.Err(); err != nil {
 		fault = err
+		b.spelled.forgetTypes() // If the type is damaged, each variable that has it must say so.
 	}
 	if fault != nil {
 		problem = new(b.variableProblem(v, fault))

@@ -123,7 +123,7 @@ func (e *encoder) places(v *Variable) {
 			e.key("section").string(r.Section)
 			e.key("section_pc").span(&r.SectionPC)
 		}
-		blockList(e, "map", r.Map, true, e.commonMapping)
+		e.commonMap(r.Map)
 	})
 	blockList(e, "lines", v.Lines, true, func(l *Line) {
 		e.optionalString("file", l.File)

@@ -141,12 +141,16 @@ func (e *encoder) address(a Address) {
 }
 
 func (e *encoder) span(s *Span) {
-	e.open('[')
-	for _, a := range s {
-		e.separate()
-		e.address(a)
+	if e.json {
+		e.out = append(e.out, `["`...)
+		e.out = append(s[0].appendTo(e.out), `","`...)
+		e.out = append(s[1].appendTo(e.out), `"]`...)
+	} else {
+		e.out = append(e.out, '[')
+		e.out = append(s[0].appendTo(e.out), ", "...)
+		e.out = append(s[1].appendTo(e.out), ']')
 	}
-	e.close(']')
+	e.fresh = false
 }
 
 func (e *encoder) pair(numbers *[2]uint64) {

@@ -96,5 +96,6 @@ func serve[T any](w worker, inFlight *backlog, toDo <-chan *job[T], work func(*b
 		spare, j.variables = j.variables, nil
 		inFlight.finish(j.account.Variables)
 		close(j.done)
+		runtime.Gosched() // Every processor has a worker, so the result would wait for one to be interrupted.
 	}
 }

@@ -67,23 +67,6 @@ func inSection(f *elfdw.File, pc Span) SectionSpan {
 	return SectionSpan{text.Valid(section), Span{start, start + pc[1] - pc[0]}}
 }
 
-// spelledOutcome is what [MapOf] gave for an outcome.
-type spelledOutcome struct {
-	outcome  *locate.Outcome
-	mappings []Mapping
-}
-
-// mapOf is [MapOf] with a cache, since most outcomes serve many variables.
-func (b *builder) mapOf(o *locate.Outcome) []Mapping {
-	for len(b.spelled) <= o.Slot {
-		b.spelled = append(b.spelled, spelledOutcome{})
-	}
-	if b.spelled[o.Slot].outcome != o {
-		b.spelled[o.Slot] = spelledOutcome{o, MapOf(o.Storage)}
-	}
-	return b.spelled[o.Slot].mappings
-}
-
 // mappings spells an outcome for the current variable, with the names and values that its type gives.
 func (b *builder) mappings(o *locate.Outcome) []Mapping {
 	if o.Err != nil {
@@ -93,14 +76,18 @@ func (b *builder) mappings(o *locate.Outcome) []Mapping {
 	if o.Abridged != "" {
 		return []Mapping{{Bits: [2]uint64{o.Storage[0].Start, o.Storage[0].End}, Kind: Constant, At: o.Abridged}}
 	}
+	spelled := b.spelled.of(o)
 	if o.Whole && !o.Static && o.Storage[0].Kind != eval.KindConstant {
-		return b.mapOf(o)
+		return spelled.plain
 	}
-	mappings := slices.Clone(b.mapOf(o))
-	for i := range mappings {
-		b.addTypeFacts(&mappings[i], &o.Storage[i])
+	if spelled.typed == nil || spelled.typ != b.locator.Type {
+		mappings := slices.Clone(spelled.plain)
+		for i := range mappings {
+			b.addTypeFacts(&mappings[i], &o.Storage[i])
+		}
+		b.spelled.setTyped(o, b.locator.Type, mappings)
 	}
-	return mappings
+	return spelled.typed
 }
 
 func (b *builder) addTypeFacts(out *Mapping, m *eval.Mapping) {

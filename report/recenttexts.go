@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"hash/maphash"
 	"slices"
 )
 
@@ -83,10 +84,10 @@ func (e *encoder) recentScope(scope []Span) {
 // hash gives. They hold no marks, so one batch can hand them on to another.
 type commonValues struct {
 	coverages [1 << hashBits]recentText[Coverage]
-	mappings  [1 << hashBits]recentText[Mapping]
+	maps      [1 << hashBits]recentText[mapIdentity]
 }
 
-const hashBits = 9
+const hashBits, longestCommon = 9, 512
 
 func hashPlace(n uint64) uint64 {
 	const goldenRatio = 0x9e3779b97f4a7c15 // spreads near numbers over the top bits
@@ -103,20 +104,30 @@ func (e *encoder) commonCoverage(c *Coverage) {
 	}
 }
 
-func (e *encoder) commonMapping(m *Mapping) {
-	hash := m.Bits[1]
-	for _, b := range []byte(m.At[max(0, len(m.At)-8):]) {
-		hash = hash*127 + uint64(b)
+// mapIdentity tells a map by its memory. The variables that have one outcome share its map, which never changes.
+type mapIdentity struct {
+	first  *Mapping
+	length int
+}
+
+var mapSeed = maphash.MakeSeed()
+
+func (e *encoder) commonMap(mappings []Mapping) {
+	if len(mappings) == 0 {
+		return
 	}
-	recent := &e.common.mappings[hashPlace(hash)]
-	repeated := recent.repeat(e, m)
+	identity := mapIdentity{&mappings[0], len(mappings)}
+	recent := &e.common.maps[hashPlace(maphash.Comparable(mapSeed, identity.first))]
+	e.separate() // This depends on what else the range has, so it is no part of the text.
+	repeated := recent.repeat(e, &identity)
 	if repeated {
 		return
 	}
 	start := len(e.out)
-	e.mapping(m)
+	e.fresh = true
+	blockList(e, "map", mappings, true, e.mapping)
 	text := e.out[start:]
-	if bytes.IndexByte(text, mark) < 0 {
-		recent.keep(m, text)
+	if len(text) <= longestCommon && bytes.IndexByte(text, mark) < 0 {
+		recent.keep(&identity, text)
 	}
 }

@@ -87,6 +87,13 @@ func (e *encoder) aside(write func(*encoder)) string {
 	return string(other.out)
 }
 
+// share takes what was written from start on out of the output, and makes it a shared text.
+func (e *encoder) share(start int) textNumber {
+	text := e.shared.add(string(e.out[start:]))
+	e.out = e.out[:start]
+	return text
+}
+
 func (e *encoder) insert(text textNumber) {
 	e.out = binary.LittleEndian.AppendUint32(append(e.out, mark), uint32(text))
 }
@@ -115,7 +122,9 @@ func (e *encoder) sharedCall(c *Call, depth int) {
 	if recent.text == noText || recent.call != *c {
 		text, known := s.calls[*c]
 		if !known {
-			text = s.add(e.aside(func(e *encoder) { e.call(c) }))
+			start := len(e.out)
+			e.call(c)
+			text = e.share(start)
 			s.calls[*c] = text
 		}
 		*recent = numberedCall{*c, text}
@@ -150,8 +159,7 @@ func (e *encoder) repeat(kept *textNumber, v *Variable, write func(*encoder, *Va
 	if *kept == noText {
 		start := len(e.out)
 		write(e, v)
-		*kept = e.shared.add(string(e.out[start:]))
-		e.out = e.out[:start]
+		*kept = e.share(start)
 	}
 	e.insert(*kept)
 	e.fresh = false

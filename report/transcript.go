@@ -46,7 +46,7 @@ func (o *output) newBuffer() []byte {
 	case buffer := <-o.spare:
 		return buffer[:0]
 	default:
-		return make([]byte, 0, chunkSize+chunkSize/4)
+		return make([]byte, 0, chunkSize+chunkSize/8)
 	}
 }
 
