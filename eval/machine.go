@@ -131,8 +131,9 @@ func (m *machine) result() *location {
 
 // run executes expr from pc until it gets to stop or beyond, and returns where it got to.
 func (m *machine) run(expr []byte, pc, stop int) int {
+	var op ops.Op
 	for pc < stop && m.err == nil {
-		op, err := ops.Decode(expr, pc, &m.enc)
+		err := op.Decode(expr, pc, &m.enc)
 		m.steps--
 		switch {
 		case errors.Is(err, ops.ErrUnknown):
@@ -229,6 +230,11 @@ func (m *machine) asValue(e entry) (entry, bool) {
 }
 
 func (m *machine) popValue() entry {
+	if last := len(m.stack) - 1; last >= 0 && m.err == nil && m.stack[last].location == nil {
+		top := &m.stack[last] // the usual case, without copying the entry three times
+		m.stack = m.stack[:last]
+		return *top
+	}
 	top := m.pop()
 	value, ok := m.asValue(top)
 	if !ok {

@@ -31,31 +31,38 @@ var (
 
 // Decode reads the operation at offset, which must lie inside expr.
 func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
+	var op Op
+	err := op.Decode(expr, offset, enc)
+	return op, err
+}
+
+// Decode is the function [Decode] for a loop, in which copying each result would cost as much as reading it.
+func (op *Op) Decode(expr []byte, offset int, enc *Encoding) error {
 	c := wire.Cursor{Data: expr, Pos: uint64(offset) + 1, BigEndian: enc.BigEndian}
-	op := Op{Offset: offset}
+	*op = Op{Offset: offset}
 	n := number{first: expr[offset]}
 	if enc.Numbering.isPrefix(n.first) {
 		n.prefixed = true
 		n.second = c.ULEB()
 	}
 	if c.Err != nil {
-		return op, reworded(c.Err)
+		return reworded(c.Err)
 	}
 	op.Code = enc.Numbering.code(n)
 	if op.Code == 0 {
-		return op, fmt.Errorf("%w %v", ErrUnknown, n)
+		return fmt.Errorf("%w %v", ErrUnknown, n)
 	}
 	for i, f := range table[op.Code].operands {
 		if f == none {
 			break
 		}
-		op.Operands[i] = f.read(&c, &op, enc)
+		op.Operands[i] = f.read(&c, op, enc)
 	}
 	op.Next = int(c.Pos)
 	if c.Err != nil {
-		return op, reworded(c.Err)
+		return reworded(c.Err)
 	}
-	return op, nil
+	return nil
 }
 
 // reworded puts a cursor's fault in terms of an expression.
