@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/collector"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/internal/locate"
 )
@@ -25,6 +26,7 @@ type builder struct {
 	stream       stream
 	streamed     Variable  // the current variable, if there is a stream
 	outliner     *outliner // nil unless the stream is an outline
+	met          uint      // variables, in all units
 
 	unit     *elfdw.Unit
 	unitPath string // once it is needed
@@ -37,6 +39,8 @@ type builder struct {
 	functions   unitMap[*elfdw.Function, *functionNames]
 	callPath    callPath
 }
+
+const variablesPerCheckpoint = 256
 
 func newBuilder(s *binarySource, to stream) *builder {
 	if s.counterparts != nil {
@@ -75,6 +79,10 @@ func (b *builder) build(u *elfdw.Unit, into *batch) {
 		return
 	}
 	for v, err := range b.reader.Variables(u) {
+		b.met++
+		if b.met%variablesPerCheckpoint == 0 {
+			collector.Checkpoint()
+		}
 		switch {
 		case err != nil:
 			b.unitProblem(err)

@@ -4,6 +4,8 @@ import (
 	"io"
 	"os"
 	"testing"
+
+	"github.com/dwloc/dwloc/internal/collector"
 )
 
 // BenchmarkCommands runs whole commands on the binary that DWLOC_BENCH names, for profiling.
@@ -12,7 +14,7 @@ func BenchmarkCommands(b *testing.B) {
 	if binary == "" {
 		b.Skip("set DWLOC_BENCH to the path of a binary")
 	}
-	paceCollector()
+	collector.Start()
 	for name, args := range map[string][]string{
 		"stats":    {"stats", binary},
 		"lines":    {"stats", "--lines", binary},

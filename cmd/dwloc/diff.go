@@ -13,6 +13,7 @@ import (
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/diffview"
+	"github.com/dwloc/dwloc/internal/collector"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/diff"
@@ -124,7 +125,7 @@ func (a *app) compare(oldPath, newPath string, f *diffFlags) (*diff.Result, erro
 }
 
 func (a *app) compareFiles(oldPath, newPath string, in *inputFlags, options diff.Options) (*diff.Result, error) {
-	heapWillGrow.Store(!a.inTree) // or else the room would grow with the number of files
+	collector.ExpectGrowth(!a.inTree) // or else the room would grow with the number of files
 	var inputs []diff.Input
 	for _, path := range []string{oldPath, newPath} {
 		r, err := a.open(path, in)

@@ -1,11 +1,15 @@
 // Command dwloc shows which bits of every variable in an ELF binary live where, at every PC.
 package main
 
-import "os"
+import (
+	"os"
+
+	"github.com/dwloc/dwloc/internal/collector"
+)
 
 func main() {
 	if os.Getenv("GOGC") == "" {
-		paceCollector()
+		collector.Start()
 	}
 	os.Exit(int(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)))
 }

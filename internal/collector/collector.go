@@ -1,0 +1,108 @@
+// Package collector paces Go's garbage collector for the command. It does nothing unless [Start] is
+// called, so a program that uses dwloc as a library keeps its own settings.
+package collector
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	// firstGoal lets a small file be read with hardly a collection.
+	firstGoal     = 24 << 20
+	leastRoom     = 10 << 20
+	mostRoomAhead = 192 << 20
+	smallestHeap  = 4 << 20   // that the runtime paces by
+	smallHeap     = 96 << 20  // below it, checkpoints collect
+	largeHeap     = 256 << 20 // above it, marking takes most of the time
+)
+
+var pacer struct {
+	sync.Mutex
+	cycles      uint64 // the number of collections when the pace was set
+	highestGoal uint64 // the largest size that the heap has been allowed so far
+
+	due      atomic.Uint64 // the total of allocated bytes at which a checkpoint collects, or 0 for never
+	willGrow atomic.Bool
+}
+
+// Start takes over the pace. Go's fixed doubling collects a tiny heap hundreds of times a second,
+// and lets a middling one take more memory than the debug information does.
+func Start() {
+	preferHugePages(firstGoal)
+	afterCollection(struct{}{})
+}
+
+// ExpectGrowth tells whether the command keeps what it reads. The memory that it will need in the end
+// costs no more if garbage uses it first, and that saves most collections.
+func ExpectGrowth(expected bool) { pacer.willGrow.Store(expected) }
+
+// Checkpoint collects garbage if that is due, or waits while another goroutine does. Workers call it
+// about once a millisecond. With all of them stopped a collection is over in a third of the time, and
+// they are spared the write barrier, which otherwise takes a tenth of a run.
+func Checkpoint() {
+	due := pacer.due.Load()
+	if due == 0 || allocatedBytes() < due {
+		return
+	}
+	pacer.Lock()
+	defer pacer.Unlock()
+	setPace()
+	if pacer.due.Load() == due { // or else there has been a collection meanwhile
+		runtime.GC()
+		setPace()
+	}
+}
+
+// afterCollection sets the pace, and has itself called after the next collection.
+func afterCollection(struct{}) {
+	pacer.Lock()
+	defer pacer.Unlock()
+	setPace()
+	runtime.AddCleanup(new(*int), afterCollection, struct{}{})
+}
+
+// setPace decides, once after each collection, how far the heap may grow before the next.
+func setPace() {
+	cycles := metric("/gc/cycles/total:gc-cycles")
+	if cycles == pacer.cycles && pacer.highestGoal != 0 {
+		return
+	}
+	pacer.cycles = cycles
+	live := max(metric("/gc/heap/live:bytes"), smallestHeap)
+	// Memory that the heap has had once does not raise the peak when it is used again.
+	pacer.highestGoal = max(live+roomAbove(live), pacer.highestGoal, firstGoal)
+	room := pacer.highestGoal - live
+	var due uint64
+	if live < smallHeap && room < smallHeap {
+		due = allocatedBytes() + room
+		room *= 2 // The runtime starts early, and is to step in only where no checkpoint comes.
+	}
+	pacer.due.Store(due)
+	debug.SetGCPercent(int(100 * room / live))
+}
+
+func roomAbove(live uint64) uint64 {
+	room := max(leastRoom, live/4)
+	switch {
+	case min(live, metric("/gc/scan/heap:bytes")) > largeHeap:
+		room = live
+	case live >= smallHeap:
+		room = live / 3
+	}
+	if pacer.willGrow.Load() {
+		room = max(room, min(allocatedBytes()/3, mostRoomAhead))
+	}
+	return room
+}
+
+func allocatedBytes() uint64 { return metric("/gc/heap/allocs:bytes") }
+
+func metric(name string) uint64 {
+	samples := []metrics.Sample{{Name: name}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64()
+}
