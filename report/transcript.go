@@ -14,7 +14,7 @@ const (
 	chunkSize = 64 << 10
 	// When more chunks than this wait for their turn, further ones are packed. That is slower, but the
 	// text of large units would otherwise take more memory than the debug information.
-	plainChunks = 32
+	plainChunks = 48
 )
 
 // chunk is a part of the output, with marks in place of the shared texts.
