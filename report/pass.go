@@ -3,6 +3,8 @@ package report
 import (
 	"runtime"
 	"sync"
+
+	"github.com/dwloc/dwloc/internal/collector"
 )
 
 // each runs a pass: a dispatcher gives tasks to the workers, and the caller uses their results in order.
@@ -87,6 +89,7 @@ func serve[T any](w worker, inFlight *backlog, toDo <-chan *job[T], work func(*b
 			continue
 		default:
 		}
+		collector.Checkpoint()
 		j.variables = spare[:0]
 		j.err = j.task(&w, &j.batch)
 		if j.err == nil {

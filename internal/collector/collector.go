@@ -16,7 +16,6 @@ const (
 	leastRoom     = 10 << 20
 	mostRoomAhead = 192 << 20
 	smallestHeap  = 4 << 20   // that the runtime paces by
-	smallHeap     = 96 << 20  // below it, checkpoints collect
 	largeHeap     = 256 << 20 // above it, marking takes most of the time
 )
 
@@ -25,7 +24,7 @@ var pacer struct {
 	cycles      uint64 // the number of collections when the pace was set
 	highestGoal uint64 // the largest size that the heap has been allowed so far
 
-	due      atomic.Uint64 // the total of allocated bytes at which a checkpoint collects, or 0 for never
+	due      atomic.Uint64 // the total of allocated bytes at which a checkpoint collects, or 0 before Start
 	willGrow atomic.Bool
 }
 
@@ -76,22 +75,15 @@ func setPace() {
 	// Memory that the heap has had once does not raise the peak when it is used again.
 	pacer.highestGoal = max(live+roomAbove(live), pacer.highestGoal, firstGoal)
 	room := pacer.highestGoal - live
-	var due uint64
-	if live < smallHeap && room < smallHeap {
-		due = allocatedBytes() + room
-		room *= 2 // The runtime starts early, and is to step in only where no checkpoint comes.
-	}
-	pacer.due.Store(due)
-	debug.SetGCPercent(int(100 * room / live))
+	pacer.due.Store(allocatedBytes() + room)
+	// The runtime starts before its goal, and should step in only where no checkpoint comes.
+	debug.SetGCPercent(int(100 * (room + leastRoom) / live))
 }
 
 func roomAbove(live uint64) uint64 {
 	room := max(leastRoom, live/4)
-	switch {
-	case min(live, metric("/gc/scan/heap:bytes")) > largeHeap:
+	if min(live, metric("/gc/scan/heap:bytes")) > largeHeap {
 		room = live
-	case live >= smallHeap:
-		room = live / 3
 	}
 	if pacer.willGrow.Load() {
 		room = max(room, min(allocatedBytes()/3, mostRoomAhead))
