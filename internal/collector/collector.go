@@ -16,13 +16,14 @@ const (
 	leastRoom     = 10 << 20
 	mostRoomAhead = 192 << 20
 	smallestHeap  = 4 << 20   // that the runtime paces by
+	mostReused    = 48 << 20  // with more, the peak of a large heap creeps up by a quarter
 	largeHeap     = 256 << 20 // above it, marking takes most of the time
 )
 
 var pacer struct {
 	sync.Mutex
-	cycles      uint64 // the number of collections when the pace was set
-	highestGoal uint64 // the largest size that the heap has been allowed so far
+	cycles    uint64 // the number of collections when the pace was set
+	leastGoal uint64 // a size that the heap has been allowed before
 
 	due      atomic.Uint64 // the total of allocated bytes at which a checkpoint collects, or 0 before Start
 	willGrow atomic.Bool
@@ -67,14 +68,15 @@ func afterCollection(struct{}) {
 // setPace decides, once after each collection, how far the heap may grow before the next.
 func setPace() {
 	cycles := metric("/gc/cycles/total:gc-cycles")
-	if cycles == pacer.cycles && pacer.highestGoal != 0 {
+	if cycles == pacer.cycles && pacer.leastGoal != 0 {
 		return
 	}
 	pacer.cycles = cycles
 	live := max(metric("/gc/heap/live:bytes"), smallestHeap)
+	goal := max(live+roomAbove(live), pacer.leastGoal, firstGoal)
 	// Memory that the heap has had once does not raise the peak when it is used again.
-	pacer.highestGoal = max(live+roomAbove(live), pacer.highestGoal, firstGoal)
-	room := pacer.highestGoal - live
+	pacer.leastGoal = min(goal, mostReused)
+	room := goal - live
 	pacer.due.Store(allocatedBytes() + room)
 	// The runtime starts before its goal, and should step in only where no checkpoint comes.
 	debug.SetGCPercent(int(100 * (room + leastRoom) / live))

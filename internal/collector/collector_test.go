@@ -27,7 +27,7 @@ func churn(bytes int) uint64 {
 
 func TestCheckpointsCollectOnceForEachRoomAndOnlyAfterStart(t *testing.T) {
 	const rooms = 10
-	if pacer.highestGoal == 0 { // Start cannot be undone, so a repeated run of the test finds it done.
+	if pacer.leastGoal == 0 { // Start cannot be undone, so a repeated run of the test finds it done.
 		collections := churn(rooms * firstGoal)
 		if collections != 0 {
 			t.Errorf("%d collections before Start", collections)
