@@ -66,7 +66,7 @@ func runAction(t *testing.T, workspace string, with map[string]string) actionRun
 func TestAction(t *testing.T) {
 	testenv.Need(t, "bash")
 	program := filepath.Join(t.TempDir(), "dwloc program")
-	testenv.Run(t, ".", "go", "build", "-buildvcs=false", "-o", program, ".")
+	testenv.Run(t, ".", "go", "build", "-buildvcs=false", "-pgo=off", "-o", program, ".")
 	const odd = `-n it's "a" $(touch ran) ` + "`touch ran` *;"
 	workspace := treeOf(t, odd+"/app", demoBuild(""), "-O0/app", demoBuild("-O0"), "faulty", faultyBinary(t, 0x1000, "```\n::error::v"))
 	putFile(t, filepath.Join(workspace, "damaged", "app"), "\x7fELF")
