@@ -165,6 +165,10 @@ func compareRows(t *testing.T, v *view, data *dwarf.Data, root *dwarf.Entry) {
 		}
 		if !entry.EndSequence {
 			file := entry.File.Name
+			// In DWARF 5 it joins the directory to a name that is absolute, as clang's may be (6.2.4).
+			if strings.HasPrefix(file, v.Directory+testenv.Testdata()) {
+				file = strings.TrimPrefix(file, v.Directory)
+			}
 			if !path.IsAbs(file) { // in DWARF 5 it leaves out the directory of the compilation
 				file = path.Join(v.Directory, file)
 			}
