@@ -15,7 +15,6 @@ type Timeline struct {
 	Entries []loclist.Entry
 
 	spans  []loclist.Span // the entries, resolved into disjoint ranges
-	latest int            // only a guess at the span wanted next, so it need not follow a change to spans
 	single [1][]byte
 	err    error
 }
@@ -25,7 +24,6 @@ func (t *Timeline) load(location elfdw.Location, overlap loclist.Overlap, reader
 	t.Attribute = location
 	t.Entries = t.Entries[:0]
 	t.spans = t.spans[:0]
-	t.latest = 0
 	t.err = nil
 	t.single[0] = location.Bytes
 	if location.Kind != elfdw.ListLocation {
@@ -48,7 +46,7 @@ func (t *Timeline) at(pc uint64) (expressions [][]byte, until uint64) {
 	if t.Attribute.Kind == elfdw.SingleLocation {
 		return t.single[:], math.MaxUint64
 	}
-	switch i := t.firstEndingAfter(pc); {
+	switch i := sort.Search(len(t.spans), func(i int) bool { return t.spans[i].Range.End > pc }); {
 	case i == len(t.spans):
 		return nil, math.MaxUint64
 	case t.spans[i].Range.Start > pc:
@@ -56,19 +54,6 @@ func (t *Timeline) at(pc uint64) (expressions [][]byte, until uint64) {
 	default:
 		return t.spans[i].Expressions, t.spans[i].Range.End
 	}
-}
-
-// firstEndingAfter returns the index of a span. PCs mostly come in order, so it first tries the one
-// that it returned last, and the next.
-func (t *Timeline) firstEndingAfter(pc uint64) int {
-	endsAfter := func(i int) bool { return i >= len(t.spans) || t.spans[i].Range.End > pc }
-	if !endsAfter(t.latest) {
-		t.latest++
-	}
-	if !endsAfter(t.latest) || t.latest > 0 && endsAfter(t.latest-1) {
-		t.latest = sort.Search(len(t.spans), endsAfter)
-	}
-	return t.latest
 }
 
 // BytesOutside counts the bytes that have an expression of their own but are not in scope.
@@ -79,16 +64,12 @@ func (t *Timeline) BytesOutside(scope loclist.Ranges) uint64 {
 		}
 	}
 	var outside uint64
-	for i := range t.spans {
-		span := &t.spans[i]
+	for _, span := range t.spans {
 		if len(span.Expressions[0]) == 0 {
 			continue
 		}
 		outside += span.Range.End - span.Range.Start
-		if len(scope) > 0 && scope[0].End <= span.Range.Start {
-			scope = scope.From(span.Range.Start)
-		}
-		for _, r := range scope {
+		for _, r := range scope.From(span.Range.Start) {
 			r = r.Intersect(span.Range)
 			if r.Empty() {
 				break
