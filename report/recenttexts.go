@@ -13,6 +13,16 @@ type recentText[T comparable] struct {
 	text  []byte // empty if there is none
 }
 
+// write writes a value from the text if it is that value's, and otherwise keeps what encode writes for it.
+func (r *recentText[T]) write(e *encoder, value *T, encode func()) {
+	repeated := r.repeat(e, value)
+	if !repeated {
+		start := len(e.out)
+		encode()
+		r.keep(value, e.out[start:])
+	}
+}
+
 // repeat writes the text again, and reports true, if it is that of the value.
 func (r *recentText[T]) repeat(e *encoder, value *T) bool {
 	if len(r.text) == 0 || r.value != *value {
@@ -50,22 +60,12 @@ type unitKeys struct{ path, member string }
 
 func (e *encoder) recentFunction(v *Variable) {
 	keys := functionKeys{v.Function, v.LinkageName, v.FunctionDecl}
-	repeated := e.last.function.repeat(e, &keys)
-	if !repeated {
-		start := len(e.out)
-		e.function(v)
-		e.last.function.keep(&keys, e.out[start:])
-	}
+	e.last.function.write(e, &keys, func() { e.function(v) })
 }
 
 func (e *encoder) recentUnit(v *Variable) {
 	keys := unitKeys{v.Unit, v.Member}
-	repeated := e.last.unit.repeat(e, &keys)
-	if !repeated {
-		start := len(e.out)
-		e.unit(v)
-		e.last.unit.keep(&keys, e.out[start:])
-	}
+	e.last.unit.write(e, &keys, func() { e.unit(v) })
 }
 
 func (e *encoder) recentScope(scope []Span) {
@@ -96,12 +96,7 @@ func hashPlace(n uint64) uint64 {
 
 func (e *encoder) commonCoverage(c *Coverage) {
 	recent := &e.common.coverages[hashPlace(c.ScopeBytes+c.CoveredBytes<<16+c.ByKind.Register<<32+c.ByKind.Value<<48)]
-	repeated := recent.repeat(e, c)
-	if !repeated {
-		start := len(e.out)
-		e.coverage(c)
-		recent.keep(c, e.out[start:])
-	}
+	recent.write(e, c, func() { e.coverage(c) })
 }
 
 // mapIdentity tells a map by its memory. The variables that have one outcome share its map, which never changes.

@@ -31,7 +31,7 @@ func (c *outcomeCache) find(kind keyKind, bytes []byte, sizeBits uint64) *Outcom
 
 // add keeps an outcome under the key that find was last given.
 func (c *outcomeCache) add(o *Outcome) {
-	if c.byKey == nil || c.slots == outcomesKept {
+	if c.slots == outcomesKept {
 		c.forget()
 	}
 	c.slots++
@@ -40,9 +40,6 @@ func (c *outcomeCache) add(o *Outcome) {
 }
 
 func (c *outcomeCache) forget() {
-	if c.byKey == nil {
-		c.byKey = make(map[string]*Outcome, outcomesKept)
-	}
 	clear(c.byKey)
 	clear(c.recent[:])
 	c.slots = 0

@@ -76,6 +76,7 @@ type evaluator struct {
 
 func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
 	e.options = options
+	e.cache.byKey = make(map[string]*Outcome, outcomesKept)
 	e.frame.reader = reader
 	e.resolver.frame = &e.frame
 	e.context.Resolver = &e.resolver
