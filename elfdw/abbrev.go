@@ -3,6 +3,8 @@ package elfdw
 import (
 	"debug/dwarf"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/dwloc/dwloc/internal/wire"
 )
@@ -11,9 +13,13 @@ import (
 type spec struct {
 	attr     dwarf.Attr
 	form     form
-	size     int16 // or variableSize
-	implicit int64
+	size     int16  // or variableSize
+	implicit uint64 // the value, if it takes no bytes
+	place
 }
+
+// place says where a value starts in an entry: past some values of variable size, and then a fixed gap.
+type place struct{ variablesBefore, gap uint16 }
 
 // abbrev is the shape that many entries share (DWARF 5, 7.5.3).
 type abbrev struct {
@@ -22,28 +28,34 @@ type abbrev struct {
 	// hasForeignOrigin tells that an entry may take its name from another unit.
 	hasForeignOrigin bool
 
-	present [4]uint64 // see presenceBit
-	specs   []spec
-	// The attributes take fixedSize bytes, then come those in variable.
-	fixedSize uint64
-	variable  []spec
+	end      place // of all the values
+	specs    []spec
+	variable []spec // those of variable size
+	// index has, at each attribute's slot, the position from 1 of the first spec that uses the slot, or 0.
+	index [slots]uint8
 }
 
-// firstSharedBit lies past the standard attributes.
-const firstSharedBit = 192
+// Each standard attribute has a slot of its own. Those of vendors share the rest.
+const firstSharedSlot, slots = 144, 160
 
-// presenceBit gives each standard attribute a bit of its own. Those of vendors share 64.
-func presenceBit(attr dwarf.Attr) uint8 {
-	if attr < firstSharedBit {
+func slotOf(attr dwarf.Attr) uint8 {
+	if attr < firstSharedSlot {
 		return uint8(attr)
 	}
-	return uint8(attr) | firstSharedBit
+	return firstSharedSlot + uint8(attr%(slots-firstSharedSlot))
 }
 
-// mayHave is exact for an attribute below firstSharedBit.
-func (a *abbrev) mayHave(attr dwarf.Attr) bool {
-	bit := presenceBit(attr)
-	return a.present[bit/64]>>(bit%64)&1 != 0
+// mayHave is exact for an attribute below firstSharedSlot.
+func (a *abbrev) mayHave(attr dwarf.Attr) bool { return a.index[slotOf(attr)] != 0 }
+
+// find returns the first spec for an attribute that the abbreviation may have, or nil.
+func (a *abbrev) find(attr dwarf.Attr) *spec {
+	for i := int(a.index[slotOf(attr)]) - 1; i < len(a.specs); i++ {
+		if a.specs[i].attr == attr {
+			return &a.specs[i]
+		}
+	}
+	return nil
 }
 
 // abbrevKey is all that a parsed table depends on.
@@ -149,26 +161,36 @@ func parseAbbrev(c *wire.Cursor, u *Unit) *abbrev {
 		if attr == 0 && code == 0 {
 			break
 		}
-		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code)}
+		s := spec{attr: dwarf.Attr(min(attr, 1<<31)), form: formOf(code), place: a.end}
 		s.size = s.form.size(u)
-		if s.form == formImplicitConst {
-			s.implicit = c.SLEB()
+		switch s.form {
+		case formImplicitConst:
+			s.implicit = uint64(c.SLEB())
+		case formFlagPresent:
+			s.implicit = 1
 		}
-		if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
-			a.hasForeignOrigin = true
-		}
-		bit := presenceBit(s.attr)
-		a.present[bit/64] |= 1 << (bit % 64)
 		specs = append(specs, s)
+		a.note(&s, len(specs))
 		if len(specs) > maxAttributes {
 			c.Fail(fmt.Errorf("more than %d attributes, which is the limit", maxAttributes))
 		}
 	}
-	a.specs = append(a.specs, specs...)
-	a.variable = a.specs
-	for len(a.variable) > 0 && a.variable[0].size != variableSize {
-		a.fixedSize += uint64(a.variable[0].size)
-		a.variable = a.variable[1:]
-	}
+	a.specs = slices.Clone(specs)
 	return a
+}
+
+// note updates the abbreviation for another spec, whose position counts from 1.
+func (a *abbrev) note(s *spec, position int) {
+	if (s.attr == dwarf.AttrAbstractOrigin || s.attr == dwarf.AttrSpecification) && !s.form.isInUnit() {
+		a.hasForeignOrigin = true
+	}
+	if !a.mayHave(s.attr) {
+		a.index[slotOf(s.attr)] = uint8(min(position, math.MaxUint8)) // find searches on from there
+	}
+	if s.size == variableSize {
+		a.variable = append(a.variable, *s)
+		a.end = place{variablesBefore: uint16(len(a.variable))}
+	} else {
+		a.end.gap += uint16(s.size)
+	}
 }

@@ -34,8 +34,8 @@ func TestAbbreviationsThatStartAlikeStayApart(t *testing.T) {
 				t.Fatalf("% x: stopped at %d, with error %v", c.bytes, cursor.Pos, cursor.Err)
 			}
 			last := a.specs[len(a.specs)-1].attr
-			if last != c.last || a.fixedSize != c.fixedSize {
-				t.Errorf("% x: ends with %v and takes %d bytes, want %v and %d", c.bytes, last, a.fixedSize, c.last, c.fixedSize)
+			if last != c.last || uint64(a.end.gap) != c.fixedSize {
+				t.Errorf("% x: ends with %v and takes %d bytes, want %v and %d", c.bytes, last, a.end.gap, c.last, c.fixedSize)
 			}
 		}
 	}

@@ -196,7 +196,7 @@ func (f *callFinder) addSite(e Entry, body *Instance) {
 		site.Callee = f.callee(origin)
 	}
 	for argument := range e.children() {
-		if !argument.has(dwarf.AttrCallValue) && !argument.has(attrGNUCallSiteValue) {
+		if !argument.has(dwarf.AttrCallValue) && !argument.attr(attrGNUCallSiteValue).ok() {
 			continue
 		}
 		if register, ok := registerOf(argument.LocationAttribute(dwarf.AttrLocation).Bytes); ok {

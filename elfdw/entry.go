@@ -75,40 +75,58 @@ func (e Entry) has(attr dwarf.Attr) bool { return e.abbrev != nil && e.abbrev.ma
 
 // attr returns one of the entry's own attributes.
 func (e Entry) attr(attr dwarf.Attr) value {
-	if e.abbrev == nil || !e.abbrev.mayHave(attr) {
+	if !e.has(attr) {
 		return value{}
 	}
-	return e.decode(attr)
-}
-
-// decode steps over the attributes before the wanted one, and reads that.
-func (e Entry) decode(attr dwarf.Attr) value {
-	v, pos := e.view, e.attrs
-	if v.failIfClosed() {
+	v, s := e.view, e.abbrev.find(attr)
+	if v.failIfClosed() || s == nil {
 		return value{}
 	}
-	for i := range e.abbrev.specs {
-		s := &e.abbrev.specs[i]
-		switch {
-		case s.attr != attr && s.size != variableSize:
-			pos += uint64(s.size)
-		case s.attr != attr:
-			pos = e.skipValue(s.form, pos)
-		case s.form == formImplicitConst:
-			return value{v, s.form, uint64(s.implicit), pos}
-		case s.size > 0 && pos+uint64(s.size) <= uint64(len(v.data)):
-			return value{v, s.form, wire.Uint(v.data[pos:pos+uint64(s.size)], v.bigEndian), pos}
-		default:
-			c := v.cursor(pos)
-			form, number, start := s.form.read(&c, v.Unit)
-			if c.Err != nil {
-				e.fail("%w", c.Err)
-				return value{}
-			}
-			return value{v, form, number, start}
+	pos := e.startOf(s.place)
+	if s.size == 0 {
+		return value{v, s.form, s.implicit, pos}
+	}
+	// Nearly every value is a small number or a short expression, and far from the end of its unit.
+	if pos+longestShortValue <= uint64(len(v.data)) {
+		switch first := uint64(v.data[pos]); {
+		case s.size > 0 && !v.bigEndian:
+			return value{v, s.form, wire.LowBytes(v.data[pos:], int(s.size)), pos}
+		case s.form == formExprloc && first < longestShortValue:
+			return value{v, s.form, first, pos + 1}
 		}
 	}
-	return value{}
+	return e.read(s.form, pos)
+}
+
+// longestShortValue is the size of the longest expression whose length takes one byte, with that byte.
+const longestShortValue = 0x80
+
+// read decodes a value of any form.
+func (e Entry) read(f form, pos uint64) value {
+	c := e.view.cursor(pos)
+	actual, number, start := f.read(&c, e.view.Unit)
+	if c.Err != nil {
+		e.fail("%w", c.Err)
+		return value{}
+	}
+	return value{e.view, actual, number, start}
+}
+
+// startOf returns the offset of a place among the entry's attributes.
+func (e Entry) startOf(p place) uint64 {
+	if p.variablesBefore == 0 {
+		return e.attrs + uint64(p.gap)
+	}
+	return e.skipTo(p)
+}
+
+func (e Entry) skipTo(p place) uint64 {
+	pos := e.attrs
+	for i := range p.variablesBefore {
+		s := &e.abbrev.variable[i]
+		pos = e.skipValue(s.form, pos+uint64(s.gap))
+	}
+	return pos + uint64(p.gap)
 }
 
 // skipValue returns the position after a value of variable size.
@@ -131,17 +149,7 @@ func (e Entry) skipValue(f form, pos uint64) uint64 {
 }
 
 // end returns the offset after the entry's attributes: that of its first child, if it has children.
-func (e Entry) end() uint64 {
-	pos := e.attrs + e.abbrev.fixedSize
-	for i := range e.abbrev.variable {
-		if s := &e.abbrev.variable[i]; s.size == variableSize {
-			pos = e.skipValue(s.form, pos)
-		} else {
-			pos += uint64(s.size)
-		}
-	}
-	return pos
-}
+func (e Entry) end() uint64 { return e.startOf(e.abbrev.end) }
 
 // after returns the offset after the entry and all that it contains.
 func (e Entry) after() uint64 {

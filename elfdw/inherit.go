@@ -16,7 +16,7 @@ func (e Entry) origin() Entry {
 // holder returns the first entry that has an attribute, on the chain of origins from this one.
 func (e Entry) holder(attr dwarf.Attr) Entry {
 	for range maxChain {
-		if !e.ok() || e.has(attr) && (attr < firstSharedBit || e.attr(attr).ok()) {
+		if !e.ok() || e.has(attr) && (attr < firstSharedSlot || e.attr(attr).ok()) {
 			return e
 		}
 		e = e.origin()

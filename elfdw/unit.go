@@ -99,7 +99,7 @@ func (u *Unit) read(r *Reader) *Unit {
 	if root.ok() {
 		u.readRoot(root)
 	}
-	isSkeleton := u.store == u.File().store && (root.has(dwarf.AttrDwoName) || root.has(attrGNUDwoName))
+	isSkeleton := u.store == u.File().store && (root.has(dwarf.AttrDwoName) || root.attr(attrGNUDwoName).ok())
 	if r.err == nil && isSkeleton {
 		u = u.joinSplit(root)
 	} else if u.kind == compileUnit && u.store == u.File().store {

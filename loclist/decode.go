@@ -66,6 +66,7 @@ func (t *Table) decode(entries []Entry, offset uint64) (_ []Entry, end uint64, _
 		highest: math.MaxUint64 >> (64 - 8*t.AddressSize),
 	}
 	for {
+		entries = d.appendOffsetPairs(entries)
 		entries = append(entries, Entry{Offset: d.Pos})
 		last := len(entries) - 1
 		entry := &entries[last]

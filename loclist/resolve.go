@@ -47,26 +47,39 @@ const maxOverlaps = 1 << 21
 // expression. An empty or reversed range matches no address. It reuses the
 // memory of spans, which may be nil or an earlier result.
 func Resolve(spans []Span, entries []Entry, overlap Overlap) ([]Span, error) {
-	spans = spans[:0]
 	for i := range entries {
-		switch entry := &entries[i]; {
-		case entry.Kind == Default:
+		if entries[i].Kind == Default {
 			return newSweep(entries, overlap).run(spans[:0])
-		case !entry.Range.Empty():
-			spans = addSpan(spans, entry.Range)
-			last := &spans[len(spans)-1]
-			last.Expressions = append(last.Expressions, entry.Expression)
 		}
 	}
+	spans = addStartingIn(spans[:0], entries, Range{0, math.MaxUint64})
 	if inOrder(spans) {
 		return spans, nil
 	}
-	// A function's cold part usually lies below it, and comes last in the list.
+	// A function's cold part usually lies below it, and each part is in order.
+	hot := spans[0].Range.Start
+	spans = addStartingIn(spans[:0], entries, Range{0, hot})
+	spans = addStartingIn(spans, entries, Range{hot, math.MaxUint64})
+	if inOrder(spans) {
+		return spans, nil
+	}
 	slices.SortFunc(spans, func(a, b Span) int { return cmp.Compare(a.Range.Start, b.Range.Start) })
 	if inOrder(spans) {
 		return spans, nil
 	}
 	return newSweep(entries, overlap).run(spans[:0])
+}
+
+// addStartingIn appends a span for each entry that is not empty and starts in a range.
+func addStartingIn(spans []Span, entries []Entry, starts Range) []Span {
+	for i := range entries {
+		if entry := &entries[i]; !entry.Range.Empty() && starts.Contains(entry.Range.Start) {
+			spans = addSpan(spans, entry.Range)
+			last := &spans[len(spans)-1]
+			last.Expressions = append(last.Expressions, entry.Expression)
+		}
+	}
+	return spans
 }
 
 func inOrder(spans []Span) bool {

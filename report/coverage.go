@@ -155,7 +155,9 @@ func (t *Tally) Add(v *Variable) {
 	millionths := math.Round(c.BitPercent * millionthsPerPercent)
 	t.overBytes += float64(millionths * float64(c.ScopeBytes))
 	t.overVariables += millionths
-	t.overLines += float64(math.Round(c.LinePercent*millionthsPerPercent) * float64(c.ScopeLines))
+	if c.ScopeLines > 0 {
+		t.overLines += float64(math.Round(c.LinePercent*millionthsPerPercent) * float64(c.ScopeLines))
+	}
 }
 
 func (t *Tally) addLifetime(c *Coverage) {

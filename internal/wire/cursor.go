@@ -67,7 +67,20 @@ func (c *Cursor) Byte() byte {
 }
 
 // Uint returns an unsigned number of up to 8 bytes.
-func (c *Cursor) Uint(size int) uint64 { return Uint(c.Bytes(uint64(size)), c.BigEndian) }
+func (c *Cursor) Uint(size int) uint64 {
+	if c.BigEndian || size <= 0 || size > 8 || c.Pos > uint64(len(c.Data)) || uint64(len(c.Data))-c.Pos < 8 {
+		return Uint(c.Bytes(uint64(size)), c.BigEndian)
+	}
+	n := LowBytes(c.Data[c.Pos:], size)
+	c.Pos += uint64(size)
+	return n
+}
+
+// LowBytes decodes a little-endian number of 1 to 8 bytes. To need no branch it reads 8, which b must have.
+func LowBytes(b []byte, size int) uint64 {
+	unused := uint(64-8*size) % 64
+	return binary.LittleEndian.Uint64(b) << unused >> unused
+}
 
 // Int returns a signed number of up to 8 bytes.
 func (c *Cursor) Int(size int) int64 {

@@ -180,12 +180,43 @@ func (l *Locator) Trace(scope loclist.Ranges) {
 	if len(scope) == 0 {
 		scope = loclist.Ranges{{End: math.MaxUint64}}
 	}
+	if l.isPlainList() {
+		l.traceList(scope)
+		return
+	}
 	for _, r := range scope {
 		for r.Start < r.End {
 			o, until := l.at(r.Start)
 			until = min(until, r.End)
 			l.addStep(loclist.Range{Start: r.Start, End: until}, o)
 			r.Start = until
+		}
+	}
+}
+
+// isPlainList reports whether the location is a list whose expressions are all there is to evaluate.
+func (l *Locator) isPlainList() bool {
+	return l.fixed == nil && l.Location.Attribute.Kind == elfdw.ListLocation && l.Mapping.Attribute.Kind == elfdw.NoLocation && !l.Heap
+}
+
+// traceList is Trace for a plain list. Going through the list and the scope side by side spares a
+// search for each step and each gap.
+func (l *Locator) traceList(scope loclist.Ranges) {
+	for i := range l.Location.spans {
+		span := &l.Location.spans[i]
+		for len(scope) > 0 && scope[0].End <= span.Range.Start {
+			scope = scope[1:]
+		}
+		for _, r := range scope {
+			if r.Start >= span.Range.End {
+				break
+			}
+			for r = r.Intersect(span.Range); !r.Empty(); {
+				o, until := l.evaluator.evaluate(span.Expressions, nil, r.Start)
+				until = min(until, r.End)
+				l.addStep(loclist.Range{Start: r.Start, End: until}, o)
+				r.Start = until
+			}
 		}
 	}
 }

@@ -64,16 +64,20 @@ func (t *Timeline) BytesOutside(scope loclist.Ranges) uint64 {
 		}
 	}
 	var outside uint64
-	for _, span := range t.spans {
+	for i := range t.spans {
+		span := &t.spans[i]
 		if len(span.Expressions[0]) == 0 {
 			continue
 		}
 		outside += span.Range.End - span.Range.Start
-		for _, r := range scope.From(span.Range.Start) {
-			r = r.Intersect(span.Range)
-			if r.Empty() {
+		for len(scope) > 0 && scope[0].End <= span.Range.Start {
+			scope = scope[1:]
+		}
+		for _, r := range scope {
+			if r.Start >= span.Range.End {
 				break
 			}
+			r = r.Intersect(span.Range)
 			outside -= r.End - r.Start
 		}
 	}
