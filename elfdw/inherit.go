@@ -4,29 +4,32 @@ import "debug/dwarf"
 
 // origin follows DW_AT_abstract_origin or DW_AT_specification. It returns the zero Entry if there is neither.
 func (e Entry) origin() Entry {
-	if link := e.attr(dwarf.AttrAbstractOrigin); link.ok() {
-		return link.entry()
-	}
-	if link := e.attr(dwarf.AttrSpecification); link.ok() {
-		return link.entry()
+	switch {
+	case e.has(dwarf.AttrAbstractOrigin):
+		return e.attr(dwarf.AttrAbstractOrigin).entry()
+	case e.has(dwarf.AttrSpecification):
+		return e.attr(dwarf.AttrSpecification).entry()
 	}
 	return Entry{}
 }
 
-// holder returns the first entry that has an attribute, on the chain of origins from this one.
-func (e Entry) holder(attr dwarf.Attr) Entry {
+// inherited returns an attribute of the first entry that has it, on the chain of origins from this one.
+func (e Entry) inherited(attr dwarf.Attr) value {
 	for range maxChain {
-		if !e.ok() || e.has(attr) && (attr < firstSharedSlot || e.attr(attr).ok()) {
-			return e
+		if !e.ok() {
+			return value{}
+		}
+		if e.has(attr) {
+			found := e.attr(attr)
+			if found.ok() || attr < firstSharedSlot {
+				return found
+			}
 		}
 		e = e.origin()
 	}
 	e.failChain()
-	return Entry{}
+	return value{}
 }
-
-// inherited returns an attribute of the entry or of its origins.
-func (e Entry) inherited(attr dwarf.Attr) value { return e.holder(attr).attr(attr) }
 
 // last follows link from entry to entry, and returns the one at the end of the chain.
 func (e Entry) last(link func(Entry) Entry) Entry {
@@ -43,7 +46,18 @@ func (e Entry) last(link func(Entry) Entry) Entry {
 
 // abstract returns the entry that all instances and clones of this one come from, which may be itself.
 func (e Entry) abstract() Entry {
-	return e.last(func(e Entry) Entry { return e.attr(dwarf.AttrAbstractOrigin).entry() })
+	for range maxChain {
+		if !e.has(dwarf.AttrAbstractOrigin) {
+			return e
+		}
+		origin := e.attr(dwarf.AttrAbstractOrigin).entry()
+		if !origin.ok() {
+			return e
+		}
+		e = origin
+	}
+	e.failChain()
+	return e
 }
 
 func (e Entry) failChain() {

@@ -31,8 +31,15 @@ func (f *Function) Declaration() Position {
 
 // Function returns the function that this is code of.
 func (in *Instance) Function() *Function {
+	tree := in.correspondence.tree
+	if in.function == nil && tree != nil {
+		in.function = tree.function
+	}
 	if in.function == nil {
 		in.function = in.Entry.function()
+		if tree != nil && in.Entry.view.reader.err == nil {
+			tree.function = in.function
+		}
 	}
 	return in.function
 }

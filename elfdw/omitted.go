@@ -1,9 +1,8 @@
 package elfdw
 
 import (
-	"cmp"
 	"debug/dwarf"
-	"slices"
+	"sort"
 )
 
 // abstractTree lists the blocks and variables of an abstract instance tree (DWARF 5, 3.3.8.1).
@@ -12,13 +11,15 @@ type abstractTree struct {
 	view      *view
 	blocks    []declared // the first is the function itself
 	variables []declared
+	function  *Function // once it is needed
 }
 
-// declared is a block or a variable of an abstract instance tree. It has no pointer for the collector to follow.
+// declared is a block or a variable of an abstract instance tree.
 type declared struct {
 	offset uint64
 	block  int    // the enclosing one, as an index into blocks
 	pack   uint64 // as in Variable
+	typ    *Type  // of a variable, once it is needed
 }
 
 func (t *abstractTree) entry(d declared) Entry { return t.view.entry(d.offset) }
@@ -41,7 +42,7 @@ func (t *abstractTree) read(e Entry, block, depth int) uint64 {
 		switch child.abbrev.tag {
 		case dwarf.TagVariable, dwarf.TagFormalParameter, dwarf.TagConstant:
 			if !child.attr(dwarf.AttrDeclaration).flag() && !child.has(dwarf.AttrAbstractOrigin) {
-				t.variables = append(t.variables, declared{child.offset, block, pack})
+				t.variables = append(t.variables, declared{offset: child.offset, block: block, pack: pack})
 			}
 		case dwarf.TagLexDwarfBlock, dwarf.TagTryDwarfBlock, dwarf.TagCatchDwarfBlock, dwarf.TagWithStmt:
 			t.blocks = append(t.blocks, declared{offset: child.offset, block: block})
@@ -58,7 +59,8 @@ func (t *abstractTree) find(list []declared, e Entry) (int, bool) {
 	if e.view != t.view {
 		return 0, false
 	}
-	return slices.BinarySearchFunc(list, e.offset, func(d declared, offset uint64) int { return cmp.Compare(d.offset, offset) })
+	i := sort.Search(len(list), func(i int) bool { return list[i].offset >= e.offset })
+	return i, i < len(list) && list[i].offset == e.offset
 }
 
 // correspondence matches the blocks and variables of a concrete instance to those of its abstract
@@ -81,7 +83,7 @@ func (c *correspondence) start(outermost *block) {
 func (c *correspondence) startWith(abstract Entry) {
 	c.tree = cached(&abstract.view.abstractTrees, abstract, readAbstractTree)
 	c.unseen = len(c.tree.variables)
-	c.seen = make([]bool, c.unseen)
+	c.seen = append(c.seen[:0], make([]bool, c.unseen)...)
 }
 
 // pair records that b is the concrete form of the abstract block at index. The first match stands.
@@ -108,22 +110,25 @@ func (c *correspondence) matchBlock(e Entry, b *block) {
 }
 
 // matchVariable records that the instance has the variable whose abstract origin is given, and
-// reports whether the abstract function declares it. It also pairs b with the abstract block around
+// returns it if the abstract function declares it. It also pairs b with the abstract block around
 // the variable, for producers whose blocks have no DW_AT_abstract_origin.
-func (c *correspondence) matchVariable(origin Entry, b *block) bool {
+func (c *correspondence) matchVariable(origin Entry, b *block) *declared {
 	if c.tree == nil {
-		return false
+		return nil
 	}
 	i, ok := c.tree.find(c.tree.variables, origin)
-	if ok && !c.seen[i] {
+	if !ok {
+		if origin.view != c.tree.view {
+			c.strays = append(c.strays, stray{origin, b})
+		}
+		return nil
+	}
+	if !c.seen[i] {
 		c.seen[i] = true
 		c.unseen--
 		c.pair(c.tree.variables[i].block, b)
 	}
-	if !ok && origin.view != c.tree.view {
-		c.strays = append(c.strays, stray{origin, b})
-	}
-	return ok
+	return &c.tree.variables[i]
 }
 
 // matchAncestors pairs each unmatched abstract block that encloses a matched one. It takes the
@@ -141,11 +146,10 @@ func (c *correspondence) matchAncestors() {
 
 // addOmitted adds the variables that an instance leaves out, over the scope that they would have had.
 func (w *walker) addOmitted(in *Instance) {
-	c := in.correspondence
-	in.correspondence = correspondence{}
-	if c.unseen == 0 {
+	if in.correspondence.unseen == 0 {
 		return
 	}
+	c := &in.correspondence
 	w.omittedLeft -= c.unseen
 	if w.omittedLeft < 0 {
 		in.Entry.fail("the unit's instances leave out more than %d variables, which is the limit",
@@ -165,7 +169,7 @@ func (w *walker) addOmitted(in *Instance) {
 			continue
 		}
 		v := Variable{
-			Entry: e, Instance: in, Omitted: true, function: in.Entry, pack: d.pack,
+			Entry: e, Instance: in, Omitted: true, declared: &c.tree.variables[i], pack: d.pack,
 			Parameter: e.tag() == dwarf.TagFormalParameter,
 		}
 		if d.block == 0 {

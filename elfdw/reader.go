@@ -26,6 +26,7 @@ type Reader struct {
 	err        error
 	language   Language // of the unit being walked
 	views      map[viewKey]*view
+	targets    recentTargets // among views
 	tables     map[abbrevKey]*abbrevTable
 	abbrevs    abbrevPool
 	lineTables map[lineTableKey]*lineTable // of the units that have no code
@@ -76,8 +77,7 @@ type view struct {
 	containers            *container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table
-	listEntries           int   // decoded so far
-	lastTarget            *view // of a reference to another unit
+	listEntries           int // decoded so far
 }
 
 // viewKey has the language because a partial unit takes that of the unit that uses it.
@@ -147,6 +147,7 @@ func (r *Reader) rootOf(u *Unit) Entry {
 func (r *Reader) forget(v *view) {
 	const viewsKept, smallTable = 8192, 1 << 14
 	delete(r.views, v.key)
+	clear(r.targets[:])
 	v.index.section.source.Release(v.offset, v.offset+uint64(len(v.data)))
 	if v.abbrevs.cursor.Pos-v.abbrevOffset < smallTable || len(r.tables) > len(r.views)+1 {
 		delete(r.tables, v.abbrevKey())

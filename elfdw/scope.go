@@ -98,7 +98,9 @@ func (w *walker) newInlined() *Instance {
 	}
 	in := w.inlined[w.inlinedUsed]
 	w.inlinedUsed++
+	seen := in.correspondence.seen
 	*in = Instance{}
+	in.correspondence.seen = seen[:0]
 	return in
 }
 
@@ -141,7 +143,7 @@ func (w *walker) block(e Entry, at nesting) uint64 {
 }
 
 // local queues a variable that is declared in the block b.
-func (w *walker) local(v Variable, b *block) {
+func (w *walker) local(v *Variable, b *block) {
 	in := b.instance
 	v.Instance = in
 	v.Scope = b.ranges
@@ -151,20 +153,26 @@ func (w *walker) local(v Variable, b *block) {
 		b.variables++
 	}
 	v.Discarded = in.discarded
-	v.function = in.Entry
 	if !in.discarded && v.has(dwarf.AttrAbstractOrigin) {
-		origin := v.abstract()
+		first := v.origin()
+		origin := v.Entry
+		if first.ok() {
+			origin = first.abstract()
+		}
 		if !v.has(dwarf.AttrLocation) && origin.attr(dwarf.AttrDeclaration).flag() {
 			return
 		}
-		declaredHere := in.correspondence.matchVariable(origin, b)
+		declared := in.correspondence.matchVariable(origin, b)
 		v.abstractEntry = origin
-		v.hoisted = !declaredHere
+		v.hoisted = declared == nil
+		if origin == first && !v.has(dwarf.AttrType) {
+			v.declared = declared
+		}
 		w.markReported(origin, b.ranges)
 	}
-	repeated := v.Parameter && w.unit.Language == LanguageGo && w.mergeRepeatedResult(&v)
+	repeated := v.Parameter && w.unit.Language == LanguageGo && w.mergeRepeatedResult(v)
 	if w.reader.err == nil && !repeated {
-		w.pending = append(w.pending, v)
+		w.pending = append(w.pending, *v)
 		in.hasVariables = in.hasVariables || len(v.Scope) > 0
 	}
 }

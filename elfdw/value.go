@@ -209,24 +209,33 @@ func (a value) entry() Entry {
 }
 
 // targetIn follows a reference that is an offset in the .debug_info of s. It tries the current unit,
-// then the unit that the previous such reference led to, and only then searches.
+// then the unit that a reference to about the same place led to, and only then searches.
 func (a value) targetIn(s *store) Entry {
 	holds := func(v *view) bool { return v != nil && v.index == s.info && a.number-v.offset < uint64(len(v.data)) }
-	v := a.view
+	v, r := a.view, a.view.reader
 	if !holds(v) {
-		v = v.lastTarget
+		recent := r.targets.near(a.number)
+		v = *recent
 		// A partial unit has a separate view for each language that imports it.
-		if !holds(v) || v.Language == LanguageUnknown && v.key.language != v.reader.language {
+		if !holds(v) || v.Language == LanguageUnknown && v.key.language != r.language {
 			u := s.info.containing(a.number)
 			if u == nil {
 				a.fail("reference to %#x, which is in no unit", a.number)
 				return Entry{}
 			}
-			v = a.view.reader.viewOf(u)
-			a.view.lastTarget = v
+			v = r.viewOf(u)
+			*recent = v
 		}
 	}
 	return a.target(v, a.number-v.offset)
+}
+
+// recentTargets has the units that references to other units have led to. After dwz, most do.
+type recentTargets [512]*view
+
+func (t *recentTargets) near(offset uint64) **view {
+	const smallUnit = 64
+	return &t[offset/smallUnit%uint64(len(t))]
 }
 
 // target returns the entry at an offset in a unit, or records a fault if there is none.

@@ -25,10 +25,11 @@ type Variable struct {
 	// Discarded tells that the linker dropped the function's code.
 	Discarded bool
 
-	function      Entry  // the one that declares it; none outside functions
-	abstractEntry Entry  // set if the walk had to find it
-	hoisted       bool   // the compiler moved it here from the function that declares it
-	pack          uint64 // the offset of the parameter pack that it is in, or 0
+	function      Entry     // the one that declares it, if that has no code
+	abstractEntry Entry     // set if the walk had to find it
+	declared      *declared // in the abstract function, if it has its type from there
+	hoisted       bool      // the compiler moved it here from the function that declares it
+	pack          uint64    // the offset of the parameter pack that it is in, or 0
 }
 
 // Name returns the variable's plain name, or "". GCC describes the parameters of a pack only on the pack.
@@ -38,6 +39,21 @@ func (v *Variable) Name() string {
 		return v.view.entry(v.pack).Name()
 	}
 	return name
+}
+
+// Type returns the variable's type, or nil if it has none.
+func (v *Variable) Type() *Type {
+	if v.declared == nil {
+		return v.Entry.Type()
+	}
+	if v.declared.typ != nil && !v.view.failIfClosed() {
+		return v.declared.typ
+	}
+	typ := v.Entry.Type()
+	if v.view.reader.err == nil { // Each variable with a damaged type must meet the fault.
+		v.declared.typ = typ
+	}
+	return typ
 }
 
 // Declaration returns where the variable is declared.
@@ -252,7 +268,7 @@ func (w *walker) variable(e Entry, at nesting) {
 	}
 	switch {
 	case at.block != nil:
-		w.local(v, at.block)
+		w.local(&v, at.block)
 	case v.Parameter: // of a function that has no code
 	case !at.codeless.ok(): // a global
 		w.pending = append(w.pending, v)
