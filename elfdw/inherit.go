@@ -106,6 +106,9 @@ type Position struct {
 
 // Declaration returns where the entry is declared.
 func (e Entry) Declaration() Position {
+	if !e.has(dwarf.AttrDeclFile) && !e.has(dwarf.AttrDeclLine) && !e.has(dwarf.AttrDeclColumn) {
+		e = e.origin() // once, and not for each of the three
+	}
 	return position(e.inherited(dwarf.AttrDeclFile), e.inherited(dwarf.AttrDeclLine), e.inherited(dwarf.AttrDeclColumn))
 }
 

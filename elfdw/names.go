@@ -137,8 +137,14 @@ func anonymous(tag dwarf.Tag) string {
 	switch tag {
 	case dwarf.TagNamespace:
 		return "(anonymous namespace)"
-	case dwarf.TagStructType, dwarf.TagClassType, dwarf.TagUnionType, dwarf.TagEnumerationType:
-		return "(anonymous " + keyword(tag) + ")"
+	case dwarf.TagStructType:
+		return "(anonymous struct)"
+	case dwarf.TagClassType:
+		return "(anonymous class)"
+	case dwarf.TagUnionType:
+		return "(anonymous union)"
+	case dwarf.TagEnumerationType:
+		return "(anonymous enum)"
 	}
 	return ""
 }

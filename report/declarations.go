@@ -2,9 +2,11 @@ package report
 
 import (
 	"cmp"
+	"hash/maphash"
 	"slices"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
 // declaration is what all the instances of a variable in a unit have in common.
@@ -13,22 +15,31 @@ type declaration struct {
 	name       string
 	position   Position
 	artificial bool
+	parameter  bool
 
-	number int // in the unit
+	number int32 // in the unit
+	twin   int32
+	entry  entryPlace // the abstract one
+}
+
+type entryPlace struct {
+	unit   *elfdw.Unit
 	offset uint64
-	twin   int
-	twins  []*declaration // the later declarations with the same key; set only on the first
 }
 
 // declarations holds the declarations of one unit. It also finds the twins: variables that name and
 // position cannot tell apart, as macros and parameter packs declare them.
 type declarations struct {
-	byEntry  unitMap[elfdw.Entry, *declaration] // by the abstract entry
-	store    []*declaration                     // by number; those past its length are spare
-	firsts   unitMap[twinKey, *declaration]
-	several  []*declaration // the firsts that have twins
-	reported []*declaration // for each variable of the batch; nil if it has none
+	blocks []*[declarationsPerBlock]declaration // by number, so that none ever moves
+	count  int
+
+	byEntry  hashindex.Index
+	firsts   hashindex.Index                 // by twinKey
+	twins    map[*declaration][]*declaration // the later ones, by the first
+	reported []*declaration                  // for each variable of the batch; nil if it has none
 }
+
+const declarationsPerBlock = 128
 
 type twinKey struct {
 	function     *functionNames
@@ -36,11 +47,22 @@ type twinKey struct {
 	line, column int // a parameter has neither, since clang may take them from any prototype
 }
 
+func (d *declaration) twinKey() twinKey {
+	if d.parameter {
+		return twinKey{function: d.function, name: d.name}
+	}
+	return twinKey{d.function, d.name, d.position.Line, d.position.Column}
+}
+
+var hashSeed = maphash.MakeSeed()
+
 func (t *declarations) forget() {
-	t.byEntry.empty()
-	t.firsts.empty()
-	t.store = t.store[:0]
-	t.several = t.several[:0]
+	const blocksKept = 16
+	t.blocks = slices.Delete(t.blocks, min(len(t.blocks), blocksKept), len(t.blocks))
+	t.count = 0
+	t.byEntry.Clear()
+	t.firsts.Clear()
+	t.twins = nil
 	t.reported = t.reported[:0]
 }
 
@@ -51,32 +73,39 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	if v.Discarded || b.options.Detail == CoverageOnly || b.outliner != nil && outside {
 		return nil
 	}
-	t, entry := &b.declarations, v.Entry
-	if !outside {
-		entry = v.Abstract()
-		if d := t.byEntry.of[entry]; d != nil {
-			return d
-		}
+	if outside {
+		return b.declare(v, entryPlace{})
 	}
-	d := t.next()
-	*d = declaration{
-		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()), artificial: v.Artificial(),
-		number: len(t.store) - 1, offset: entry.Offset(),
+	t, abstract := &b.declarations, v.Abstract()
+	entry := entryPlace{abstract.Unit(), abstract.Offset()}
+	hash := maphash.Comparable(hashSeed, entry)
+	number, found := t.byEntry.Find(hash, func(number int) bool { return t.at(number).entry == entry })
+	if found {
+		return t.at(number)
 	}
-	if !outside {
-		t.byEntry.of[entry] = d
-		t.findTwins(d, v.Parameter)
-	}
+	d := b.declare(v, entry)
+	t.byEntry.Add(hash, int(d.number))
+	t.findTwins(d)
 	return d
 }
 
-func (t *declarations) next() *declaration {
-	n := len(t.store)
-	t.store = slices.Grow(t.store, 1)[:n+1]
-	if t.store[n] == nil {
-		t.store[n] = new(declaration)
+// declare adds a declaration.
+func (b *builder) declare(v *elfdw.Variable, entry entryPlace) *declaration {
+	t := &b.declarations
+	if t.count == len(t.blocks)*declarationsPerBlock {
+		t.blocks = append(t.blocks, new([declarationsPerBlock]declaration))
 	}
-	return t.store[n]
+	d := t.at(t.count)
+	*d = declaration{
+		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()),
+		artificial: v.Artificial(), parameter: v.Parameter, number: int32(t.count), entry: entry,
+	}
+	t.count++
+	return d
+}
+
+func (t *declarations) at(number int) *declaration {
+	return &t.blocks[number/declarationsPerBlock][number%declarationsPerBlock]
 }
 
 // twin returns [Variable.Twin] for the number of a declaration, which is -1 for none.
@@ -84,40 +113,39 @@ func (t *declarations) twin(number int) int {
 	if number < 0 {
 		return 0
 	}
-	return t.store[number].twin
+	return int(t.at(number).twin)
 }
 
-func (t *declarations) findTwins(d *declaration, parameter bool) {
-	key := twinKey{function: d.function, name: d.name}
-	if !parameter {
-		key.line, key.column = d.position.Line, d.position.Column
-	}
-	first := t.firsts.of[key]
-	if first == nil {
-		t.firsts.of[key] = d
+func (t *declarations) findTwins(d *declaration) {
+	key := d.twinKey()
+	hash := maphash.Comparable(hashSeed, key)
+	number, found := t.firsts.Find(hash, func(number int) bool { return t.at(number).twinKey() == key })
+	if !found {
+		t.firsts.Add(hash, int(d.number))
 		return
 	}
-	first.twins = append(first.twins, d)
-	if len(first.twins) == 1 {
-		t.several = append(t.several, first)
+	if t.twins == nil {
+		t.twins = map[*declaration][]*declaration{}
 	}
+	first := t.at(number)
+	t.twins[first] = append(t.twins[first], d)
 }
 
 // numberTwins sets Twin, in the order of the entries.
 func (t *declarations) numberTwins(variables []Variable) {
-	if len(t.several) == 0 {
+	if len(t.twins) == 0 {
 		return
 	}
-	for _, first := range t.several {
-		first.twins = append(first.twins, first)
-		slices.SortStableFunc(first.twins, func(a, b *declaration) int { return cmp.Compare(a.offset, b.offset) })
-		for i, d := range first.twins {
-			d.twin = i
+	for first, later := range t.twins {
+		all := slices.Concat(later, []*declaration{first})
+		slices.SortStableFunc(all, func(a, b *declaration) int { return cmp.Compare(a.entry.offset, b.entry.offset) })
+		for i, d := range all {
+			d.twin = int32(i)
 		}
 	}
 	for i, d := range t.reported {
 		if d != nil {
-			variables[i].Twin = d.twin
+			variables[i].Twin = int(d.twin)
 		}
 	}
 }

@@ -26,11 +26,7 @@ func (e *encoder) identity(v *Variable) {
 	} else {
 		e.head(v)
 	}
-	depth := len(v.InlinedInto)
-	flowList(e, "inlined_into", v.InlinedInto, func(c *Call) {
-		depth--
-		e.sharedCall(c, depth)
-	})
+	e.inlinedInto(v.InlinedInto)
 	if e.declared != nil {
 		e.repeat(&e.declared.tail, v, (*encoder).tail)
 	} else {
@@ -49,7 +45,7 @@ func (e *encoder) identity(v *Variable) {
 func (e *encoder) head(v *Variable) {
 	e.key("name").string(v.Name)
 	e.key("kind").string(string(v.Kind))
-	e.optionalString("type", v.Type)
+	e.optionalName("type", v.Type)
 	if v.SizeBits != nil {
 		e.key("size_bits").number(*v.SizeBits)
 	}
@@ -57,8 +53,8 @@ func (e *encoder) head(v *Variable) {
 }
 
 func (e *encoder) function(v *Variable) {
-	e.optionalString("function", v.Function)
-	e.optionalString("linkage_name", v.LinkageName)
+	e.optionalName("function", v.Function)
+	e.optionalName("linkage_name", v.LinkageName)
 	e.position("function_decl", v.FunctionDecl)
 }
 
@@ -72,14 +68,14 @@ func (e *encoder) tail(v *Variable) {
 }
 
 func (e *encoder) unit(v *Variable) {
-	e.optionalString("unit", v.Unit)
+	e.optionalName("unit", v.Unit)
 	e.optionalString("member", v.Member)
 }
 
 func (e *encoder) call(c *Call) {
 	e.open('{')
-	e.key("function").string(c.Function)
-	e.optionalString("file", c.File)
+	e.key("function").name(c.Function)
+	e.optionalName("file", c.File)
 	e.optionalNumber("line", uint64(c.Line))
 	e.close('}')
 }
@@ -91,7 +87,7 @@ func (e *encoder) position(key string, p Position) {
 		return
 	}
 	e.key(key).open('{')
-	e.optionalString("file", p.File)
+	e.optionalName("file", p.File)
 	e.optionalNumber("line", uint64(p.Line))
 	e.optionalNumber("column", uint64(p.Column))
 	e.close('}')
@@ -115,18 +111,9 @@ func (e *encoder) places(v *Variable) {
 		e.key("ranges").open('[')
 		e.close(']')
 	}
-	blockList(e, "ranges", v.Ranges, false, func(r *Range) {
-		if r.PC != (Span{}) {
-			e.key("pc").span(&r.PC)
-		}
-		if r.Section != "" {
-			e.key("section").string(r.Section)
-			e.key("section_pc").span(&r.SectionPC)
-		}
-		e.commonMap(r.Map)
-	})
+	blockList(e, "ranges", v.Ranges, false, e.rangeKeys)
 	blockList(e, "lines", v.Lines, true, func(l *Line) {
-		e.optionalString("file", l.File)
+		e.optionalName("file", l.File)
 		e.key("line").number(uint64(l.Line))
 		e.key("percent").percent(l.Percent)
 		e.optionalString("state", string(l.State))
@@ -134,6 +121,17 @@ func (e *encoder) places(v *Variable) {
 		flowList(e, "pcs", l.PCs, func(pc *Address) { e.address(*pc) })
 	})
 	blockList(e, "raw", v.Raw, true, e.rawEntry)
+}
+
+func (e *encoder) rangeKeys(r *Range) {
+	if r.PC != (Span{}) {
+		e.key("pc").span(&r.PC)
+	}
+	if r.Section != "" {
+		e.key("section").string(r.Section)
+		e.key("section_pc").span(&r.SectionPC)
+	}
+	e.commonMap(r.Map)
 }
 
 func (e *encoder) coverage(c *Coverage) {

@@ -120,6 +120,15 @@ func (e *encoder) string(s string) {
 	}
 }
 
+// name writes a string that is likely to recur.
+func (e *encoder) name(s string) {
+	if len(s) >= shortestSharedName && e.shared != nil {
+		e.sharedString(s)
+	} else {
+		e.string(s)
+	}
+}
+
 func (e *encoder) isPlain(s string) bool { return !e.json && isPlainYAML(s, e.flow > 0) }
 
 func (e *encoder) number(n uint64) { e.out = strconv.AppendUint(e.out, n, 10) }
@@ -165,6 +174,12 @@ func (e *encoder) pair(numbers *[2]uint64) {
 func (e *encoder) optionalString(key, s string) {
 	if s != "" {
 		e.key(key).string(s)
+	}
+}
+
+func (e *encoder) optionalName(key, s string) {
+	if s != "" {
+		e.key(key).name(s)
 	}
 }
 

@@ -2,8 +2,8 @@ package report
 
 import (
 	"bytes"
-	"hash/maphash"
 	"slices"
+	"unsafe"
 )
 
 // recentText is what the encoder last wrote for a value. Neighbouring variables have much in common,
@@ -105,14 +105,12 @@ type mapIdentity struct {
 	length int
 }
 
-var mapSeed = maphash.MakeSeed()
-
 func (e *encoder) commonMap(mappings []Mapping) {
 	if len(mappings) == 0 {
 		return
 	}
 	identity := mapIdentity{&mappings[0], len(mappings)}
-	recent := &e.common.maps[hashPlace(maphash.Comparable(mapSeed, identity.first))]
+	recent := &e.common.maps[hashPlace(uint64(uintptr(unsafe.Pointer(identity.first))))]
 	e.separate() // This depends on what else the range has, so it is no part of the text.
 	repeated := recent.repeat(e, &identity)
 	if repeated {

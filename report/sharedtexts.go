@@ -2,18 +2,22 @@ package report
 
 import (
 	"encoding/binary"
-	"slices"
+	"hash/maphash"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
-// sharedTexts holds the encoded form of what recurs in a batch: inlined calls, and long names. In C++
-// they are most of the output, so encoding and keeping each once saves most of its time and memory.
+// sharedTexts holds the encoded form of what recurs in a batch: names, declarations and chains of calls.
+// In C++ they are most of the output, so encoding and keeping each once saves most of its time and memory.
 type sharedTexts struct {
-	texts   []sharedText
-	twins   map[textNumber]string // once the unit has been read
-	strings map[placedString]textNumber
-	calls   map[Call]textNumber
-	recent  []numberedCall // by depth: neighbouring variables share their outer calls, which saves hashing
+	texts []sharedText
+	twins map[textNumber]string // once the unit has been read
+
+	strings []sharedString
+	index   hashindex.Index // of strings
+	chain   []sharedCall    // of the latest variable that had one, from the outermost call
+	block   strings.Builder // that short texts share, which spares each an allocation
 	scratch []byte
 }
 
@@ -35,49 +39,46 @@ func twinOf(declaration int) textNumber { return textNumber(-1 - declaration) }
 // since strings escape it.
 const mark, markSize = 0, 5
 
-// shortestShared is the length from which a string is quicker to look up than to encode.
-const shortestShared = 64
+// A string is shared from these lengths on. A name is likely to recur, and then is soon quicker to look up
+// than to encode.
+const shortestSharedName, shortestShared = 20, 64
 
-// placedString tells whether a string is inside brackets, where YAML needs more quotes.
-type placedString struct {
-	text   string
-	inFlow bool
+type sharedString struct {
+	text    string
+	inFlow  bool // inside brackets, where YAML needs more quotes
+	encoded textNumber
 }
 
-type numberedCall struct {
+// sharedCall has the text of a call, followed by those that it lies in.
+type sharedCall struct {
 	call Call
 	text textNumber
 }
 
-func newSharedTexts() *sharedTexts {
-	return &sharedTexts{texts: []sharedText{noText: {}}, strings: map[placedString]textNumber{}, calls: map[Call]textNumber{}}
-}
+func newSharedTexts() *sharedTexts { return &sharedTexts{texts: []sharedText{noText: {}}} }
 
-func (s *sharedTexts) add(text string) textNumber {
-	s.texts = append(s.texts, sharedText{text, strings.IndexByte(text, mark) >= 0})
+func (s *sharedTexts) add(text string, hasMarks bool) textNumber {
+	s.texts = append(s.texts, sharedText{text, hasMarks})
 	return textNumber(len(s.texts) - 1)
 }
 
-// appendText appends the text that a mark stands for, with what its own marks stand for.
-func (s *sharedTexts) appendText(out []byte, n textNumber) []byte {
-	if n < 0 {
-		return append(out, s.twins[n]...)
+func (s *sharedTexts) addCopy(text []byte) textNumber {
+	const smallestBlock, largestBlock = 1 << 10, 32 << 10
+	if s.block.Len()+len(text) > s.block.Cap() {
+		size := min(max(smallestBlock, 2*s.block.Cap()), largestBlock)
+		s.block.Reset()
+		s.block.Grow(max(size, len(text)))
 	}
-	text := s.texts[n].text
-	for s.texts[n].hasMarks {
-		at := strings.IndexByte(text, mark)
-		if at < 0 {
-			break
-		}
-		out = append(out, text[:at]...)
-		out = s.appendText(out, numberAfter([]byte(text[at:at+markSize])))
-		text = text[at+markSize:]
-	}
-	return append(out, text...)
+	start := s.block.Len()
+	s.block.Write(text)
+	copied := s.block.String()[start:]
+	return s.add(copied, strings.IndexByte(copied, mark) >= 0)
 }
 
 // numberAfter reads the number of the mark that a text starts with.
-func numberAfter(text []byte) textNumber { return textNumber(binary.LittleEndian.Uint32(text[1:])) }
+func numberAfter[T string | []byte](text T) textNumber {
+	return textNumber(text[1]) | textNumber(text[2])<<8 | textNumber(text[3])<<16 | textNumber(text[4])<<24
+}
 
 // aside returns what write would add to the output at this point, without marks.
 func (e *encoder) aside(write func(*encoder)) string {
@@ -89,7 +90,7 @@ func (e *encoder) aside(write func(*encoder)) string {
 
 // share takes what was written from start on out of the output, and makes it a shared text.
 func (e *encoder) share(start int) textNumber {
-	text := e.shared.add(string(e.out[start:]))
+	text := e.shared.addCopy(e.out[start:])
 	e.out = e.out[:start]
 	return text
 }
@@ -98,38 +99,49 @@ func (e *encoder) insert(text textNumber) {
 	e.out = binary.LittleEndian.AppendUint32(append(e.out, mark), uint32(text))
 }
 
-func (e *encoder) sharedString(s string) {
-	key := placedString{s, e.flow > 0}
-	text, known := e.shared.strings[key]
-	if !known {
-		encoded := s
-		if !e.isPlain(s) {
-			encoded = e.aside(func(e *encoder) { e.string(s) })
-		}
-		text = e.shared.add(encoded)
-		e.shared.strings[key] = text
+func (e *encoder) sharedString(text string) {
+	s, inFlow := e.shared, e.flow > 0
+	hash := maphash.String(hashSeed, text)
+	at, found := s.index.Find(hash, func(at int) bool { return s.strings[at].inFlow == inFlow && s.strings[at].text == text })
+	if !found {
+		at = len(s.strings)
+		s.index.Add(hash, at)
+		s.strings = append(s.strings, sharedString{text, inFlow, e.shareString(text)})
 	}
-	e.insert(text)
+	e.insert(s.strings[at].encoded)
 }
 
-// sharedCall writes a call that lies in depth others.
-func (e *encoder) sharedCall(c *Call, depth int) {
-	s := e.shared
-	if depth >= len(s.recent) {
-		s.recent = append(s.recent, slices.Repeat([]numberedCall{{}}, depth+1-len(s.recent))...)
+func (e *encoder) shareString(text string) textNumber {
+	if e.isPlain(text) {
+		return e.shared.add(text, false)
 	}
-	recent := &s.recent[depth]
-	if recent.text == noText || recent.call != *c {
-		text, known := s.calls[*c]
-		if !known {
+	start := len(e.out)
+	e.out = appendQuoted(e.out, text)
+	return e.share(start)
+}
+
+// inlinedInto writes a chain of calls as one shared text. Neighbouring variables have the same outer calls.
+func (e *encoder) inlinedInto(calls []Call) {
+	if len(calls) == 0 {
+		return
+	}
+	e.key("inlined_into").open('[')
+	s, outer := e.shared, noText
+	for depth := range calls {
+		c := &calls[len(calls)-1-depth]
+		if depth == len(s.chain) || s.chain[depth].call != *c {
 			start := len(e.out)
 			e.call(c)
-			text = e.share(start)
-			s.calls[*c] = text
+			if outer != noText {
+				e.separate()
+				e.insert(outer)
+			}
+			s.chain = append(s.chain[:depth], sharedCall{*c, e.share(start)})
 		}
-		*recent = numberedCall{*c, text}
+		outer = s.chain[depth].text
 	}
-	e.insert(recent.text)
+	e.insert(outer)
+	e.close(']')
 }
 
 // declarationText is what [encoder.head] and [encoder.tail] wrote for an instance of a declaration.

@@ -15,7 +15,7 @@ func (b *builder) send(declared *declaration) {
 	}
 	number := -1
 	if declared != nil {
-		number = declared.number
+		number = int(declared.number)
 	}
 	b.batch.collector.Add(&b.streamed, number, b.lines.last.uses > 1)
 }

@@ -31,8 +31,9 @@ type output struct {
 	waiting atomic.Int64 // chunks that are not packed
 	common  sync.Pool    // of *commonValues
 
-	unpacked, expanded []byte // scratch
-	started            bool
+	unpacked []byte // scratch
+	expanded expansion
+	started  bool
 }
 
 func newOutput(w io.Writer, format Format) *output {
@@ -87,19 +88,8 @@ func (o *output) writeChunk(c chunk, shared *sharedTexts) error {
 // expand writes a text, with what each of its marks stands for.
 func (o *output) expand(text []byte, shared *sharedTexts) error {
 	for len(text) > 0 {
-		out := o.expanded[:0]
-		for len(text) > 0 && len(out) < 2*chunkSize {
-			at := bytes.IndexByte(text, mark)
-			if at < 0 {
-				out = append(out, text...)
-				text = nil
-				break
-			}
-			out = append(out, text[:at]...)
-			out = shared.appendText(out, numberAfter(text[at:]))
-			text = text[at+markSize:]
-		}
-		o.expanded = out
+		text = o.expanded.fill(text, shared)
+		out := o.expanded.text
 		if o.format == JSON && !o.started {
 			out = out[1:] // no comma before the first
 		}

@@ -5,6 +5,8 @@ package intern
 import (
 	"hash/maphash"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
 // Number stands for a string of a Table.
@@ -12,17 +14,13 @@ type Number uint32
 
 // Table numbers strings from 0, in the order that it meets them. The zero value is empty.
 type Table struct {
-	seed   maphash.Seed
-	slots  []slot // a hash table with linear probing, at most half full
+	index  hashindex.Index // of places
 	places []place
 	blocks []string
 	last   strings.Builder // of the last block
 }
 
-type slot struct {
-	hash   uint32 // 0 if the slot is free
-	number Number
-}
+var seed = maphash.MakeSeed()
 
 // place is where a string lies in the blocks.
 type place struct{ block, start, end uint32 }
@@ -34,54 +32,23 @@ func (t *Table) String(n Number) string {
 }
 
 // Find returns the number of a string, if it has one.
-func (t *Table) Find(s string) (Number, bool) {
-	if t.slots == nil {
-		return 0, false
-	}
-	found, _ := t.slotFor(s)
-	return found.number, found.hash != 0
-}
+func (t *Table) Find(s string) (Number, bool) { return t.find(s, maphash.String(seed, s)) }
 
-// slotFor returns the slot that has a string, or else the one that it would take.
-func (t *Table) slotFor(s string) (*slot, uint32) {
-	hash := max(uint32(maphash.String(t.seed, s)), 1)
-	mask := uint32(len(t.slots) - 1)
-	for at := hash; ; at++ {
-		if found := &t.slots[at&mask]; found.hash == 0 || found.hash == hash && t.String(found.number) == s {
-			return found, hash
-		}
-	}
+func (t *Table) find(s string, hash uint64) (Number, bool) {
+	n, found := t.index.Find(hash, func(n int) bool { return t.String(Number(n)) == s })
+	return Number(n), found
 }
 
 // Add returns the number of a string, which it copies if it is new.
 func (t *Table) Add(s string) Number {
-	if 2*len(t.places) >= len(t.slots) {
-		t.grow()
-	}
-	found, hash := t.slotFor(s)
-	if found.hash == 0 {
-		*found = slot{hash, Number(len(t.places))}
+	hash := maphash.String(seed, s)
+	n, found := t.find(s, hash)
+	if !found {
+		n = Number(len(t.places))
+		t.index.Add(hash, len(t.places))
 		t.places = append(t.places, t.keep(s))
 	}
-	return found.number
-}
-
-func (t *Table) grow() {
-	const fewestSlots = 64
-	old := t.slots
-	t.slots = make([]slot, max(fewestSlots, 2*len(old)))
-	if old == nil {
-		t.seed = maphash.MakeSeed()
-	}
-	mask := uint32(len(t.slots) - 1)
-	for _, s := range old {
-		if at := s.hash; at != 0 {
-			for t.slots[at&mask].hash != 0 {
-				at++
-			}
-			t.slots[at&mask] = s
-		}
-	}
+	return n
 }
 
 // keep copies a string into the last block, or into a new one if it does not fit.
