@@ -2,9 +2,10 @@ package elfdw
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // LookupSymbol returns the defined symbols with a name, in address order. If there are none, it
@@ -30,11 +31,11 @@ func (f *File) LookupSymbol(name string) []Symbol {
 // lastIdentifier finds the last component of a qualified name. That appears verbatim in the mangled
 // name, so it rules out most symbols without demangling them. It is empty for a name that ends in an
 // operator or in template arguments.
-var lastIdentifier = regexp.MustCompile(`\w*$`)
+var lastIdentifier = lazy.Regexp(`\w*$`)
 
 func (f *File) searchDemangled(name string) []Symbol {
 	var found []Symbol
-	hint := lastIdentifier.FindString(name)
+	hint := lastIdentifier().FindString(name)
 	for mangled, symbols := range f.object.Symbols() {
 		if strings.Contains(mangled, hint) && !strings.Contains(mangled, ".cold") && name != "" && demangled(mangled) == name {
 			for _, symbol := range symbols {
@@ -48,7 +49,7 @@ func (f *File) searchDemangled(name string) []Symbol {
 
 // cloneSuffix matches what GCC and LLVM add to the symbol of a copy of a function: one that is
 // specialised, renamed, split off or built for a processor. A cold part has no entry, and is no copy.
-var cloneSuffix = regexp.MustCompile(`^(\.(\d+|constprop|isra|part|clone|lto_priv|llvm|__uniq|specialized|argprom|` +
+var cloneSuffix = lazy.Regexp(`^(\.(\d+|constprop|isra|part|clone|lto_priv|llvm|__uniq|specialized|argprom|` +
 	`default|(arch_|avx|s?sse|bmi|fma|popcnt)\w*))+$`)
 
 // LookupClones returns the function symbols that a compiler named after a symbol, such as
@@ -56,7 +57,7 @@ var cloneSuffix = regexp.MustCompile(`^(\.(\d+|constprop|isra|part|clone|lto_pri
 func (f *File) LookupClones(name string) []Symbol {
 	var found []Symbol
 	for candidate, symbols := range f.object.Symbols() {
-		if suffix, ok := strings.CutPrefix(candidate, name); !ok || !cloneSuffix.MatchString(suffix) {
+		if suffix, ok := strings.CutPrefix(candidate, name); !ok || !cloneSuffix().MatchString(suffix) {
 			continue
 		}
 		for _, symbol := range symbols {

@@ -200,7 +200,7 @@ func (functions codelessFunctions) candidates(symbol string, r *Reader) []Entry 
 		return entries
 	}
 	// GCC gives a static C++ function no linkage name.
-	for _, place := range functions[lastIdentifier.FindString(qualified)] {
+	for _, place := range functions[lastIdentifier().FindString(qualified)] {
 		if e := r.viewOf(place.unit).entry(place.offset); e.ok() && e.function().Name == qualified {
 			entries = append(entries, e)
 		}

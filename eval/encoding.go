@@ -2,11 +2,11 @@ package eval
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 
 	"github.com/dwloc/dwloc/arch"
 	"github.com/dwloc/dwloc/eval/internal/ops"
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // Encoding is what the bytes of an expression depend on. The zero value is little-endian DWARF 5
@@ -72,7 +72,7 @@ func Assemble(text string, enc Encoding, a *arch.Arch) (Assembly, error) {
 	return Assembly{assembled.Bytes, types}, nil
 }
 
-var sizedTypeName = regexp.MustCompile(`^(?:DW_ATE_)?([suf])(?:igned_|nsigned_|loat_)?([1-9]\d{0,3})$`)
+var sizedTypeName = lazy.Regexp(`^(?:DW_ATE_)?([suf])(?:igned_|nsigned_|loat_)?([1-9]\d{0,3})$`)
 
 // typeNamed returns the base type that a name stands for. It knows clang's names, such as
 // "DW_ATE_signed_32", this package's, such as "s32", and those of C that mean the same on every machine.
@@ -81,7 +81,7 @@ func typeNamed(name string) (BaseType, bool) {
 		"float": "f32", "double": "f64", "int": "s32", "unsigned int": "u32",
 		"__int128": "s128", "__int128 unsigned": "u128",
 	}
-	m := sizedTypeName.FindStringSubmatch(cmp.Or(cTypes[name], name))
+	m := sizedTypeName().FindStringSubmatch(cmp.Or(cTypes[name], name))
 	if m == nil {
 		return BaseType{}, false
 	}

@@ -1,11 +1,11 @@
 package report
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/report/internal/locate"
 	"github.com/dwloc/dwloc/report/internal/machinecode"
 )
@@ -60,7 +60,7 @@ func (b *builder) fillEntry(out *Variable, v *elfdw.Variable) {
 }
 
 // frameAddress finds what a prologue sets up: room below the CFA, and the stack and frame pointers of amd64 and arm64.
-var frameAddress = regexp.MustCompile(`\b(cfa-|(rsp|rbp|sp|x29)\b)`)
+var frameAddress = lazy.Regexp(`\b(cfa-|(rsp|rbp|sp|x29)\b)`)
 
 // needsFrame reports whether a mapping of the current variable is in the function's own frame.
 // The arguments that the caller put on the stack lie above the CFA, and are there from the start.
@@ -70,5 +70,5 @@ func (b *builder) needsFrame(m Mapping) bool {
 		return false
 	}
 	expression := b.locator.Location.Attribute.Bytes
-	return frameAddress.MatchString(m.At) || expression[0] == opFbreg && !strings.Contains(m.At, "cfa")
+	return frameAddress().MatchString(m.At) || expression[0] == opFbreg && !strings.Contains(m.At, "cfa")
 }

@@ -1,8 +1,9 @@
 package report
 
 import (
-	"regexp"
 	"slices"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // InvalidExpressions counts and names the expressions that were read whole and have no meaning. They
@@ -26,7 +27,7 @@ func (x *InvalidExpressions) add(other InvalidExpressions) {
 
 // invalidReason matches how metric version 1 words the fault of an expression that was decoded
 // and found invalid. Its reports list those among the problems, and only the words tell them apart.
-var invalidReason = regexp.MustCompile(`at byte \d+: (` +
+var invalidReason = lazy.Regexp(`at byte \d+: (` +
 	`needs (a composite|a mask of|an integer,|a value,|\d+ on the stack)|the size and the count must not be 0|` +
 	`has \d+ bytes for a type|divides by zero|its operands have different types|cannot reinterpret|` +
 	`cannot read \d+ bytes into|reads \d+ bits, but|reads bits \[\d+, \d+\) of the location|jumps to byte|` +
@@ -46,7 +47,7 @@ func (f *savedFaults) count(v *Variable) {
 	for i := range v.Ranges {
 		switch m := v.Ranges[i].Map; {
 		case len(m) == 0 || m[0].Kind != Unknown:
-		case invalidReason.MatchString(m[0].Reason):
+		case invalidReason().MatchString(m[0].Reason):
 			f.invalid.Mappings++
 		default:
 			f.others++
@@ -70,7 +71,7 @@ func (s *savedSummary) separateInvalid(seen savedFaults) {
 	}
 	found := seen.invalid
 	s.Problems = slices.DeleteFunc(s.Problems, func(p Problem) bool {
-		invalid := p.DIE != 0 && invalidReason.MatchString(p.Message)
+		invalid := p.DIE != 0 && invalidReason().MatchString(p.Message)
 		if invalid {
 			found.Listed = append(found.Listed, p)
 		}

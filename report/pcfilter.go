@@ -3,12 +3,12 @@ package report
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/loclist"
 )
@@ -38,11 +38,11 @@ func (r *Report) PCSymbols() PCSymbols {
 }
 
 // sourceLine allows the column that a compiler's messages add.
-var sourceLine = regexp.MustCompile(`^(.+?):(\d{1,9})(?::\d+)?:?$`)
+var sourceLine = lazy.Regexp(`^(.+?):(\d{1,9})(?::\d+)?:?$`)
 
 func newPCFilter(spec string, input *elfdw.Input) (*pcFilter, error) {
 	spec = strings.TrimSuffix(strings.TrimLeft(strings.TrimSpace(spec), "*<"), ">") // as GDB writes them
-	if m := sourceLine.FindStringSubmatch(spec); m != nil {
+	if m := sourceLine().FindStringSubmatch(spec); m != nil {
 		line, err := strconv.Atoi(m[2])
 		return &pcFilter{file: path.Clean(m[1]), line: line}, err
 	}

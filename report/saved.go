@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/internal/saved"
 )
@@ -56,13 +56,13 @@ func (foreignError) Is(target error) bool { return target == elfdw.ErrNotELF }
 func (e foreignError) Unwrap() error      { return e.error }
 
 // reportStart knows a report that is too damaged to parse. Sorted keys put its binary before its schema.
-var reportStart = regexp.MustCompile(`schema["']?\s*:\s*["']?dwloc\.report/|"producers"\s*:\s*\[`)
+var reportStart = lazy.Regexp(`schema["']?\s*:\s*["']?dwloc\.report/|"producers"\s*:\s*\[`)
 
 func (s *savedSource) isForeign() bool {
 	if s.head.Schema != "" {
 		return !strings.HasPrefix(s.head.Schema, "dwloc.report/")
 	}
-	return s.head.Binary.Arch == "" && !s.input.StartMatches(reportStart)
+	return s.head.Binary.Arch == "" && !s.input.StartMatches(reportStart())
 }
 
 func (s *savedSource) header() Header { return s.head }

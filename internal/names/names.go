@@ -3,18 +3,19 @@ package names
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
-var cloneSuffix = regexp.MustCompile(`(\.(constprop|isra|part|cold|lto_priv|llvm|__uniq|specialized|localalias)(\.\d+)*)+$`)
+var cloneSuffix = lazy.Regexp(`(\.(constprop|isra|part|cold|lto_priv|llvm|__uniq|specialized|localalias)(\.\d+)*)+$`)
 
 // WithoutCloneSuffix drops what GCC and LLVM add to the name of a copy, as in "f.isra.0".
 func WithoutCloneSuffix(name string) string {
 	// Go's names have dots too, and one of its functions may be called "part".
 	if strings.IndexByte(name, '.') > 0 && (strings.HasSuffix(name, ".cold") || name[len(name)-1] <= '9') {
-		return cloneSuffix.ReplaceAllString(name, "")
+		return cloneSuffix().ReplaceAllString(name, "")
 	}
 	return name
 }

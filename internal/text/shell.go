@@ -2,19 +2,20 @@ package text
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
-var plainWord = regexp.MustCompile(`^[A-Za-z0-9_@%+:,./-][A-Za-z0-9_@%+=:,./-]*$`)
+var plainWord = lazy.Regexp(`^[A-Za-z0-9_@%+:,./-][A-Za-z0-9_@%+=:,./-]*$`)
 
 // ShellWord spells a word so that a POSIX shell reads it back, and a terminal shows it as it is.
 func ShellWord(word string) string {
 	isHidden := func(r rune) bool { return r == utf8.RuneError || !unicode.IsPrint(r) }
 	switch {
-	case plainWord.MatchString(word):
+	case plainWord().MatchString(word):
 		return word
 	case !strings.ContainsFunc(word, isHidden):
 		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

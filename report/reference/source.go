@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/names"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
@@ -86,11 +86,11 @@ func (c *sourceCheck) mayBeOfSystem(file string) bool {
 }
 
 // mainFunction matches the start of a program in C, Go and Rust.
-var mainFunction = regexp.MustCompile(`^(main\.|\w+::)?main$`)
+var mainFunction = lazy.Regexp(`^(main\.|\w+::)?main$`)
 
 // checkMain tells apart two programs that have only their libraries in common.
 func checkMain(m *match.Matching) error {
-	isMain := func(f *match.Function) bool { return mainFunction.MatchString(f.Name()) }
+	isMain := func(f *match.Function) bool { return mainFunction().MatchString(f.Name()) }
 	inReference, inBuild := slices.IndexFunc(m.OnlyOld, isMain), slices.IndexFunc(m.OnlyNew, isMain)
 	if inReference < 0 || inBuild < 0 || slices.ContainsFunc(m.Functions, func(p *match.FunctionPair) bool { return isMain(p.New) }) {
 		return nil

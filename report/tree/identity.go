@@ -7,10 +7,10 @@ import (
 	"io"
 	"os"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/report"
 )
 
@@ -102,16 +102,16 @@ func startOfSection(file *elf.File, name string) []byte {
 }
 
 var (
-	reportSuffix = regexp.MustCompile(`(\.(jsonl?|ya?ml))?(\.(gz|zstd?))?$`)
+	reportSuffix = lazy.Regexp(`(\.(jsonl?|ya?ml))?(\.(gz|zstd?))?$`)
 	// version needs a dot or a dash, since test1 and test2 are two programs, and lib32 and lib64 two directories.
-	version = regexp.MustCompile(`[-.]\d+(\.\d+)*\b|\d+(\.\d+)+`)
+	version = lazy.Regexp(`[-.]\d+(\.\d+)*\b|\d+(\.\d+)+`)
 )
 
 // stem is the name of the binary that the file stands for.
 func (f *File) stem() string {
 	name := f.Name
 	if f.Saved {
-		name = reportSuffix.ReplaceAllString(name, "")
+		name = reportSuffix().ReplaceAllString(name, "")
 	}
 	return strings.TrimSuffix(name, ".debug")
 }

@@ -57,10 +57,10 @@ func (f *File) versionKey() []string {
 	if f.namedByBuildID() {
 		return nil
 	}
-	return []string{version.ReplaceAllString(f.stem(), "")}
+	return []string{version().ReplaceAllString(f.stem(), "")}
 }
 
-func (f *File) namedByBuildID() bool { return buildIDName.MatchString(f.Name) }
+func (f *File) namedByBuildID() bool { return buildIDName().MatchString(f.Name) }
 
 // Match pairs the files of two trees: by their names below the roots, then by soname, and then by
 // what else survives a new version. It pairs no file that has several candidates.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/dwloc/dwloc/elfdw"
 	"github.com/dwloc/dwloc/internal/inputs"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 )
@@ -134,7 +135,7 @@ func (t *Tree) add(in inputs.File, bySize map[int64][]statted) error {
 func (f *File) names() []string { return append([]string{f.Name}, f.links...) }
 
 // buildIDName is the form of the names in a .build-id directory, which change with every build.
-var buildIDName = regexp.MustCompile(`^(|.*/)\.build-id/[0-9a-f]{2}/[0-9a-f]+(\.debug)?$`)
+var buildIDName = lazy.Regexp(`^(|.*/)\.build-id/[0-9a-f]{2}/[0-9a-f]+(\.debug)?$`)
 
 // joinDebugFiles makes one file of a stripped binary and its debug file, under the binary's name.
 func (t *Tree) joinDebugFiles() {
@@ -168,7 +169,7 @@ func (t *Tree) joinDebugFiles() {
 // aboveBuildID returns the directory that holds the .build-id directory in which the file has a name.
 func (f *File) aboveBuildID() (directory string, ok bool) {
 	for _, name := range f.names() {
-		if parts := buildIDName.FindStringSubmatch(name); parts != nil {
+		if parts := buildIDName().FindStringSubmatch(name); parts != nil {
 			return parts[1], true
 		}
 	}

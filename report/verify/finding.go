@@ -3,11 +3,11 @@ package verify
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/baseline"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/check"
@@ -35,7 +35,7 @@ type Finding struct {
 	GDB []string `json:"gdb" yaml:"gdb"`
 }
 
-var subscripts = regexp.MustCompile(`\[[-0-9]+\]|\([-0-9,]+\)`)
+var subscripts = lazy.Regexp(`\[[-0-9]+\]|\([-0-9,]+\)`)
 
 // findingsOf makes one finding for each rule and field of each variable.
 func findingsOf(found []*experiment.Finding, binaries map[string]*report.Binary, config *experiment.Config) []Finding {
@@ -47,7 +47,7 @@ func findingsOf(found []*experiment.Finding, binaries map[string]*report.Binary,
 	findings, first := []Finding{}, map[key]int{}
 	fingerprints := baseline.Fingerprints{}
 	for _, f := range found {
-		k := key{f.Variable, f.Verdict, subscripts.ReplaceAllString(fieldName(f.Field), "[]")}
+		k := key{f.Variable, f.Verdict, subscripts().ReplaceAllString(fieldName(f.Field), "[]")}
 		if i, seen := first[k]; seen {
 			findings[i].More++
 			continue

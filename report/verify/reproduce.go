@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/dwloc/dwloc/elfdw"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report/verify/internal/experiment"
 	"github.com/dwloc/dwloc/report/verify/internal/inspect"
@@ -37,7 +38,7 @@ func reproduce(f *experiment.Finding, config *experiment.Config) []string {
 	return append(commands, "print "+expressionOf(f))
 }
 
-var plainSymbol = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var plainSymbol = lazy.Regexp(`^[A-Za-z_]\w*$`)
 
 // addressIn spells an address from a symbol, so that it holds wherever the file is loaded. It takes
 // the nearest function whose name is unique and needs no quotes.
@@ -46,7 +47,7 @@ func addressIn(build *inspect.Build, pc uint64) string {
 	for _, s := range build.Image.Symbols {
 		distance := int64(pc - s.Address)
 		nearer := name == "" || uint64(distance) < uint64(offset)
-		if s.Function && nearer && plainSymbol.MatchString(s.Name) && len(build.File.LookupSymbol(s.Name)) == 1 {
+		if s.Function && nearer && plainSymbol().MatchString(s.Name) && len(build.File.LookupSymbol(s.Name)) == 1 {
 			name, offset = s.Name, distance
 		}
 	}

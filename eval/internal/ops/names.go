@@ -2,11 +2,11 @@ package ops
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
 
 	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 )
 
@@ -36,14 +36,14 @@ func shortName(word string) string {
 	return strings.TrimPrefix(strings.ToLower(word), "dw_op_")
 }
 
-var numbered = regexp.MustCompile(`^(lit|reg|breg)(\d+)$`)
+var numbered = lazy.Regexp(`^(lit|reg|breg)(\d+)$`)
 
 func lookup(word string) (Code, error) {
 	name := shortName(word)
 	if c := codesByName()[name]; c != 0 {
 		return c, nil
 	}
-	if m := numbered.FindStringSubmatch(name); m != nil {
+	if m := numbered().FindStringSubmatch(name); m != nil {
 		general := map[string]Code{"lit": Constu, "reg": Regx, "breg": Bregx}[m[1]]
 		return 0, fmt.Errorf("%w %q; did you mean %v %s?", ErrUnknown, word, general, m[2])
 	}

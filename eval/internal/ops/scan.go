@@ -1,19 +1,20 @@
 package ops
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 var (
 	// What a dump tool prints before an expression: an attribute, or the range of a list entry.
-	preamble = regexp.MustCompile(`^\s*(?:\w+:\s*)?(?:<[0-9a-f]+>|DW_AT_|DW_LLE_|\[0x|[0-9a-f]{8}|\d+ byte block)[^\n]*?[\s\[]*?(\(?DW_OP_|<decoding error>)`)
+	preamble = lazy.Regexp(`^\s*(?:\w+:\s*)?(?:<[0-9a-f]+>|DW_AT_|DW_LLE_|\[0x|[0-9a-f]{8}|\d+ byte block)[^\n]*?[\s\[]*?(\(?DW_OP_|<decoding error>)`)
 	// readelf gives up at an operation that it does not know, but has shown the bytes.
-	undecoded = regexp.MustCompile(`^.*\d byte block:([ 0-9a-f]*)\s*\(.*(?:Unknown|User defined) location op.*`)
+	undecoded = lazy.Regexp(`^.*\d byte block:([ 0-9a-f]*)\s*\(.*(?:Unknown|User defined) location op.*`)
 	// Comments, and the remarks of readelf and llvm-dwarfdump.
 	remark = `[#!][^\n]*|\[without [^\]]*\]|\(start [=>]+ end\)|or DW_OP_HP_unknown|(?:invalid )?base_type ref:|->\s*0x[0-9a-f]+`
-	lexeme = regexp.MustCompile(`(` + remark + `)|"[^"\n]*"|[+-]?[0-9]\w*|[\pL_.][\pL\d_.]*|\S|\n`)
+	lexeme = lazy.Regexp(`(` + remark + `)|"[^"\n]*"|[+-]?[0-9]\w*|[\pL_.][\pL\d_.]*|\S|\n`)
 )
 
 type token struct {
@@ -41,13 +42,13 @@ type scanner struct {
 func scan(text string) scanner {
 	line := 1
 	text = strings.Map(plain, strings.ReplaceAll(text, "\r\n", "\n"))
-	text = undecoded.ReplaceAllString(text, "<decoding error>$1")
-	if m := preamble.FindStringSubmatchIndex(text); m != nil {
+	text = undecoded().ReplaceAllString(text, "<decoding error>$1")
+	if m := preamble().FindStringSubmatchIndex(text); m != nil {
 		line += strings.Count(text[:m[2]], "\n")
 		text = text[m[2]:]
 	}
 	var tokens []token
-	for _, m := range lexeme.FindAllStringSubmatchIndex(text, -1) {
+	for _, m := range lexeme().FindAllStringSubmatchIndex(text, -1) {
 		word := text[m[0]:m[1]]
 		if m[2] < 0 && (len(word) > 1 || !strings.ContainsAny(word, "[]<>")) {
 			tokens = append(tokens, token{word, line})

@@ -208,7 +208,7 @@ func parameterLikeness(f, g *Function) float64 {
 	words := func(f *Function) (words []string) {
 		for _, v := range f.variables {
 			if !v.local && v.name != "this" && !strings.HasPrefix(v.name, "__in_") {
-				words = append(words, word.FindAllString(v.Type(), -1)...)
+				words = append(words, word().FindAllString(v.Type(), -1)...)
 			}
 		}
 		slices.Sort(words)

@@ -1,18 +1,19 @@
 package match
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
-var rustHash = regexp.MustCompile(`17h[0-9a-f]{16}E(\.|$)`)
+var rustHash = lazy.Regexp(`17h[0-9a-f]{16}E(\.|$)`)
 
 // signatureOf returns what tells a C++ function from its overloads: the linkage name, made the
 // same for its clones and for all variants of a constructor or destructor. Other languages have
 // no overloads, and Rust's hashes change with the compiler.
 func signatureOf(linkageName string) string {
-	if !strings.HasPrefix(linkageName, "_Z") || strings.Contains(linkageName, "17h") && rustHash.MatchString(linkageName) {
+	if !strings.HasPrefix(linkageName, "_Z") || strings.Contains(linkageName, "17h") && rustHash().MatchString(linkageName) {
 		return ""
 	}
 	signature, _, _ := strings.Cut(linkageName, ".")
@@ -28,11 +29,11 @@ func signatureOf(linkageName string) string {
 // A function with no linkage name is spelled by its compiler, and compilers disagree on template
 // arguments, ABI tags and lambdas.
 var (
-	lambda              = regexp.MustCompile(`\{lambda\(.*?\)#\d+\}|<lambda\(.*?\)>|\$_\d+|\(anonymous (struct|class|union)\)|\{unnamed type#\d+\}|\._anon_\d+|\{\{closure\}\}|\{closure#\d+\}`)
-	abiTag              = regexp.MustCompile(`\[abi:\w+\]`)
-	angleSymbol         = regexp.MustCompile(`operator ?(<=>|<<=?|>>=?|<=?|>=?|->\*?)`)
-	enclosingParameters = regexp.MustCompile(`\(\)(const)?::`)
-	word                = regexp.MustCompile(`[A-Za-z_]\w*|\d+|[*&]`)
+	lambda              = lazy.Regexp(`\{lambda\(.*?\)#\d+\}|<lambda\(.*?\)>|\$_\d+|\(anonymous (struct|class|union)\)|\{unnamed type#\d+\}|\._anon_\d+|\{\{closure\}\}|\{closure#\d+\}`)
+	abiTag              = lazy.Regexp(`\[abi:\w+\]`)
+	angleSymbol         = lazy.Regexp(`operator ?(<=>|<<=?|>>=?|<=?|>=?|->\*?)`)
+	enclosingParameters = lazy.Regexp(`\(\)(const)?::`)
+	word                = lazy.Regexp(`[A-Za-z_]\w*|\d+|[*&]`)
 )
 
 // spelling is a function's name, taken apart.
@@ -44,8 +45,8 @@ type spelling struct {
 }
 
 func spell(name string) spelling {
-	plain := lambda.ReplaceAllString(abiTag.ReplaceAllString(name, ""), "λ")
-	plain = angleSymbol.ReplaceAllStringFunc(plain, strings.NewReplacer("<", "‹", ">", "›", " ", "").Replace)
+	plain := lambda().ReplaceAllString(abiTag().ReplaceAllString(name, ""), "λ")
+	plain = angleSymbol().ReplaceAllStringFunc(plain, strings.NewReplacer("<", "‹", ">", "›", " ", "").Replace)
 	var outside, inside strings.Builder
 	depth := 0
 	for _, r := range plain {
@@ -62,11 +63,11 @@ func spell(name string) spelling {
 		}
 	}
 	// "long unsigned int" is "unsigned long", and a literal may have a suffix or be a word.
-	words := slices.DeleteFunc(word.FindAllString(inside.String(), -1), func(w string) bool {
+	words := slices.DeleteFunc(word().FindAllString(inside.String(), -1), func(w string) bool {
 		return w == "int" || w == "u" || w == "l" || w == "ul" || w == "ll" || w == "ull" || w == "anonymous" || w == "namespace"
 	})
 	slices.Sort(words)
-	skeleton := enclosingParameters.ReplaceAllString(outside.String(), "::")
+	skeleton := enclosingParameters().ReplaceAllString(outside.String(), "::")
 	parts := strings.Split(skeleton, "::")
 	last := parts[len(parts)-1]
 	special := len(parts) > 1 && (last == "operator=" || strings.TrimPrefix(last, "~") == parts[len(parts)-2])

@@ -12,6 +12,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // sniffSize holds the first block of a zstd stream.
@@ -75,8 +77,8 @@ func (in *Input) Split(emit func(Part) error) error {
 }
 
 var (
-	jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*("|$)`)
-	yamlStart = regexp.MustCompile(`^(\s*#([^!].*)?\n)*\s*(---|%YAML|(\{\s*)?["']?\w+["']?:\s)`)
+	jsonStart = lazy.Regexp(`^\s*(\[\s*)?\{\s*("|$)`)
+	yamlStart = lazy.Regexp(`^(\s*#([^!].*)?\n)*\s*(---|%YAML|(\{\s*)?["']?\w+["']?:\s)`)
 )
 
 // sniff tells the syntax of a document from its first bytes, which it leaves unread.
@@ -88,9 +90,9 @@ func sniff(raw *bufio.Reader) Syntax {
 	}
 	defer release()
 	switch plain, _ := text.Peek(4096); {
-	case jsonStart.Match(plain):
+	case jsonStart().Match(plain):
 		return JSON
-	case yamlStart.Match(plain), len(plain) < len("schema: ") && len(start) > len("schema: "):
+	case yamlStart().Match(plain), len(plain) < len("schema: ") && len(start) > len("schema: "):
 		return YAML // or cut off too early to tell, which reading it will say
 	}
 	return None

@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 func decodeYAMLDocuments[T any](p Part, keys Keys) (records []T, err error) {
@@ -42,7 +43,7 @@ func decodeYAML[T any](p Part, document *yaml.Node, into *T, keys Keys) error {
 	return checkKeys(p, &yamlCursor{node: document.Content[0]}, keys)
 }
 
-var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+var yamlMessage = lazy.Regexp(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 // yamlError gives the first fault, with its line in the whole document.
 func yamlError(err error, p Part) error {
@@ -57,7 +58,7 @@ func yamlError(err error, p Part) error {
 	if wrong, ok := errors.AsType[*yaml.TypeError](err); ok {
 		message = wrong.Errors[0]
 	}
-	match := yamlMessage.FindStringSubmatch(message)
+	match := yamlMessage().FindStringSubmatch(message)
 	message = match[2]
 	if strings.HasPrefix(message, "cannot unmarshal !!") {
 		found, _, _ := strings.Cut(strings.TrimPrefix(message, "cannot unmarshal !!"), " into ")
@@ -79,8 +80,8 @@ type yamlSplitter struct {
 }
 
 var (
-	variablesKey = regexp.MustCompile(`^["']?variables["']?:\s+(#.*\n)?$`)
-	summaryKey   = regexp.MustCompile(`^["']?summary["']?:`)
+	variablesKey = lazy.Regexp(`^["']?variables["']?:\s+(#.*\n)?$`)
+	summaryKey   = lazy.Regexp(`^["']?summary["']?:`)
 )
 
 // splitYAML cuts block-style YAML by its indentation. Any other style stays in one part.
@@ -143,11 +144,11 @@ func (s *yamlSplitter) add(line []byte, number int) error {
 		s.hasContent, s.flow = content[0] != '%', content[0] == '{'
 		fallthrough
 	case indent == 0:
-		if !s.flow && variablesKey.Match(line) {
+		if !s.flow && variablesKey().Match(line) {
 			s.itemIndent = -1
 			return s.start(ListPart, number+1)
 		}
-		s.hasSummary = s.hasSummary || summaryKey.Match(line)
+		s.hasSummary = s.hasSummary || summaryKey().Match(line)
 		if s.part.Role == ListPart {
 			err = s.start(KeysPart, number)
 		}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 const maxExpressionText = 4 << 20
@@ -38,13 +38,13 @@ func ReadText(stdin io.Reader) (string, error) {
 }
 
 // aroundBytes matches comments, and what readelf and llvm-dwarfdump print around a block.
-var aroundBytes = regexp.MustCompile(`[#!].*|.*\d+ byte block:|.*<0x[0-9a-f]+> |\(DW_OP_.*`)
+var aroundBytes = lazy.Regexp(`[#!].*|.*\d+ byte block:|.*<0x[0-9a-f]+> |\(DW_OP_.*`)
 
 // ParseHex reads bytes such as "91 c0 0", "91c000", "0x91, 0xc0, 0x00" or "\x91\xc0\x00".
 func ParseHex(source string) ([]byte, error) {
 	var bytes []byte
 	isSeparator := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;:\[]{}()`, r) }
-	for _, word := range strings.FieldsFunc(aroundBytes.ReplaceAllString(source, ""), isSeparator) {
+	for _, word := range strings.FieldsFunc(aroundBytes().ReplaceAllString(source, ""), isSeparator) {
 		digits := strings.TrimPrefix(strings.TrimPrefix(strings.ToLower(word), "0x"), "x")
 		if len(digits) == 1 {
 			digits = "0" + digits

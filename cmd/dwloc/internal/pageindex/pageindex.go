@@ -7,10 +7,10 @@ import (
 	"html/template"
 	"io"
 	"net/url"
-	"regexp"
 	"strings"
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/diffview"
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/diff"
@@ -47,12 +47,12 @@ type row struct {
 	Worse, Better int
 }
 
-var unsafeInFileName = regexp.MustCompile(`^\.|[^A-Za-z0-9.+_-]`)
+var unsafeInFileName = lazy.Regexp(`^\.|[^A-Za-z0-9.+_-]`)
 
 // PageName returns a name for a binary's page that is valid and unique on every file system.
 func (x *Index) PageName(binary string) string {
 	const longest = 200
-	stem := unsafeInFileName.ReplaceAllString(binary, "_")
+	stem := unsafeInFileName().ReplaceAllString(binary, "_")
 	stem = stem[max(0, len(stem)-longest):]
 	if x.taken == nil {
 		x.taken = map[string]bool{}

@@ -4,17 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/internal/text"
 )
 
 // Labels tag a run with, say, its compiler or commit. *Labels implements pflag.Value.
 type Labels map[string]string
 
-var labelKey = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_.-]*$`)
+var labelKey = lazy.Regexp(`^[A-Za-z][A-Za-z0-9_.-]*$`)
 
 // plainKey suits benchstat, which wants lower case, and Prometheus, which wants no punctuation.
 func plainKey(key string) string {
@@ -27,7 +27,7 @@ func (l *Labels) Set(pair string) error {
 	switch {
 	case !found:
 		return errors.New("write KEY=VALUE, as in compiler=gcc-14")
-	case !labelKey.MatchString(key):
+	case !labelKey().MatchString(key):
 		return errors.New("a key starts with a letter, and goes on with letters, digits and _ . -")
 	case slices.ContainsFunc(l.keys(), func(other string) bool { return plainKey(other) == plainKey(key) }):
 		return fmt.Errorf("%s is given twice", key)

@@ -7,9 +7,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // Entry is one command of a JSON compilation database.
@@ -50,14 +51,14 @@ func Lookup(database, source string) ([]Entry, error) {
 }
 
 // lastComma is what joining the fragments of clang -MJ leaves.
-var lastComma = regexp.MustCompile(`,\s*\]\s*$`)
+var lastComma = lazy.Regexp(`,\s*\]\s*$`)
 
 func readDatabase(path string) ([]Entry, error) {
 	text, err := readText(path)
 	if err != nil {
 		return nil, err
 	}
-	text = lastComma.ReplaceAll(text, []byte("]"))
+	text = lastComma().ReplaceAll(text, []byte("]"))
 	var entries []Entry
 	if err := json.Unmarshal(text, &entries); err != nil {
 		return nil, fmt.Errorf("%s is no compilation database: %s", path, explainJSON(err, text))

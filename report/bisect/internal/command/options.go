@@ -6,7 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // takesOperand lists the options of GCC and clang whose operand may be the next word.
@@ -36,9 +37,7 @@ type pattern func() *regexp.Regexp
 
 // anyOf matches a whole word against any of some regular expressions, which have spaces between them.
 func anyOf(expressions string) pattern {
-	return sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?s)^(?:` + strings.Join(strings.Fields(expressions), "|") + `)$`)
-	})
+	return lazy.Regexp(`(?s)^(?:` + strings.Join(strings.Fields(expressions), "|") + `)$`)
 }
 
 func (p pattern) matches(word string) bool { return p().MatchString(word) }

@@ -3,16 +3,17 @@ package command
 import (
 	"errors"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/dwloc/dwloc/internal/lazy"
 )
 
 // launchers run the command that follows them. They are left out: a cache would fill with
 // half-optimised objects, and libtool writes files of its own.
 var launchers = []string{"ccache", "sccache", "buildcache", "distcc", "icecc", "icerun", "gomacc", "env", "time", "nice", "libtool"}
 
-var assignment = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*=`)
+var assignment = lazy.Regexp(`^[A-Za-z_][A-Za-z0-9_]*=`)
 
 // logPrefix matches what Ninja, or a shell that traces, prints before a command.
 var logPrefix = anyOf(`\[\d+/\d+\] \++`)
@@ -32,7 +33,7 @@ func (c *Command) takeProgram(words []string) ([]string, error) {
 		case len(words) > 2 && words[0] == "cd" && words[2] == "&&":
 			c.Directory = c.resolve(words[1])
 			skip = 3
-		case assignment.MatchString(words[0]):
+		case assignment().MatchString(words[0]):
 			c.Environment = append(c.Environment, words[0])
 			skip = 1
 		case strings.HasPrefix(words[0], "-"):

@@ -3,19 +3,19 @@ package compiler
 import (
 	"context"
 	"errors"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/report/bisect/internal/command"
 )
 
 var (
-	clangPassLine = regexp.MustCompile(`(?m)^BISECT: running pass \((\d+)\) (.+?) on (.*?)\r?$`)
+	clangPassLine = lazy.Regexp(`(?m)^BISECT: running pass \((\d+)\) (.+?) on (.*?)\r?$`)
 	// The forms are "f", "(f)" and "(f, g)" for a cycle of calls, "function (f)", and "loop %l in function f".
-	clangFunction = regexp.MustCompile(`^(?:(?:function |SCC )?\(([^,)]+).*|.* in function \(?([^)]+)\)?|([^ \[]+))$`)
+	clangFunction = lazy.Regexp(`^(?:(?:function |SCC )?\(([^,)]+).*|.* in function \(?([^)]+)\)?|([^ \[]+))$`)
 	// Instruction selection always runs. Below the limit it takes the fast form of -O0.
-	clangSelection = regexp.MustCompile(`-isel$|Instruction Selection`)
+	clangSelection = lazy.Regexp(`-isel$|Instruction Selection`)
 )
 
 func (r *Runner) listClang(ctx context.Context, c *command.Command) (*Pipeline, error) {
@@ -30,12 +30,12 @@ func (r *Runner) listClang(ctx context.Context, c *command.Command) (*Pipeline, 
 func parseClang(printed string) (*Pipeline, error) {
 	p := &Pipeline{family: Clang}
 	awaitingFunction := 0 // steps at the end of p.Steps
-	for _, line := range clangPassLine.FindAllStringSubmatch(printed, -1) {
+	for _, line := range clangPassLine().FindAllStringSubmatch(printed, -1) {
 		if line[1] != strconv.Itoa(len(p.Steps)+1) {
 			return nil, errors.New("the command runs the optimiser more than once, as for several targets; ask for one")
 		}
-		step, subject := Step{Pass: line[2], Required: clangSelection.MatchString(line[2])}, line[3]
-		parts := clangFunction.FindStringSubmatch(subject)
+		step, subject := Step{Pass: line[2], Required: clangSelection().MatchString(line[2])}, line[3]
+		parts := clangFunction().FindStringSubmatch(subject)
 		switch {
 		case subject == "loop": // The back end's loop passes come before any that names their function.
 			awaitingFunction++

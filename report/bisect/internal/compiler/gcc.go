@@ -3,10 +3,10 @@ package compiler
 import (
 	"context"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/report/bisect/internal/command"
 )
 
@@ -19,7 +19,7 @@ type gccPass struct {
 	holdsOthers bool
 }
 
-var gccPassLine = regexp.MustCompile(`(?m)^( +)(\S.*?) *: +(ON|OFF)(, FORCED_ON|, FORCED_OFF)?`)
+var gccPassLine = lazy.Regexp(`(?m)^( +)(\S.*?) *: +(ON|OFF)(, FORCED_ON|, FORCED_OFF)?`)
 
 // listedOff are passes that GCC lists as off because it asks about an empty function, before register allocation.
 var listedOff = []string{
@@ -28,7 +28,7 @@ var listedOff = []string{
 
 // gccNeeds matches the passes that do not run at -O0 and must not be disabled. They set up or finish
 // what others need, lower what the back end cannot take, only warn, or write the locations.
-var gccNeeds = lazily(`^(?:` +
+var gccNeeds = lazy.Regexp(`^(?:` +
 	`tree-(?:nothrow|early_objsz|objsz|e?alias|fix_loops|loopinit|loopdone|ompexpssa|veclower2|cplxlower|switchlower|crited|profile_estimate` +
 	`|waccess|walloca|wrestrict|warn-printf|early_uninit|uninit|post_ipa_warn|asan|tsan|sancov)` +
 	`|ipa-profile_estimate|rtl-(?:dfinit|loop2_init|loop2_done|init-regs|split|vartrack))\d*$`)
@@ -76,7 +76,7 @@ func parseGCC(printed string) []gccPass {
 	const indent = 3
 	var passes []gccPass
 	runsAtDepth := []bool{true}
-	for _, line := range gccPassLine.FindAllStringSubmatch(printed, -1) {
+	for _, line := range gccPassLine().FindAllStringSubmatch(printed, -1) {
 		name, depth := line[2], max(len(line[1])/indent, 1)
 		if depth >= len(runsAtDepth) && len(passes) > 0 {
 			passes[len(passes)-1].holdsOthers = true

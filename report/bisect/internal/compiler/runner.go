@@ -9,12 +9,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/report/bisect/internal/command"
 )
 
@@ -85,7 +85,7 @@ func (r *Runner) Compile(ctx context.Context, c *command.Command, options ...str
 }
 
 // passLine matches what the compilers print about the passes that they run or skip.
-var passLine = regexp.MustCompile(`(?m)^(?:BISECT: .*|.*: (?:disable|enable) pass .*| +\S.*: +(?:ON|OFF).*)\n`)
+var passLine = lazy.Regexp(`(?m)^(?:BISECT: .*|.*: (?:disable|enable) pass .*| +\S.*: +(?:ON|OFF).*)\n`)
 
 func (r *Runner) run(ctx context.Context, c *command.Command, words []string) (string, error) {
 	limited := ctx
@@ -113,14 +113,14 @@ func (r *Runner) run(ctx context.Context, c *command.Command, words []string) (s
 	case !exited:
 		return "", fmt.Errorf("cannot run the compiler: %w", err)
 	}
-	return "", &Failure{Program: strings.Join(c.Program, " "), Cause: err, Messages: passLine.ReplaceAllString(messages.String(), "")}
+	return "", &Failure{Program: strings.Join(c.Program, " "), Cause: err, Messages: passLine().ReplaceAllString(messages.String(), "")}
 }
 
 // namesOutput matches the variables that make a compiler write to a file of the user's.
-var namesOutput = regexp.MustCompile(`^(?:DEPENDENCIES_OUTPUT|SUNPRO_DEPENDENCIES|GCC_COMPARE_DEBUG|CC_PRINT_\w+|CC_LOG_\w+|CLANG_CRASH_DIAGNOSTICS_DIR)=`)
+var namesOutput = lazy.Regexp(`^(?:DEPENDENCIES_OUTPUT|SUNPRO_DEPENDENCIES|GCC_COMPARE_DEBUG|CC_PRINT_\w+|CC_LOG_\w+|CLANG_CRASH_DIAGNOSTICS_DIR)=`)
 
 func (r *Runner) environment(inherited []string) []string {
-	return append(slices.DeleteFunc(inherited, namesOutput.MatchString),
+	return append(slices.DeleteFunc(inherited, namesOutput().MatchString),
 		// A compiler that is killed or crashes leaves its own temporary files.
 		"TMPDIR="+r.directory, "TMP="+r.directory, "TEMP="+r.directory,
 		// ccache may stand in for the compiler under the compiler's name.

@@ -1,10 +1,10 @@
 package experiment
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/dwloc/dwloc/internal/lazy"
 	"github.com/dwloc/dwloc/loclist"
 	"github.com/dwloc/dwloc/report/internal/machinecode"
 	"github.com/dwloc/dwloc/report/verify/internal/compare"
@@ -12,7 +12,7 @@ import (
 )
 
 // machineState matches the members in which C libraries keep registers: of jmp_buf, ucontext_t and va_list.
-var machineState = regexp.MustCompile(`\.(__jmpbuf|__jb|__cancel_jmp_buf|uc_mcontext|__fpregs_mem|[gf]p_offset|__[gv]r_offs)\b`)
+var machineState = lazy.Regexp(`\.(__jmpbuf|__jb|__cancel_jmp_buf|uc_mcontext|__fpregs_mem|[gf]p_offset|__[gv]r_offs)\b`)
 
 // dependsOnLayout reports whether a field may really have other values in another build, and the
 // same in every run of each: the low bits of an address stay put when addresses are randomised.
@@ -20,7 +20,7 @@ func (r *Reference) dependsOnLayout(s *subject, c *cell) bool {
 	f := c.field
 	// An array of bytes in memory is often raw storage, for objects that hold pointers.
 	isRawStorage := c.place == inspect.InMemory && f.Bits == 8 && strings.HasSuffix(f.Path, "]") && len(s.counterparts[0].Fields()) >= 8
-	if isRawStorage || machineState.MatchString(f.Path) {
+	if isRawStorage || machineState().MatchString(f.Path) {
 		return true
 	}
 	if f.Class == compare.Pointer && !c.finding.Shown.IsAddress {
