@@ -1,11 +1,13 @@
 package elfdw
 
 import (
+	"crypto/md5"
 	"debug/dwarf"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/dwloc/dwloc/internal/wire"
@@ -24,6 +26,7 @@ const (
 // follow DW_FORM_strx or dwz's strings, and builds every path although most are never asked for.
 type lineTable struct {
 	directory   string // of the compilation
+	data        []byte // the section, up to the table's end
 	version     int
 	directories []fileEntry
 	files       []fileEntry
@@ -34,8 +37,8 @@ type lineTable struct {
 }
 
 type fileEntry struct {
-	name      value // most names are never asked for
-	md5       value
+	name      value  // most names are never asked for
+	md5       uint64 // where its bytes start, or 0
 	directory uint64
 	path      string
 }
@@ -92,7 +95,7 @@ func (t *lineTable) readHeader(v *view) error {
 		Version: int(c.Uint(2)), AddressSize: v.AddressSize, OffsetSize: offsetSize,
 		store: s, index: &unitIndex{section: s.line}, data: c.Data, bases: v.bases,
 	}
-	t.version = u.Version
+	t.data, t.version = u.data, u.Version
 	if u.Version < 2 || u.Version > 5 {
 		c.Fail(fmt.Errorf("version %d is not supported", u.Version))
 	}
@@ -144,11 +147,15 @@ func (p *lineProgram) readParameters(c *wire.Cursor, u *Unit) {
 
 // readPlainEntries reads a list as it was before DWARF 5, where the first entry has the number 1.
 func readPlainEntries(c *wire.Cursor, header *view, files bool) []fileEntry {
-	entries := []fileEntry{{}}
+	r := header.reader
+	entries := append(r.files[:0], fileEntry{})
 	for {
 		_, length, start := formString.read(c, header.Unit)
 		if length == 0 {
-			return entries
+			kept := slices.Clone(entries)
+			clear(entries)
+			r.files = entries
+			return kept
 		}
 		entry := fileEntry{name: value{header, formString, length, start}}
 		if files {
@@ -184,7 +191,9 @@ func readDescribedEntries(c *wire.Cursor, header *view) []fileEntry {
 			case contentDirectoryIndex:
 				entry.directory = number
 			case contentMD5:
-				entry.md5 = value{header, form, number, start}
+				if form == formData16 {
+					entry.md5 = start
+				}
 			}
 		}
 		entries = append(entries, entry)
@@ -223,11 +232,11 @@ func (f *Function) SourceMD5() string {
 	if !number.ok() || number.view.failIfClosed() {
 		return ""
 	}
-	files := number.view.lineHeader().files
-	if number.number >= uint64(len(files)) || files[number.number].md5.form != formData16 {
+	table := number.view.lineHeader()
+	if number.number >= uint64(len(table.files)) || table.files[number.number].md5 == 0 {
 		return ""
 	}
-	digest := hex.EncodeToString(files[number.number].md5.block())
+	digest := hex.EncodeToString(table.data[table.files[number.number].md5:][:md5.Size])
 	if strings.Trim(digest, "0") == "" { // an assembler's filler for a file that was given none
 		return ""
 	}

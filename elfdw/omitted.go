@@ -2,6 +2,7 @@ package elfdw
 
 import (
 	"debug/dwarf"
+	"slices"
 	"sort"
 )
 
@@ -25,11 +26,14 @@ type declared struct {
 func (t *abstractTree) entry(d declared) Entry { return t.view.entry(d.offset) }
 
 func readAbstractTree(function Entry) *abstractTree {
-	t := &abstractTree{view: function.view, blocks: []declared{{offset: function.offset}}}
+	t := &function.view.reader.tree // so that the lists that are kept have no room to spare
+	t.blocks = append(t.blocks[:0], declared{offset: function.offset})
+	t.variables = t.variables[:0]
 	if !function.attr(dwarf.AttrDeclaration).flag() {
 		t.read(function, 0, 0)
 	}
-	return t
+	all := slices.Concat(t.blocks, t.variables)
+	return &abstractTree{view: function.view, blocks: all[:len(t.blocks)], variables: all[len(t.blocks):]}
 }
 
 // read adds what is declared inside e, which lies in the given block. It returns the offset after e.

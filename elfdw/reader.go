@@ -34,6 +34,9 @@ type Reader struct {
 	pending    []Variable                  // scratch, for a walker
 	described  []loclist.Range             // scratch, for a walker
 	inlined    []*Instance                 // scratch, for a walker
+	containers []container                 // scratch
+	tree       abstractTree                // scratch
+	files      []fileEntry                 // scratch
 	statements []Statement                 // scratch
 	calls      []inlinedRange              // scratch
 	typeDepth  int
@@ -74,7 +77,7 @@ type view struct {
 	functions             map[uint64]*Function
 	abstractTrees         map[uint64]*abstractTree
 	rampsByFrame          map[string]Entry
-	containers            *container
+	containers            container
 	lineTable             *lineTable
 	locations, rangeLists loclist.Table
 	listEntries           int // decoded so far
@@ -106,7 +109,8 @@ func (r *Reader) viewOf(u *Unit) *view {
 
 func (r *Reader) newAbbrevTable(u *Unit) *abbrevTable {
 	data, err := u.store.abbrev.prefix(u.store.abbrev.size())
-	return &abbrevTable{unit: u, pool: &r.abbrevs, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
+	const usualCount = 48
+	return &abbrevTable{numbered: make([]*abbrev, 0, usualCount), unit: u, pool: &r.abbrevs, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
 }
 
 func (r *Reader) newView(u *Unit) *view {

@@ -136,7 +136,7 @@ func (m *machine) run(expr []byte, pc, stop int) int {
 		err := op.Decode(expr, pc, &m.enc)
 		m.steps--
 		switch {
-		case errors.Is(err, ops.ErrUnknown):
+		case err != nil && errors.Is(err, ops.ErrUnknown):
 			m.fail(ErrUnsupported, "%w", err)
 		case err != nil:
 			m.fail(ErrInvalid, "%w", err)

@@ -30,16 +30,13 @@ type entryPlace struct {
 // declarations holds the declarations of one unit. It also finds the twins: variables that name and
 // position cannot tell apart, as macros and parameter packs declare them.
 type declarations struct {
-	blocks []*[declarationsPerBlock]declaration // by number, so that none ever moves
-	count  int
+	paged[declaration] // by number
 
 	byEntry  hashindex.Index
 	firsts   hashindex.Index                 // by twinKey
 	twins    map[*declaration][]*declaration // the later ones, by the first
 	reported []*declaration                  // for each variable of the batch; nil if it has none
 }
-
-const declarationsPerBlock = 128
 
 type twinKey struct {
 	function     *functionNames
@@ -57,9 +54,7 @@ func (d *declaration) twinKey() twinKey {
 var hashSeed = maphash.MakeSeed()
 
 func (t *declarations) forget() {
-	const blocksKept = 16
-	t.blocks = slices.Delete(t.blocks, min(len(t.blocks), blocksKept), len(t.blocks))
-	t.count = 0
+	t.empty()
 	t.byEntry.Clear()
 	t.firsts.Clear()
 	t.twins = nil
@@ -92,20 +87,11 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 // declare adds a declaration.
 func (b *builder) declare(v *elfdw.Variable, entry entryPlace) *declaration {
 	t := &b.declarations
-	if t.count == len(t.blocks)*declarationsPerBlock {
-		t.blocks = append(t.blocks, new([declarationsPerBlock]declaration))
-	}
-	d := t.at(t.count)
-	*d = declaration{
+	number := t.add(declaration{
 		function: b.function(v.Function()), name: b.name(v), position: b.position(v.Declaration()),
 		artificial: v.Artificial(), parameter: v.Parameter, number: int32(t.count), entry: entry,
-	}
-	t.count++
-	return d
-}
-
-func (t *declarations) at(number int) *declaration {
-	return &t.blocks[number/declarationsPerBlock][number%declarationsPerBlock]
+	})
+	return t.at(number)
 }
 
 // twin returns [Variable.Twin] for the number of a declaration, which is -1 for none.

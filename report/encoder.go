@@ -44,7 +44,8 @@ func (e *encoder) separate() {
 }
 
 func (e *encoder) newLine(indent int) {
-	e.out = append(e.out, "\n                "[:1+2*indent]...)
+	end := len(e.out) + 1 + 2*indent
+	e.out = append(e.out, "\n               "...)[:end] // A fixed length is copied without a call.
 }
 
 // openItem starts an item of a YAML block sequence whose dashes have the given indent.
@@ -113,7 +114,7 @@ func (e *encoder) string(s string) {
 	switch {
 	case len(s) >= shortestShared && e.shared != nil:
 		e.sharedString(s)
-	case e.isPlain(s):
+	case !e.json && isPlainYAML(s, classesIn(s), e.flow > 0):
 		e.out = append(e.out, s...)
 	default:
 		e.out = appendQuoted(e.out, s)
@@ -128,8 +129,6 @@ func (e *encoder) name(s string) {
 		e.string(s)
 	}
 }
-
-func (e *encoder) isPlain(s string) bool { return !e.json && isPlainYAML(s, e.flow > 0) }
 
 func (e *encoder) number(n uint64) { e.out = strconv.AppendUint(e.out, n, 10) }
 

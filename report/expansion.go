@@ -39,8 +39,9 @@ func (x *expansion) add(n textNumber) {
 		x.text = append(x.text, x.shared.twins[n]...)
 		return
 	}
-	text := x.shared.texts[n].text
-	if !x.shared.texts[n].hasMarks {
+	shared := x.shared.texts.at(int(n))
+	text := shared.text
+	if !shared.hasMarks {
 		x.text = append(x.text, text...)
 		return
 	}

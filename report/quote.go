@@ -32,19 +32,23 @@ var byteClasses = func() (classes [256]uint8) {
 	return classes
 }()
 
+// classesIn returns the classes of all the bytes of s.
+func classesIn(s string) (classes uint8) {
+	for i := range len(s) {
+		classes |= byteClasses[s[i]]
+	}
+	return classes
+}
+
 // isPlainYAML reports whether every reader of YAML 1.1 or 1.2 takes s, unquoted, as that string.
-func isPlainYAML(s string, inFlow bool) bool {
+func isPlainYAML(s string, classes uint8, inFlow bool) bool {
 	if s == "" || !startsLikeName(s) || s[len(s)-1] == ' ' || s[len(s)-1] == ':' || isYAMLWord(s) {
 		return false
 	}
-	var found uint8
-	for i := range len(s) {
-		found |= byteClasses[s[i]]
-	}
 	if inFlow {
-		return found&notPlainFlow == 0
+		return classes&notPlainFlow == 0
 	}
-	return found&notPlain == 0 && (found&colon == 0 || !strings.Contains(s, ": "))
+	return classes&notPlain == 0 && (classes&colon == 0 || !strings.Contains(s, ": "))
 }
 
 func startsLikeName(s string) bool {

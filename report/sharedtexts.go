@@ -11,10 +11,10 @@ import (
 // sharedTexts holds the encoded form of what recurs in a batch: names, declarations and chains of calls.
 // In C++ they are most of the output, so encoding and keeping each once saves most of its time and memory.
 type sharedTexts struct {
-	texts []sharedText
+	texts paged[sharedText]
 	twins map[textNumber]string // once the unit has been read
 
-	strings []sharedString
+	strings paged[sharedString]
 	index   hashindex.Index // of strings
 	chain   []sharedCall    // of the latest variable that had one, from the outermost call
 	block   strings.Builder // that short texts share, which spares each an allocation
@@ -45,8 +45,9 @@ const shortestSharedName, shortestShared = 20, 64
 
 type sharedString struct {
 	text    string
-	inFlow  bool // inside brackets, where YAML needs more quotes
 	encoded textNumber
+	// These tell where the encoded text needs quotes around it. Inside brackets YAML wants more.
+	quoteInBlock, quoteInFlow bool
 }
 
 // sharedCall has the text of a call, followed by those that it lies in.
@@ -55,11 +56,14 @@ type sharedCall struct {
 	text textNumber
 }
 
-func newSharedTexts() *sharedTexts { return &sharedTexts{texts: []sharedText{noText: {}}} }
+func newSharedTexts() *sharedTexts {
+	s := &sharedTexts{}
+	s.add("", false) // noText
+	return s
+}
 
 func (s *sharedTexts) add(text string, hasMarks bool) textNumber {
-	s.texts = append(s.texts, sharedText{text, hasMarks})
-	return textNumber(len(s.texts) - 1)
+	return textNumber(s.texts.add(sharedText{text, hasMarks}))
 }
 
 func (s *sharedTexts) addCopy(text []byte) textNumber {
@@ -100,24 +104,36 @@ func (e *encoder) insert(text textNumber) {
 }
 
 func (e *encoder) sharedString(text string) {
-	s, inFlow := e.shared, e.flow > 0
+	s := e.shared
 	hash := maphash.String(hashSeed, text)
-	at, found := s.index.Find(hash, func(at int) bool { return s.strings[at].inFlow == inFlow && s.strings[at].text == text })
+	at, found := s.index.Find(hash, func(at int) bool { return s.strings.at(at).text == text })
 	if !found {
-		at = len(s.strings)
+		at = s.strings.add(e.shareString(text))
 		s.index.Add(hash, at)
-		s.strings = append(s.strings, sharedString{text, inFlow, e.shareString(text)})
 	}
-	e.insert(s.strings[at].encoded)
+	shared := s.strings.at(at)
+	quoted := e.flow > 0 && shared.quoteInFlow || e.flow == 0 && shared.quoteInBlock
+	if quoted {
+		e.out = append(e.out, '"')
+	}
+	e.insert(shared.encoded)
+	if quoted {
+		e.out = append(e.out, '"')
+	}
 }
 
-func (e *encoder) shareString(text string) textNumber {
-	if e.isPlain(text) {
-		return e.shared.add(text, false)
+// shareString makes no copy of the text, unless it needs escapes.
+func (e *encoder) shareString(text string) sharedString {
+	classes := classesIn(text)
+	if classes&notVerbatim != 0 {
+		start := len(e.out)
+		e.out = appendQuoted(e.out, text)
+		return sharedString{text: text, encoded: e.share(start)}
 	}
-	start := len(e.out)
-	e.out = appendQuoted(e.out, text)
-	return e.share(start)
+	return sharedString{
+		text: text, encoded: e.shared.add(text, false),
+		quoteInBlock: e.json || !isPlainYAML(text, classes, false), quoteInFlow: e.json || !isPlainYAML(text, classes, true),
+	}
 }
 
 // inlinedInto writes a chain of calls as one shared text. Neighbouring variables have the same outer calls.

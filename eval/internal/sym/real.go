@@ -82,8 +82,24 @@ func Arithmetic(op Op, t Type, x, y *Expr) *Expr {
 	}
 	return seal(&Expr{
 		Op: Real, Width: WidthFor(result.Bits), K: uint64(op), X: Narrow(x, t.Bits), Y: y,
-		detail: &detail{from: t, to: result},
+		detail: typesDetail(t, result),
 	})
+}
+
+// The details of nearly all floating-point arithmetic, which are never changed.
+var (
+	floatDetail  = detail{from: Type{Class: Float, Bits: 32}, to: Type{Class: Float, Bits: 32}}
+	doubleDetail = detail{from: Type{Class: Float, Bits: 64}, to: Type{Class: Float, Bits: 64}}
+)
+
+func typesDetail(from, to Type) *detail {
+	switch {
+	case from == to && to == doubleDetail.to:
+		return &doubleDetail
+	case from == to && to == floatDetail.to:
+		return &floatDetail
+	}
+	return &detail{from: from, to: to}
 }
 
 func foldReal(op Op, t Type, x, y *Expr) *Expr {
