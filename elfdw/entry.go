@@ -93,6 +93,10 @@ func (e Entry) attr(attr dwarf.Attr) value {
 			return value{v, s.form, wire.LowBytes(v.data[pos:], int(s.size)), pos}
 		case s.form == formExprloc && first < longestShortValue:
 			return value{v, s.form, first, pos + 1}
+		case s.form.isULEB():
+			if number, size := wire.ShortULEB(v.data[pos:]); size > 0 {
+				return value{v, s.form, number, pos}
+			}
 		}
 	}
 	return e.read(s.form, pos)
@@ -131,12 +135,13 @@ func (e Entry) skipTo(p place) uint64 {
 
 // skipValue returns the position after a value of variable size.
 func (e Entry) skipValue(f form, pos uint64) uint64 {
-	if data := e.view.data; pos < uint64(len(data)) && data[pos] < 0x80 {
-		switch f {
-		case formExprloc:
-			return pos + 1 + uint64(data[pos])
-		case formUdata, formSdata, formLoclistx, formRnglistx, formAddrx:
-			return pos + 1
+	if data := e.view.data; pos+wire.LongestShortULEB <= uint64(len(data)) {
+		switch number, size := wire.ShortULEB(data[pos:]); {
+		case size == 0:
+		case f == formExprloc && size == 1:
+			return pos + 1 + number
+		case f.isULEB() || f == formSdata:
+			return pos + uint64(size)
 		}
 	}
 	c := e.view.cursor(pos)

@@ -71,6 +71,12 @@ func formOf(code uint64) form { return form(min(code, uint64(formInvalid))) }
 // isInUnit reports whether the form is a reference that counts from the start of its unit.
 func (f form) isInUnit() bool { return formRef1 <= f && f <= formRefUdata }
 
+// isULEB reports whether the form is one of the usual ones that are just an unsigned LEB128 number.
+func (f form) isULEB() bool {
+	const forms uint64 = 1<<formUdata | 1<<formRefUdata | 1<<formStrx | 1<<formAddrx | 1<<formLoclistx | 1<<formRnglistx
+	return forms>>f&1 != 0
+}
+
 // size returns the number of bytes that a value takes in a unit, or variableSize.
 func (f form) size(u *Unit) int16 {
 	switch f {

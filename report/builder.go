@@ -156,7 +156,10 @@ func (b *builder) add(v *elfdw.Variable) {
 		leftOut.NoScope++
 	default:
 		out := b.next(declared)
-		*out = Variable{Kind: kind, DIE: Address(v.Offset()), Omitted: v.Omitted && !l.Located()}
+		*out = Variable{} // A literal with fields would be built aside, and copied.
+		out.Kind = kind
+		out.DIE = Address(v.Offset())
+		out.Omitted = v.Omitted && !l.Located()
 		b.noteVariable(v)
 		problem := b.fill(out, v, declared)
 		if b.batch.lookup != nil {

@@ -111,7 +111,11 @@ func (e *encoder) places(v *Variable) {
 		e.key("ranges").open('[')
 		e.close(']')
 	}
-	blockList(e, "ranges", v.Ranges, false, e.rangeKeys)
+	if e.json || len(v.Ranges) == 0 {
+		blockList(e, "ranges", v.Ranges, false, e.rangeKeys)
+	} else {
+		e.yamlRanges(v.Ranges)
+	}
 	blockList(e, "lines", v.Lines, true, func(l *Line) {
 		e.optionalName("file", l.File)
 		e.key("line").number(uint64(l.Line))
@@ -131,7 +135,30 @@ func (e *encoder) rangeKeys(r *Range) {
 		e.key("section").string(r.Section)
 		e.key("section_pc").span(&r.SectionPC)
 	}
-	e.commonMap(r.Map)
+	if len(r.Map) > 0 {
+		e.separate()
+		e.commonMap(r.Map)
+	}
+}
+
+// yamlRanges is blockList for the ranges of a variable, which are half of a report. It spells the usual one in full.
+func (e *encoder) yamlRanges(ranges []Range) {
+	e.out = append(e.out, "\n    ranges:"...)
+	outer := e.indent
+	e.indent += 2
+	for i := range ranges {
+		r := &ranges[i]
+		if r.PC == (Span{}) || r.Section != "" || len(r.Map) == 0 {
+			e.openItem(outer + 1)
+			e.rangeKeys(r)
+			continue
+		}
+		out := r.PC[0].appendTo(append(e.out, "\n      - pc: ["...))
+		out = r.PC[1].appendTo(append(out, ", "...))
+		e.out = append(out, "]\n        "...)
+		e.commonMap(r.Map)
+	}
+	e.indent, e.fresh = outer, false
 }
 
 func (e *encoder) coverage(c *Coverage) {

@@ -44,8 +44,7 @@ func (e *encoder) separate() {
 }
 
 func (e *encoder) newLine(indent int) {
-	end := len(e.out) + 1 + 2*indent
-	e.out = append(e.out, "\n               "...)[:end] // A fixed length is copied without a call.
+	e.out = append(e.out, "\n                "[:1+2*indent]...)
 }
 
 // openItem starts an item of a YAML block sequence whose dashes have the given indent.

@@ -2,35 +2,59 @@ package report
 
 import (
 	"bytes"
+	"io"
 	"strings"
 )
 
-// expansion is a stretch of the output, with what each mark stands for in its place.
+const bytesPerWrite = 256 << 10
+
+// expansion writes the output, with what each mark stands for in its place.
 type expansion struct {
-	text   []byte
-	shared *sharedTexts
+	w    io.Writer
+	skip int // bytes at the start of the output that are not to be written
+
+	shared *sharedTexts // of the batch being written
+	text   []byte       // not yet written
 	// earlier says where in text some shared texts stand already. Copying one from there spares its marks.
-	earlier [512]struct {
-		number     textNumber
-		start, end int
-	}
+	earlier [1024]stretch
 }
 
-// fill starts afresh, expands as much of a chunk as makes one write, and returns the rest.
-func (x *expansion) fill(chunk []byte, shared *sharedTexts) (rest []byte) {
-	x.text, x.shared = x.text[:0], shared
-	clear(x.earlier[:])
-	for len(x.text) < 2*chunkSize {
-		at := bytes.IndexByte(chunk, mark)
-		if at < 0 {
-			x.text = append(x.text, chunk...)
-			return nil
-		}
+type stretch struct {
+	number     textNumber
+	start, end uint32
+}
+
+// write takes a chunk of the current batch.
+func (x *expansion) write(chunk []byte) error {
+	for at := bytes.IndexByte(chunk, mark); at >= 0; at = bytes.IndexByte(chunk, mark) {
 		x.text = append(x.text, chunk[:at]...)
 		x.add(numberAfter(chunk[at:]))
 		chunk = chunk[at+markSize:]
+		err := x.flushIfFull()
+		if err != nil {
+			return err
+		}
 	}
-	return chunk
+	x.text = append(x.text, chunk...)
+	return x.flushIfFull()
+}
+
+func (x *expansion) flushIfFull() error {
+	if len(x.text) < bytesPerWrite {
+		return nil
+	}
+	return x.flush()
+}
+
+// flush must be called at the end of each batch, since the next gives the numbers other meanings.
+func (x *expansion) flush() error {
+	if len(x.text) == 0 {
+		return nil
+	}
+	_, err := x.w.Write(x.text[x.skip:])
+	x.text, x.skip = x.text[:0], 0
+	clear(x.earlier[:])
+	return err
 }
 
 // add appends the text that a mark stands for, with what its own marks stand for.
@@ -57,5 +81,5 @@ func (x *expansion) add(n textNumber) {
 		text = text[at+markSize:]
 	}
 	x.text = append(x.text, text...)
-	earlier.number, earlier.start, earlier.end = n, start, len(x.text)
+	*earlier = stretch{n, uint32(start), uint32(len(x.text))}
 }

@@ -105,13 +105,11 @@ type mapIdentity struct {
 	length int
 }
 
+// commonMap writes a map that is not empty, with its key. What comes before that depends on what else the
+// range has, and is for the caller to write.
 func (e *encoder) commonMap(mappings []Mapping) {
-	if len(mappings) == 0 {
-		return
-	}
 	identity := mapIdentity{&mappings[0], len(mappings)}
 	recent := &e.common.maps[hashPlace(uint64(uintptr(unsafe.Pointer(identity.first))))]
-	e.separate() // This depends on what else the range has, so it is no part of the text.
 	repeated := recent.repeat(e, &identity)
 	if repeated {
 		return

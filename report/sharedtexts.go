@@ -81,6 +81,7 @@ func (s *sharedTexts) addCopy(text []byte) textNumber {
 
 // numberAfter reads the number of the mark that a text starts with.
 func numberAfter[T string | []byte](text T) textNumber {
+	text = text[:markSize]
 	return textNumber(text[1]) | textNumber(text[2])<<8 | textNumber(text[3])<<16 | textNumber(text[4])<<24
 }
 

@@ -14,7 +14,7 @@ const (
 	chunkSize = 64 << 10
 	// When more chunks than this wait for their turn, further ones are packed. That is slower, but the
 	// text of large units would otherwise take more memory than the debug information.
-	plainChunks = 48
+	plainChunks = 96
 )
 
 // chunk is a part of the output, with marks in place of the shared texts.
@@ -25,45 +25,39 @@ type chunk struct {
 
 // output is where the variables of a report are written.
 type output struct {
-	w       io.Writer
 	format  Format
-	spare   chan []byte
+	spare   sync.Pool    // of *[]byte
 	waiting atomic.Int64 // chunks that are not packed
 	common  sync.Pool    // of *commonValues
 
 	unpacked []byte // scratch
 	expanded expansion
-	started  bool
 }
 
 func newOutput(w io.Writer, format Format) *output {
-	o := &output{w: w, format: format, spare: make(chan []byte, 2*plainChunks)}
+	o := &output{format: format, expanded: expansion{w: w}}
+	if format == JSON {
+		o.expanded.skip = len(",") // before the first variable
+	}
+	o.spare.New = func() any { return new(make([]byte, 0, chunkSize+chunkSize/8)) }
 	o.common.New = func() any { return new(commonValues) }
 	return o
 }
 
-func (o *output) newBuffer() []byte {
-	select {
-	case buffer := <-o.spare:
-		return buffer[:0]
-	default:
-		return make([]byte, 0, chunkSize+chunkSize/8)
-	}
-}
+func (o *output) newBuffer() []byte { return (*o.spare.Get().(*[]byte))[:0] }
 
-func (o *output) recycle(buffer []byte) {
-	select {
-	case o.spare <- buffer:
-	default:
-	}
-}
+func (o *output) recycle(buffer []byte) { o.spare.Put(&buffer) }
 
 // keep takes over a buffer, whose text has to wait until it is written.
 func (o *output) keep(text []byte) chunk {
-	if o.waiting.Load() < plainChunks {
-		o.waiting.Add(1)
-		return chunk{text: text}
+	if o.waiting.Load() >= plainChunks {
+		return o.pack(text)
 	}
+	o.waiting.Add(1)
+	return chunk{text: text}
+}
+
+func (o *output) pack(text []byte) chunk {
 	scratch := o.newBuffer()
 	packed := bytes.Clone(s2.EncodeSnappy(scratch[:cap(scratch)], text))
 	o.recycle(scratch)
@@ -71,34 +65,18 @@ func (o *output) keep(text []byte) chunk {
 	return chunk{text: packed, packed: true}
 }
 
-func (o *output) writeChunk(c chunk, shared *sharedTexts) error {
+func (o *output) writeChunk(c chunk) error {
 	if !c.packed {
 		defer o.recycle(c.text)
 		o.waiting.Add(-1)
-		return o.expand(c.text, shared)
+		return o.expanded.write(c.text)
 	}
 	var err error
 	o.unpacked, err = s2.Decode(o.unpacked[:cap(o.unpacked)], c.text)
 	if err != nil {
 		return err
 	}
-	return o.expand(o.unpacked, shared)
-}
-
-// expand writes a text, with what each of its marks stands for.
-func (o *output) expand(text []byte, shared *sharedTexts) error {
-	for len(text) > 0 {
-		text = o.expanded.fill(text, shared)
-		out := o.expanded.text
-		if o.format == JSON && !o.started {
-			out = out[1:] // no comma before the first
-		}
-		o.started = true
-		if _, err := o.w.Write(out); err != nil {
-			return err
-		}
-	}
-	return nil
+	return o.expanded.write(o.unpacked)
 }
 
 // transcript is the text of a batch. It takes each variable as soon as that is worked out: keeping
@@ -122,8 +100,29 @@ func (t *transcript) write(v *Variable) {
 	}
 	e.item(v, t.format)
 	if len(e.out) >= chunkSize {
-		t.chunks = append(t.chunks, t.keep(e.out))
-		e.out = nil
+		t.endChunk()
+	}
+}
+
+func (t *transcript) endChunk() {
+	text := t.encoder.out
+	t.encoder.out = nil
+	if len(t.chunks) == plainChunks {
+		t.packAll() // The unit is huge, and needs the memory for its names.
+	}
+	if len(t.chunks) >= plainChunks {
+		t.chunks = append(t.chunks, t.pack(text))
+	} else {
+		t.chunks = append(t.chunks, t.keep(text))
+	}
+}
+
+func (t *transcript) packAll() {
+	for i, c := range t.chunks {
+		if !c.packed {
+			t.chunks[i] = t.pack(c.text)
+			t.waiting.Add(-1)
+		}
 	}
 }
 
@@ -165,7 +164,7 @@ func (t *transcript) SetTwins(twin func(declaration int) int) {
 func (t *transcript) end() {
 	e := &t.encoder
 	if e.out != nil {
-		t.chunks = append(t.chunks, t.keep(e.out))
+		t.endChunk()
 	}
 	t.common.Put(e.common)
 	t.encoder = encoder{shared: &sharedTexts{texts: e.shared.texts, twins: e.shared.twins}}
@@ -174,10 +173,12 @@ func (t *transcript) end() {
 
 // flush writes the text to the output.
 func (t *transcript) flush() error {
+	t.expanded.shared = t.encoder.shared
+	defer func() { t.expanded.shared = nil }()
 	for _, c := range t.chunks {
-		if err := t.writeChunk(c, t.encoder.shared); err != nil {
+		if err := t.writeChunk(c); err != nil {
 			return err
 		}
 	}
-	return nil
+	return t.expanded.flush()
 }

@@ -128,6 +128,22 @@ func (c *Cursor) ULEB() uint64 {
 	return 0
 }
 
+// LongestShortULEB is the number of bytes that [ShortULEB] needs, and the most that it decodes.
+const LongestShortULEB = 3
+
+// ShortULEB is a quicker [Cursor.ULEB] for a hot path. The size is 0 if the number is too long for it.
+func ShortULEB(b []byte) (n uint64, size int) {
+	switch {
+	case b[0] < 0x80:
+		return uint64(b[0]), 1
+	case b[1] < 0x80:
+		return uint64(b[0]&0x7f) | uint64(b[1])<<7, 2
+	case b[2] < 0x80:
+		return uint64(b[0]&0x7f) | uint64(b[1]&0x7f)<<7 | uint64(b[2])<<14, 3
+	}
+	return 0, 0
+}
+
 // SLEB returns the low 64 bits of a signed LEB128 number.
 func (c *Cursor) SLEB() int64 {
 	var n int64

@@ -70,6 +70,7 @@ type evaluator struct {
 	resolver resolver
 	frame    frame
 	file     *elfdw.File
+	unit     *elfdw.Unit
 
 	cache outcomeCache
 }
@@ -84,11 +85,16 @@ func (e *evaluator) init(reader *elfdw.Reader, options *Options) {
 }
 
 // prepare sets the context for a variable whose location is in the entry holder.
-func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Type, mapping elfdw.Location) {
-	if holder == (elfdw.Entry{}) || mapping.Kind != elfdw.NoLocation {
-		holder = v.Entry
+func (e *evaluator) prepare(holder elfdw.Entry, in *elfdw.Instance, typ *elfdw.Type) {
+	if u := holder.Unit(); u != e.unit {
+		e.prepareUnit(u)
 	}
-	u := holder.Unit()
+	e.context.SizeBits, _ = typ.Bits()
+	e.resolver.holder, e.frame.instance = holder, in
+}
+
+func (e *evaluator) prepareUnit(u *elfdw.Unit) {
+	e.unit = u
 	encoding := eval.Encoding{
 		AddressSize: u.AddressSize, OffsetSize: u.OffsetSize, Version: u.Version,
 		BigEndian: u.File().BigEndian, Opcodes: e.options.Opcodes,
@@ -103,8 +109,6 @@ func (e *evaluator) prepare(v *elfdw.Variable, holder elfdw.Entry, typ *elfdw.Ty
 		e.context.ThreadLocalImage = [2]uint64{image.Start, image.End}
 		e.cache.forget()
 	}
-	e.context.SizeBits, _ = typ.Bits()
-	e.resolver.holder, e.frame.instance = holder, v.Instance
 }
 
 // evaluate returns the outcome of the expressions that hold at pc, each followed by those in then,

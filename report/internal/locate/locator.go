@@ -3,6 +3,7 @@
 package locate
 
 import (
+	"cmp"
 	"debug/dwarf"
 	"math"
 	"strings"
@@ -36,12 +37,13 @@ type Locator struct {
 	// Steps are set by Trace, and are sorted and disjoint.
 	Steps []Step
 
-	reader    *elfdw.Reader
-	options   *Options
-	evaluator evaluator
-	cfa       cfaResolver
-	fixed     *Outcome // if the location is the same at every PC
-	fault     error    // in the variable's own entry, or in its function's call frame information
+	reader           *elfdw.Reader
+	options          *Options
+	evaluator        evaluator
+	mappingAttribute dwarf.Attr
+	cfa              cfaResolver
+	fixed            *Outcome // if the location is the same at every PC
+	fault            error    // in the variable's own entry, or in its function's call frame information
 }
 
 // Step is a run of PCs in scope, at all of which the variable has the same outcome.
@@ -53,7 +55,7 @@ type Step struct {
 
 // New returns a Locator for the variables that reader yields.
 func New(reader *elfdw.Reader, options Options) *Locator {
-	l := &Locator{reader: reader, options: &options}
+	l := &Locator{reader: reader, options: &options, mappingAttribute: dwarf.Attr(options.Opcodes.MappingAttribute())}
 	reader.Opcodes = options.Opcodes
 	l.evaluator.init(reader, l.options)
 	l.evaluator.frame.options = l.options
@@ -70,20 +72,24 @@ func (l *Locator) Load(u *elfdw.Unit, v *elfdw.Variable) {
 		l.Type = l.Type.Pointee()
 	}
 	l.fault = l.reader.Err() // a damaged type still leaves the location
-	location := v.Location()
+	location := &l.Location.Attribute
+	*location = v.Location()
 	unreadable := l.reader.Err()
 	if location.Kind == elfdw.ListLocation && (v.Omitted || location.Holder != v.Entry) {
-		location = elfdw.Location{}
+		*location = elfdw.Location{}
 	}
-	l.Location.load(location, l.options.Overlap, l.reader)
-	l.Mapping.load(v.LocationAttribute(dwarf.Attr(l.options.Opcodes.MappingAttribute())), l.options.Overlap, l.reader)
-	for _, err := range []error{unreadable, l.Location.err, l.Mapping.err} {
-		if err != nil {
-			l.fixed = &Outcome{Err: err}
-			return
-		}
+	l.Location.resolve(l.options.Overlap, l.reader)
+	l.Mapping.Attribute = v.LocationAttribute(l.mappingAttribute)
+	l.Mapping.resolve(l.options.Overlap, l.reader)
+	if unreadable != nil || l.Location.err != nil || l.Mapping.err != nil {
+		l.fixed = &Outcome{Err: cmp.Or(unreadable, l.Location.err, l.Mapping.err)}
+		return
 	}
-	l.evaluator.prepare(v, location.Holder, l.Type, l.Mapping.Attribute)
+	holder := location.Holder
+	if location.Kind == elfdw.NoLocation || l.Mapping.Attribute.Kind != elfdw.NoLocation {
+		holder = v.Entry
+	}
+	l.evaluator.prepare(holder, v.Instance, l.Type)
 	if location.Kind != elfdw.ListLocation && l.Mapping.Attribute.Kind != elfdw.ListLocation {
 		l.loadFixed()
 	}

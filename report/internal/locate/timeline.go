@@ -22,14 +22,22 @@ type Timeline struct {
 // load reuses the timeline's memory.
 func (t *Timeline) load(location elfdw.Location, overlap loclist.Overlap, reader *elfdw.Reader) {
 	t.Attribute = location
+	t.resolve(overlap, reader)
+}
+
+// resolve is load for an Attribute that has been set, which spares copying it.
+func (t *Timeline) resolve(overlap loclist.Overlap, reader *elfdw.Reader) {
 	t.Entries = t.Entries[:0]
 	t.spans = t.spans[:0]
 	t.err = nil
-	t.single[0] = location.Bytes
-	if location.Kind != elfdw.ListLocation {
-		return
+	t.single[0] = t.Attribute.Bytes
+	if t.Attribute.Kind == elfdw.ListLocation {
+		t.resolveList(overlap, reader)
 	}
-	t.Entries = location.AppendEntries(t.Entries)
+}
+
+func (t *Timeline) resolveList(overlap loclist.Overlap, reader *elfdw.Reader) {
+	t.Entries = t.Attribute.AppendEntries(t.Entries)
 	t.err = reader.Err()
 	if t.err != nil {
 		return
@@ -37,7 +45,7 @@ func (t *Timeline) load(location elfdw.Location, overlap loclist.Overlap, reader
 	var err error
 	t.spans, err = loclist.Resolve(t.spans, t.Entries, overlap)
 	if err != nil {
-		t.err = location.Holder.Errorf("location list: %w", err)
+		t.err = t.Attribute.Holder.Errorf("location list: %w", err)
 	}
 }
 
