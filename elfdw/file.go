@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 	"sync"
+	"sync/atomic"
 
 	"github.com/dwloc/dwloc/elfdw/internal/object"
 	"github.com/dwloc/dwloc/loclist"
@@ -57,6 +58,8 @@ type File struct {
 	importedAs func() map[*Unit]Language
 	claimed    map[loclist.Range]bool    // code that the units read so far describe; guarded by the lock of store.info
 	claimants  map[loclist.Range][]*Unit // which those units are; nil unless gold linked the file
+
+	expectsPositions atomic.Bool
 
 	functionSymbols func() *object.FunctionSymbols
 	addressRanges   func() loclist.Ranges
@@ -121,6 +124,10 @@ func newFile(o *object.File, names *demangler) *File {
 	})
 	return f
 }
+
+// ExpectPositions says that source positions or lines will be asked for. If it is called before
+// [File.Units], compressed line tables are inflated along with the other sections. It changes no result.
+func (f *File) ExpectPositions() { f.expectsPositions.Store(true) }
 
 // Units yields the compilation units in file order, damaged ones included. It yields the first
 // while later ones are still being decompressed.

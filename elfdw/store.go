@@ -50,6 +50,8 @@ type store struct {
 	addr, line                       section
 	loc, locLists, ranges, rngLists  section
 
+	inflating sync.Once
+
 	split    *object.Split
 	skeleton *Unit
 
@@ -71,11 +73,18 @@ func newStore(f *File, o *object.File, path string) *store {
 	return s
 }
 
-// startInflating starts on the sections that every walk needs.
+// startInflating starts on the sections that every walk needs, and on the line tables if they are expected.
+// The first three are all that it takes to find the units.
 func (s *store) startInflating() {
-	for _, needed := range []*section{&s.info.section, &s.abbrev, &s.rngLists, &s.ranges, &s.str, &s.locLists, &s.loc} {
-		needed.source.Start()
-	}
+	s.inflating.Do(func() {
+		needed := []*object.Section{
+			s.info.section.source, s.abbrev.source, s.str.source, s.locLists.source, s.loc.source, s.rngLists.source, s.ranges.source,
+		}
+		if s.file.expectsPositions.Load() {
+			needed = append(needed, s.line.source)
+		}
+		object.StartInTurn(needed...)
+	})
 }
 
 // errorAt returns an error that names a section and an offset, and the file unless it is the main one.

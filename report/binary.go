@@ -42,6 +42,11 @@ func openBinary(path string, input *elfdw.Input, options *Options) (*Report, err
 }
 
 func (s *binarySource) prepare() error {
+	if s.options.Detail != CoverageOnly || s.options.Lines {
+		for _, f := range s.input.Files {
+			f.ExpectPositions()
+		}
+	}
 	err := s.checkReadable()
 	if err == nil && s.options.PC != "" {
 		s.pc, err = newPCFilter(s.options.PC, s.input)

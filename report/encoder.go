@@ -1,6 +1,9 @@
 package report
 
-import "strconv"
+import (
+	"bytes"
+	"strconv"
+)
 
 // encoder writes JSON, or YAML whose outer levels are in block style.
 type encoder struct {
@@ -132,10 +135,18 @@ func (e *encoder) name(s string) {
 func (e *encoder) number(n uint64) { e.out = strconv.AppendUint(e.out, n, 10) }
 
 func (e *encoder) percent(p float64) {
-	if whole := uint64(p); float64(whole) == p {
-		e.number(whole)
-	} else {
+	const one = millionthsPerPercent
+	millionths := uint64(p*one + 0.5)
+	if p < 0 || p > 100 || float64(millionths)/one != p { // only in a saved report that has been edited
 		e.out = strconv.AppendFloat(e.out, p, 'f', -1, 64)
+		return
+	}
+	e.number(millionths / one)
+	if fraction := millionths % one; fraction != 0 {
+		point := len(e.out)
+		e.number(one + fraction) // The 1 keeps the leading zeros, and gives way to the point.
+		e.out[point] = '.'
+		e.out = bytes.TrimRight(e.out, "0")
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 const (
 	// firstGoal lets a small file be read with hardly a collection.
 	firstGoal     = 24 << 20
-	leastRoom     = 10 << 20
+	leastRoom     = 8 << 20
 	mostRoomAhead = 192 << 20
 	smallestHeap  = 4 << 20   // that the runtime paces by
 	mostReused    = 48 << 20  // with more, the peak of a large heap creeps up by a quarter

@@ -53,7 +53,7 @@ func (t *Table) Add(s string) Number {
 
 // keep copies a string into the last block, or into a new one if it does not fit.
 func (t *Table) keep(s string) place {
-	const smallestBlock, largestBlock = 4 << 10, 1 << 20
+	const smallestBlock, largestBlock = 4 << 10, 256 << 10
 	if len(t.blocks) == 0 || t.last.Len()+len(s) > t.last.Cap() {
 		size := min(max(smallestBlock, 2*t.last.Cap()), largestBlock)
 		t.last.Reset()

@@ -3,6 +3,7 @@ package object
 import (
 	"fmt"
 	"io/fs"
+	"runtime"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -23,6 +24,8 @@ type Section struct {
 	start sync.Once
 	data  []byte        // set by start
 	ready atomic.Uint64 // how much of data is final
+
+	filling sync.WaitGroup // from start until done
 
 	mu       sync.Mutex
 	progress sync.Cond
@@ -50,6 +53,29 @@ func (s *Section) Address() uint64 {
 func (s *Section) Start() {
 	if s != nil {
 		s.start.Do(s.begin)
+	}
+}
+
+// StartInTurn begins to inflate sections in the order given, on each processor one at a time. If they all
+// took turns instead, the largest would be left to finish alone while everything waits for it. A section
+// that is asked for does not wait for its turn.
+func StartInTurn(sections ...*Section) {
+	queue := make(chan *Section, len(sections))
+	for _, s := range sections {
+		if s != nil && s.parts[0].compression != 0 {
+			queue <- s
+		} else {
+			s.Start()
+		}
+	}
+	close(queue)
+	for range min(len(queue), runtime.GOMAXPROCS(0)) {
+		go func() {
+			for s := range queue {
+				s.Start()
+				s.filling.Wait()
+			}
+		}()
 	}
 }
 
@@ -104,6 +130,7 @@ func (s *Section) Local(offset uint64) uint64 {
 
 func (s *Section) begin() {
 	s.progress.L = &s.mu
+	s.filling.Add(1)
 	for _, p := range s.parts {
 		if p.err != nil {
 			s.finish(fmt.Errorf("section %s: %w", s.name, p.err))
@@ -162,5 +189,6 @@ func (s *Section) finish(err error) {
 		s.ready.Store(s.size)
 	}
 	s.done, s.err = true, err
+	s.filling.Done()
 	s.progress.Broadcast()
 }

@@ -25,6 +25,14 @@ type frame struct {
 	baseOf   *elfdw.Instance // the function whose DW_AT_frame_base is in base
 	usedBase []byte          // the frame base that the evaluation asked for, if any
 	needed   dependence      // of the evaluation so far
+
+	lastBaseType namedBaseType // Floating-point arithmetic names one type again and again.
+}
+
+type namedBaseType struct {
+	unit *elfdw.Unit
+	ref  eval.Ref
+	typ  eval.BaseType
 }
 
 // dependence is what an outcome depends on, besides its expression and the frame base.
@@ -55,6 +63,10 @@ func (r *resolver) follow(ref eval.Ref) (elfdw.Entry, error) {
 }
 
 func (r *resolver) BaseType(ref eval.Ref) (eval.BaseType, error) {
+	if last := &r.lastBaseType; last.unit == r.holder.Unit() && last.ref == ref {
+		r.dependOn(onUnit)
+		return last.typ, nil
+	}
 	e, err := r.follow(ref)
 	if err != nil {
 		return eval.BaseType{}, err
@@ -63,10 +75,13 @@ func (r *resolver) BaseType(ref eval.Ref) (eval.BaseType, error) {
 	if !ok {
 		return eval.BaseType{}, e.Errorf("not a base type")
 	}
-	if encoding == 0 { // as after a fault
+	typ := eval.BaseType{Bits: bits, Encoding: encoding}
+	if encoding == 0 || bits == 0 { // as after a fault
 		r.dependOn(onOccasion)
+	} else {
+		r.lastBaseType = namedBaseType{r.holder.Unit(), ref, typ}
 	}
-	return eval.BaseType{Bits: bits, Encoding: encoding}, nil
+	return typ, nil
 }
 
 func (r *resolver) Name(ref eval.Ref) (string, error) {

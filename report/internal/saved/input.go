@@ -3,6 +3,7 @@ package saved
 import (
 	"bufio"
 	"bytes"
+	"debug/elf"
 	"errors"
 	"fmt"
 	"io"
@@ -48,7 +49,16 @@ func Open(path string) (*Input, error) {
 // New reads the first size bytes of r.
 func New(r io.ReaderAt, size int64) *Input {
 	content := io.NewSectionReader(r, 0, size)
+	if isELF(content) { // as nearly always, and much quicker to tell
+		return &Input{Syntax: None, content: content}
+	}
 	return &Input{Syntax: sniff(bufio.NewReaderSize(content, sniffSize)), content: content}
+}
+
+func isELF(content io.ReaderAt) bool {
+	var magic [len(elf.ELFMAG)]byte
+	n, _ := content.ReadAt(magic[:], 0) // whoever reads on meets the error again
+	return string(magic[:n]) == elf.ELFMAG
 }
 
 // Pipe returns the unread input if it is a pipe, which cannot be opened again, and otherwise nil.
