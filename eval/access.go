@@ -28,7 +28,7 @@ func (m *machine) implicitValue(image []byte) {
 func (m *machine) stackValue() {
 	top := m.popValue()
 	signed := top.typ.Class == sym.Int || top.negative
-	m.pushLocation(implicitLocation(sym.Extend(top.value, top.typ.Bits, signed), int64(top.typ.Bits), signed))
+	m.pushLocation(m.implicitLocation(sym.Extend(top.value, top.typ.Bits, signed), int64(top.typ.Bits), signed))
 }
 
 func (m *machine) markUninitialized() {
@@ -68,7 +68,7 @@ func (m *machine) deref(inSpace bool, bytes uint64, t sym.Type) {
 		l = m.popLocation()
 	} else if m.need(2) {
 		address := m.address(m.popValue())
-		l = memoryLocation(address, m.popSpace())
+		l = m.memoryLocation(address, m.popSpace())
 	}
 	if m.err == nil {
 		value := m.read(l, uint32(8*bytes))

@@ -37,7 +37,7 @@ func (m *machine) branch(expr []byte, op *ops.Op) int {
 		return target
 	}
 	m.spend(len(m.stack))
-	taken := arm{condition, target, slices.Clone(m.stack)}
+	taken := arm{condition, target, m.copyOfStack()}
 	other := arm{sym.Negate(condition), op.Next, m.stack}
 	stop := m.meetingPoint(expr, op)
 	m.follow(expr, &taken, stop)
@@ -48,6 +48,14 @@ func (m *machine) branch(expr []byte, op *ops.Op) int {
 	}
 	m.merge(&taken, &other)
 	return taken.pc
+}
+
+// copyOfStack returns a copy that lasts until the next branch at the same depth.
+func (m *machine) copyOfStack() []entry {
+	if m.depth >= len(m.armEntries) {
+		return slices.Clone(m.stack)
+	}
+	return append(m.armEntries[m.depth][:0], m.stack...)
 }
 
 // known returns a constant for a condition that an enclosing branch has already decided.

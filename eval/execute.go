@@ -104,7 +104,7 @@ func (m *machine) executeLocation(op *ops.Op) {
 		m.stackValue()
 	case ops.ImplicitPointer:
 		pointer := sym.JoinOffset(m.reference(sym.Pointer, Ref{a, false}), b, false)
-		m.pushLocation(implicitLocation(pointer, int64(m.generic.Bits), false))
+		m.pushLocation(m.implicitLocation(pointer, int64(m.generic.Bits), false))
 	case ops.Uninit:
 		m.markUninitialized()
 	case ops.Offset:
@@ -116,10 +116,10 @@ func (m *machine) executeLocation(op *ops.Op) {
 	case ops.FormAspaceAddress:
 		if m.need(2) {
 			space := m.popSpace()
-			m.pushLocation(memoryLocation(m.address(m.popValue()), space))
+			m.pushLocation(m.memoryLocation(m.address(m.popValue()), space))
 		}
 	case ops.AspaceBregx:
-		m.pushLocation(memoryLocation(m.registerPlus(a, b), m.popSpace()))
+		m.pushLocation(m.memoryLocation(m.registerPlus(a, b), m.popSpace()))
 	case ops.CallFrameEntryReg:
 		m.entryRegister(a)
 	default:

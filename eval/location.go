@@ -36,18 +36,28 @@ func everywhere() span { return span{-unbounded, unbounded} }
 
 func undefinedLocation() *location { return &location{extent: everywhere()} }
 
-func memoryLocation(address, space *sym.Expr) *location {
-	l := &location{place: place{kind: inMemory, space: space}, extent: everywhere()}
+// newLocation returns a location of some storage, which lasts until the machine is released.
+func (m *machine) newLocation(p place, extent span) *location {
+	if m.locationsUsed == len(m.firstLocations) {
+		return &location{place: p, extent: extent}
+	}
+	l := &m.firstLocations[m.locationsUsed]
+	m.locationsUsed++
+	l.place, l.extent = p, extent
+	return l
+}
+
+func (m *machine) memoryLocation(address, space *sym.Expr) *location {
+	l := m.newLocation(place{kind: inMemory, space: space}, everywhere())
 	l.expr, l.number, l.isAddress = sym.SplitOffset(address)
 	return l
 }
 
 func (m *machine) registerLocation(number uint64) *location {
 	size := registerBits(m.arch, m.registerNumber(number))
-	return &location{
-		place:  place{kind: inRegister, unanchored: true, number: number, size: size},
-		extent: span{0, size}, unsized: size == unbounded,
-	}
+	l := m.newLocation(place{kind: inRegister, unanchored: true, number: number, size: size}, span{0, size})
+	l.unsized = size == unbounded
+	return l
 }
 
 // registerBits returns the size of a register, or unbounded if that is not known.
@@ -59,12 +69,12 @@ func registerBits(a *arch.Arch, number uint32) int64 {
 	return cmp.Or(int64(bits), unbounded)
 }
 
-func implicitLocation(value *sym.Expr, size int64, signed bool) *location {
-	return &location{place: place{kind: implicit, unanchored: true, signed: signed, expr: value, size: size}, extent: span{0, size}}
+func (m *machine) implicitLocation(value *sym.Expr, size int64, signed bool) *location {
+	return m.newLocation(place{kind: implicit, unanchored: true, signed: signed, expr: value, size: size}, span{0, size})
 }
 
 func (m *machine) imageLocation(image []byte) *location {
-	return implicitLocation(sym.FromBytes(image, m.enc.BigEndian), 8*int64(len(image)), false)
+	return m.implicitLocation(sym.FromBytes(image, m.enc.BigEndian), 8*int64(len(image)), false)
 }
 
 // anchor fixes where an object of the given width lies in an unanchored register or value: at the least

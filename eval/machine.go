@@ -43,7 +43,11 @@ type machine struct {
 	marked int // the work spent on finding copies with an undefined side
 	err    error
 
-	firstEntries [6]entry // backs the stack at first, which saves most evaluations an allocation
+	// These save most evaluations all allocations but those of their values and their result.
+	firstEntries   [6]entry    // back the stack at first
+	armEntries     [2][6]entry // the same for the taken arm of a branch, by its depth
+	firstLocations [4]location
+	locationsUsed  int
 }
 
 // idleMachines are all zero. A machine is larger than most of the maps that it makes.
@@ -272,7 +276,7 @@ func (m *machine) asLocation(e entry) *location {
 	if e.location != nil {
 		return e.location
 	}
-	return memoryLocation(m.address(e), nil)
+	return m.memoryLocation(m.address(e), nil)
 }
 
 func (m *machine) address(e entry) *sym.Expr { return sym.Narrow(m.word(e, false), m.generic.Bits) }

@@ -202,7 +202,7 @@ func (m *machine) entryRegister(number uint64) {
 	m.atEntry = true
 	value := m.registerValue(number, sym.WidthFor(uint32(size)))
 	m.atEntry = wasAtEntry
-	m.pushLocation(implicitLocation(sym.AtEntry(value), size, false))
+	m.pushLocation(m.implicitLocation(sym.AtEntry(value), size, false))
 }
 
 func (m *machine) call(ref Ref) {

@@ -1,5 +1,7 @@
 package sym
 
+import "sync/atomic"
+
 // commonLeaves is how many small constants and registers are made once, since most values need no others.
 const commonLeaves = 96
 
@@ -13,6 +15,12 @@ var common = func() (c struct{ words, registers, atEntry [commonLeaves]*Expr }) 
 	return c
 }()
 
+// recentWords has larger constants, each at the place that its hash gives. A few masks and offsets
+// recur all through a file.
+var recentWords [1 << recentBits]atomic.Pointer[Expr]
+
+const recentBits = 9
+
 // Word returns a constant.
 func Word(k uint64) *Expr { return constant(k, false) }
 
@@ -20,10 +28,19 @@ func Word(k uint64) *Expr { return constant(k, false) }
 func Address(k uint64) *Expr { return constant(k, true) }
 
 func constant(k uint64, address bool) *Expr {
-	if k < commonLeaves && !address {
+	switch {
+	case address:
+		return seal(&Expr{Op: Const, Width: WordBits, K: k, address: true})
+	case k < commonLeaves:
 		return common.words[k]
 	}
-	return seal(&Expr{Op: Const, Width: WordBits, K: k, address: address})
+	recent := &recentWords[k*goldenRatio>>(64-recentBits)]
+	word := recent.Load()
+	if word == nil || word.K != k {
+		word = seal(&Expr{Op: Const, Width: WordBits, K: k})
+		recent.Store(word)
+	}
+	return word
 }
 
 // RegisterValue returns the low bits of a register.

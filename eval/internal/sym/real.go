@@ -39,7 +39,7 @@ func (t Type) String() string {
 	case Opaque:
 		return fmt.Sprintf("type%#x", t.Offset)
 	}
-	return fmt.Sprintf("%c%d", " sufdc"[t.Class], t.Bits)
+	return sized(" sufdc"[t.Class:t.Class+1], uint64(t.Bits))
 }
 
 // isReal reports whether e computes a value of a type that is no integer.
