@@ -107,7 +107,8 @@ const longestShortValue = 0x80
 
 // read decodes a value of any form.
 func (e Entry) read(f form, pos uint64) value {
-	c := e.view.cursor(pos)
+	var c wire.Cursor
+	c.Start(e.view.data, pos, e.view.bigEndian)
 	actual, number, start := f.read(&c, e.view.Unit)
 	if c.Err != nil {
 		e.fail("%w", c.Err)
@@ -144,7 +145,8 @@ func (e Entry) skipValue(f form, pos uint64) uint64 {
 			return pos + uint64(size)
 		}
 	}
-	c := e.view.cursor(pos)
+	var c wire.Cursor
+	c.Start(e.view.data, pos, e.view.bigEndian)
 	f.read(&c, e.view.Unit)
 	if c.Err != nil {
 		e.fail("%w", c.Err)

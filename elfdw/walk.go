@@ -259,7 +259,8 @@ func (w *walker) visit(e Entry, at nesting) uint64 {
 }
 
 func (w *walker) variable(e Entry, at nesting) {
-	v := Variable{Entry: e, pack: at.pack, Parameter: e.abbrev.tag == dwarf.TagFormalParameter}
+	var v Variable // A literal would be built aside, and copied.
+	v.Entry, v.pack, v.Parameter = e, at.pack, e.abbrev.tag == dwarf.TagFormalParameter
 	located := e.has(dwarf.AttrLocation)
 	// GCC describes a variable before link-time optimisation, and locates it in a link-time unit.
 	locatedElsewhere := !located && !e.has(dwarf.AttrConstValue) && w.unit.earlyDebug

@@ -111,10 +111,13 @@ func (m *machine) meetingPoint(expr []byte, branch *ops.Op) int {
 // later operation would treat a pair of entries differently.
 func (m *machine) sameShape(a, b []entry) bool {
 	return slices.EqualFunc(a, b, func(x, y entry) bool {
+		if x.location == nil && y.location == nil {
+			return x.typ == y.typ
+		}
 		_, xIsValue := m.asValue(x)
 		_, yIsValue := m.asValue(y)
 		if xIsValue && yIsValue {
-			return x.location == nil && y.location == nil && x.typ == y.typ || m.isAddress(x) && m.isAddress(y)
+			return m.isAddress(x) && m.isAddress(y)
 		}
 		if !m.isAddress(x) && xIsValue || !m.isAddress(y) && yIsValue {
 			return false

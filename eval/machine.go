@@ -197,7 +197,10 @@ func (m *machine) push(e entry) {
 	if e.value != nil && e.value.Depth() > maxValueDepth {
 		m.fail(ErrLimit, "the value is more than %d operations deep", maxValueDepth)
 	}
-	m.stack = append(m.stack, e)
+	// Copying all of an entry that has just been made stalls the processor.
+	m.stack = append(m.stack, entry{})
+	top := &m.stack[len(m.stack)-1]
+	top.value, top.typ, top.negative, top.location = e.value, e.typ, e.negative, e.location
 }
 
 func (m *machine) pushWord(value *sym.Expr) { m.push(entry{value: value, typ: m.generic}) }

@@ -59,17 +59,14 @@ func (t *Table) decode(entries []Entry, offset uint64) (_ []Entry, end uint64, _
 	if t.AddressSize < 1 || t.AddressSize > 8 {
 		return entries, 0, wire.Errorf(t.Format.String(), offset, "invalid address size %d", t.AddressSize)
 	}
-	d := decoder{
-		Cursor:  wire.Cursor{Data: t.Data, Pos: offset, BigEndian: t.BigEndian},
-		table:   t,
-		base:    t.Base,
-		highest: math.MaxUint64 >> (64 - 8*t.AddressSize),
-	}
+	d := decoder{table: t, base: t.Base, highest: math.MaxUint64 >> (64 - 8*t.AddressSize)}
+	d.Start(t.Data, offset, t.BigEndian)
 	for {
 		entries = d.appendOffsetPairs(entries)
-		entries = append(entries, Entry{Offset: d.Pos})
+		entries = append(entries, Entry{})
 		last := len(entries) - 1
 		entry := &entries[last]
+		entry.Offset = d.Pos
 		if t.Format == DebugLoc || t.Format == DebugRanges {
 			d.addressPair(entry)
 		} else {

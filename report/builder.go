@@ -38,6 +38,7 @@ type builder struct {
 	recentPaths [64]shortPath     // by length, to save hashing
 	functions   unitMap[*elfdw.Function, *functionNames]
 	callPath    callPath
+	typeName    string // of the previous variable, as valid UTF-8
 }
 
 const variablesPerCheckpoint = 256
@@ -254,7 +255,11 @@ func (b *builder) fill(out *Variable, v *elfdw.Variable, declared *declaration) 
 
 func (b *builder) detail(out *Variable, v *elfdw.Variable) {
 	l := b.locator
-	out.Type = text.Valid(l.Type.Name())
+	out.Type = l.Type.Name()
+	if out.Type != b.typeName {
+		out.Type = text.Valid(out.Type)
+		b.typeName = out.Type
+	}
 	if bits, known := l.Type.Bits(); known && b.outliner == nil {
 		out.SizeBits = &b.lists.sizes.take(1)[0]
 		*out.SizeBits = bits

@@ -53,6 +53,11 @@ func (d *declaration) twinKey() twinKey {
 
 var hashSeed = maphash.MakeSeed()
 
+func (k *twinKey) hash() uint64 {
+	place := uint64(k.function.number)<<40 + uint64(k.line)<<16 + uint64(k.column)
+	return (maphash.String(hashSeed, k.name) + place) * goldenRatio
+}
+
 func (t *declarations) forget() {
 	t.empty()
 	t.byEntry.Clear()
@@ -73,7 +78,7 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	}
 	t, abstract := &b.declarations, v.Abstract()
 	entry := entryPlace{abstract.Unit(), abstract.Offset()}
-	hash := maphash.Comparable(hashSeed, entry)
+	hash := entry.offset * goldenRatio
 	number, found := t.byEntry.Find(hash, func(number int) bool { return t.at(number).entry == entry })
 	if found {
 		return t.at(number)
@@ -104,7 +109,7 @@ func (t *declarations) twin(number int) int {
 
 func (t *declarations) findTwins(d *declaration) {
 	key := d.twinKey()
-	hash := maphash.Comparable(hashSeed, key)
+	hash := key.hash()
 	number, found := t.firsts.Find(hash, func(number int) bool { return t.at(number).twinKey() == key })
 	if !found {
 		t.firsts.Add(hash, int(d.number))

@@ -26,6 +26,9 @@ type stretch struct {
 
 // write takes a chunk of the current batch.
 func (x *expansion) write(chunk []byte) error {
+	if x.text == nil {
+		x.text = make([]byte, 0, bytesPerWrite+2*chunkSize)
+	}
 	for at := bytes.IndexByte(chunk, mark); at >= 0; at = bytes.IndexByte(chunk, mark) {
 		x.text = append(x.text, chunk[:at]...)
 		x.add(numberAfter(chunk[at:]))

@@ -12,13 +12,14 @@ type functionNames struct {
 	name, linkageName string
 	decl              Position
 	hasDecl           bool
-	wanted            bool // by Options.Function
+	wanted            bool  // by Options.Function
+	number            int32 // in the unit
 }
 
 func (b *builder) function(f *elfdw.Function) *functionNames {
 	names := b.functions.of[f]
 	if names == nil {
-		names = &functionNames{hasDecl: f == nil}
+		names = &functionNames{hasDecl: f == nil, number: int32(len(b.functions.of))}
 		if f != nil {
 			names.name = text.Valid(f.Name)
 			names.linkageName = text.Valid(f.LinkageName)

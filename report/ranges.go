@@ -43,9 +43,11 @@ func (b *builder) ranges(steps []locate.Step) []Range {
 		if last := len(ranges) - 1; last >= 0 && ranges[last].PC[1] == Address(s.Start) && slices.Equal(ranges[last].Map, mappings) {
 			ranges[last].PC[1] = Address(s.End)
 		} else {
-			ranges = append(ranges, Range{PC: spanOf(s.Range), Map: mappings})
+			ranges = append(ranges, Range{}) // A literal with fields would be built aside, and copied.
+			r := &ranges[last+1]
+			r.PC[0], r.PC[1], r.Map = Address(s.Start), Address(s.End), mappings
 			if s.Outcome.Abridged == "" {
-				ranges[last+1].storage = s.Outcome.Storage
+				r.storage = s.Outcome.Storage
 			}
 		}
 	}

@@ -89,10 +89,10 @@ type commonValues struct {
 
 const hashBits, longestCommon = 9, 512
 
-func hashPlace(n uint64) uint64 {
-	const goldenRatio = 0x9e3779b97f4a7c15 // spreads near numbers over the top bits
-	return n * goldenRatio >> (64 - hashBits)
-}
+// goldenRatio spreads near numbers that it multiplies over the top bits.
+const goldenRatio = 0x9e3779b97f4a7c15
+
+func hashPlace(n uint64) uint64 { return n * goldenRatio >> (64 - hashBits) }
 
 func (e *encoder) commonCoverage(c *Coverage) {
 	recent := &e.common.coverages[hashPlace(c.ScopeBytes+c.CoveredBytes<<16+c.ByKind.Register<<32+c.ByKind.Value<<48)]

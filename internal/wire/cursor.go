@@ -38,6 +38,11 @@ type Cursor struct {
 	Err       error
 }
 
+// Start sets up a zero Cursor on a hot path. A literal would be built aside, and copying it stalls the processor.
+func (c *Cursor) Start(data []byte, pos uint64, bigEndian bool) {
+	c.Data, c.Pos, c.BigEndian = data, pos, bigEndian
+}
+
 // Fail records err unless there is a fault already.
 func (c *Cursor) Fail(err error) {
 	if c.Err == nil {

@@ -31,6 +31,7 @@ func (f *File) FunctionSymbols() *FunctionSymbols {
 	defer runtime.KeepAlive(f) // and so its memory
 	t := f.bestSymbolTable()
 	symbols.table = t
+	symbols.Sorted = make([]FunctionSymbol, 0, t.len())
 	for i := range t.len() {
 		if s := t.at(i); s.kind() == elf.STT_FUNC && s.size > 0 && s.section != 0 {
 			symbols.Sorted = append(symbols.Sorted, FunctionSymbol{t.address(s), s.size, s.name})

@@ -38,7 +38,8 @@ func Decode(expr []byte, offset int, enc *Encoding) (Op, error) {
 
 // Decode is the function [Decode] for a loop, in which copying each result would cost as much as reading it.
 func (op *Op) Decode(expr []byte, offset int, enc *Encoding) error {
-	c := wire.Cursor{Data: expr, Pos: uint64(offset) + 1, BigEndian: enc.BigEndian}
+	var c wire.Cursor
+	c.Start(expr, uint64(offset)+1, enc.BigEndian)
 	*op = Op{Offset: offset}
 	n := number{first: expr[offset]}
 	if enc.Numbering.isPrefix(n.first) {

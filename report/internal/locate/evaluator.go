@@ -48,13 +48,17 @@ func newOutcome(storage eval.Map, err error) *Outcome {
 	o := &Outcome{Storage: storage, Err: err, invalid: err != nil, Static: true}
 	for i := range storage {
 		if m := &storage[i]; m.Kind != eval.KindUndefined {
-			_, absolute := m.Address()
-			o.located, o.Static = true, o.Static && (absolute || m.ThreadLocal())
+			o.located, o.Static = true, o.Static && m.Kind == eval.KindMemory && isStatic(m)
 		}
 	}
 	o.Static = o.Static && o.located
 	o.Whole = o.located && len(storage) == 1 && storage[0].Certain()
 	return o
+}
+
+func isStatic(memory *eval.Mapping) bool {
+	_, absolute := memory.Address()
+	return absolute || memory.ThreadLocal()
 }
 
 func (o *Outcome) constant() bool {

@@ -232,10 +232,17 @@ func (l *Locator) addStep(r loclist.Range, o *Outcome) {
 	switch {
 	case !o.located && o.Err == nil:
 	case last < 0 || l.Steps[last].Outcome != o:
-		l.Steps = append(l.Steps, Step{r, o, l.score(o)})
+		l.appendStep(r, o, l.score(o))
 	case l.Steps[last].End == r.Start:
 		l.Steps[last].End = r.End
 	default:
-		l.Steps = append(l.Steps, Step{r, o, l.Steps[last].Score})
+		l.appendStep(r, o, l.Steps[last].Score)
 	}
+}
+
+// appendStep fills the step in place. A literal would be built aside, and copying it stalls the processor.
+func (l *Locator) appendStep(r loclist.Range, o *Outcome, score Score) {
+	l.Steps = append(l.Steps, Step{})
+	s := &l.Steps[len(l.Steps)-1]
+	s.Range, s.Outcome, s.Score = r, o, score
 }
