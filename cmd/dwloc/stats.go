@@ -12,6 +12,7 @@ import (
 
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/console"
 	"github.com/dwloc/dwloc/cmd/dwloc/internal/statsview"
+	"github.com/dwloc/dwloc/internal/collector"
 	"github.com/dwloc/dwloc/internal/text"
 	"github.com/dwloc/dwloc/report"
 	"github.com/dwloc/dwloc/report/stats"
@@ -144,6 +145,7 @@ func (f *statsFlags) options() (stats.Options, error) {
 }
 
 func (a *app) stats(paths []string, options stats.Options, f *statsFlags) error {
+	collector.AllowMore()
 	open, err := a.opener(&f.in)
 	if err != nil {
 		return err

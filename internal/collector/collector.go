@@ -13,6 +13,7 @@ import (
 const (
 	// firstGoal lets a small file be read with hardly a collection.
 	firstGoal     = 24 << 20
+	roomyGoal     = 32 << 20
 	leastRoom     = 8 << 20
 	mostRoomAhead = 192 << 20
 	smallestHeap  = 4 << 20   // that the runtime paces by
@@ -32,8 +33,19 @@ var pacer struct {
 // Start takes over the pace. Go's fixed doubling collects a tiny heap hundreds of times a second,
 // and lets a middling one take more memory than the debug information does.
 func Start() {
-	preferHugePages(firstGoal)
+	preferHugePages(roomyGoal)
 	afterCollection(struct{}{})
+}
+
+// AllowMore lets the heap grow further before the first collection, which most mid-sized files then
+// never reach. It is for a command that needs little memory for anything else.
+func AllowMore() {
+	pacer.Lock()
+	defer pacer.Unlock()
+	if pacer.due.Load() != 0 && pacer.leastGoal < roomyGoal {
+		pacer.leastGoal = roomyGoal
+		setPace()
+	}
 }
 
 // ExpectGrowth tells whether the command keeps what it reads. The memory that it will need in the end
@@ -50,10 +62,10 @@ func Checkpoint() {
 	}
 	pacer.Lock()
 	defer pacer.Unlock()
-	setPace()
+	updatePace()
 	if pacer.due.Load() == due { // or else there has been a collection meanwhile
 		runtime.GC()
-		setPace()
+		updatePace()
 	}
 }
 
@@ -61,17 +73,21 @@ func Checkpoint() {
 func afterCollection(struct{}) {
 	pacer.Lock()
 	defer pacer.Unlock()
-	setPace()
+	updatePace()
 	runtime.AddCleanup(new(*int), afterCollection, struct{}{})
 }
 
-// setPace decides, once after each collection, how far the heap may grow before the next.
-func setPace() {
+// updatePace sets the pace once after each collection.
+func updatePace() {
 	cycles := metric("/gc/cycles/total:gc-cycles")
-	if cycles == pacer.cycles && pacer.leastGoal != 0 {
-		return
+	if cycles != pacer.cycles || pacer.leastGoal == 0 {
+		pacer.cycles = cycles
+		setPace()
 	}
-	pacer.cycles = cycles
+}
+
+// setPace decides how far the heap may grow before the next collection.
+func setPace() {
 	live := max(metric("/gc/heap/live:bytes"), smallestHeap)
 	goal := max(live+roomAbove(live), pacer.leastGoal, firstGoal)
 	// Memory that the heap has had once does not raise the peak when it is used again.
