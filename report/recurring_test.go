@@ -4,6 +4,7 @@ import (
 	"debug/dwarf"
 	"fmt"
 	"math"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -83,6 +84,20 @@ func TestAddressesAreInHex(t *testing.T) {
 	for shift := range 65 {
 		for _, n := range []uint64{math.MaxUint64 >> shift, 1 << shift, 0x0123456789abcdef >> shift} {
 			equal(t, "address", report.Address(n).String(), fmt.Sprintf("%#x", n))
+		}
+	}
+}
+
+func TestPercentagesAreWrittenInTheFewestDigits(t *testing.T) {
+	typ := long()
+	path := dt.Write(t, dt.CompileUnit("a.c", typ, dt.Function("f", 0x1000, 0x1040, dt.Variable("v", typ, dt.Location("reg0")))))
+	whole := string(written(t, path, oneWorker, report.JSON))
+	for _, percent := range []string{"0", "0.0001", "0.01", "0.1", "7.0503", "10", "20.5", "33.3333", "99.9999", "12.345678"} {
+		key := `"bit_percent":` + percent + ","
+		saved := saveAs(t, []byte(strings.Replace(whole, `"bit_percent":100,`, key, 1)))
+		variable, _, _ := strings.Cut(string(written(t, saved, oneWorker, report.JSON)), `"summary"`)
+		if !strings.Contains(variable, key) {
+			t.Errorf("%s is not in %s", key, variable)
 		}
 	}
 }

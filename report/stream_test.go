@@ -53,8 +53,8 @@ func nestedCalls(t *testing.T, functions uint64) (path string, want []string) {
 }
 
 func TestCallsAreWrittenWhereTheyBelong(t *testing.T) {
-	// The largest has so much text that some of it is packed while it waits.
-	for format, functions := range map[report.Format]uint64{report.YAML: 3, report.JSON: 3, report.JSONLines: 6000} {
+	// The largest has so much text that it is packed while it waits, and takes many writes.
+	for format, functions := range map[report.Format]uint64{report.YAML: 3, report.JSON: 12000, report.JSONLines: 3} {
 		path, want := nestedCalls(t, functions)
 		var got []string
 		for _, v := range decodeStrictly(t, written(t, path, report.Options{}, format), format).Variables {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -65,7 +66,13 @@ func awkwardBinary(t *testing.T) string {
 	integer := dt.Base("int", 4, dt.Signed)
 	const kernel = 0xffffffff81000000
 	unit := dt.CompileUnit("a.c", integer, dt.String(dwarf.AttrProducer, "bad\xffbyte\x1b"))
-	for _, name := range append(awkwardNames, "bad\xff\xfebytes") {
+	names := append(slices.Clone(awkwardNames), "bad\xff\xfebytes")
+	for _, length := range []int{20, 64} { // Longer names are encoded once, for use both inside brackets and outside.
+		for _, name := range awkwardNames {
+			names = append(names, name+strings.Repeat("x", length), strings.Repeat("x", length)+name)
+		}
+	}
+	for _, name := range names {
 		typ := dt.Struct(name, 8, dt.Member(name, integer, 0), dt.Member("other", integer, 4))
 		unit.Add(typ, dt.Function(name, kernel, kernel+0x40, dt.Variable(name, typ, dt.Decl(name, 1),
 			dt.LocationList(dt.At(kernel, kernel+8, "reg0; piece 4"), dt.At(kernel+8, kernel+9, "drop")))))

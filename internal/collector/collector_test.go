@@ -38,4 +38,12 @@ func TestCheckpointsCollectOnceForEachRoomAndOnlyAfterStart(t *testing.T) {
 	if collections == 0 || collections > rooms+1 {
 		t.Errorf("%d collections for %d times the room", collections, rooms)
 	}
+
+	for churn(1<<20) == 0 { // so that all the room is still there
+	}
+	AllowMore()
+	collections = churn(firstGoal)
+	if collections != 0 {
+		t.Errorf("%d collections within the larger room", collections)
+	}
 }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"testing"
@@ -41,5 +42,34 @@ func TestByteOrder(t *testing.T) {
 	little, big := Cursor{Data: data}, Cursor{Data: data, BigEndian: true}
 	if l, b := little.Int(3), big.Int(3); l != 0x0302ff || b != -0xfdfd {
 		t.Errorf("got %#x and %#x", l, b)
+	}
+}
+
+func TestShortULEBAgreesWithEncodingBinary(t *testing.T) {
+	for bits := range 30 {
+		for _, want := range []uint64{1<<bits - 1, 1 << bits, 0x15555555 >> bits} {
+			encoded := binary.AppendUvarint(nil, want)
+			wantSize := len(encoded)
+			if wantSize > LongestShortULEB {
+				want, wantSize = 0, 0
+			}
+			got, size := ShortULEB(append(encoded, 0xff, 0xff))
+			if got != want || size != wantSize {
+				t.Errorf("% x gives %d in %d bytes, want %d in %d", encoded, got, size, want, wantSize)
+			}
+		}
+	}
+}
+
+func TestNumbersAreTheSameFarFromTheEnd(t *testing.T) {
+	data := []byte{0x81, 0x82, 0x83, 0x84, 0x85, 0x86, 0x87, 0x88, 0x89}
+	for size := 1; size <= 8; size++ {
+		want := uint64(0x8887868584838281) & (math.MaxUint64 >> (64 - 8*size))
+		for _, c := range []Cursor{{Data: data[:size]}, {Data: data}} {
+			got := c.Uint(size)
+			if got != want || c.Pos != uint64(size) || c.Err != nil {
+				t.Errorf("%d bytes of %d give %#x up to byte %d, with error %v", size, len(c.Data), got, c.Pos, c.Err)
+			}
+		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -165,6 +166,32 @@ func TestConcurrentReadersSeeOnlyFinishedBytes(t *testing.T) {
 		})
 	}
 	readers.Wait()
+}
+
+func TestSectionsThatStartInTurnAreWholeOrClosed(t *testing.T) {
+	want := bytes.Repeat([]byte("0123456789abcdefg"), 100_000)
+	stream := deflate(t, want)
+	var sections []*Section
+	for range 2*runtime.GOMAXPROCS(0) + 2 {
+		sections = append(sections, compressed(t, elf.COMPRESS_ZLIB, uint64(len(want)), stream))
+	}
+	damaged := compressed(t, elf.COMPRESS_ZLIB, uint64(len(want)), stream[:10])
+	closed := compressed(t, elf.COMPRESS_ZLIB, uint64(len(want)), stream)
+	closed.image.memory.close()
+	StartInTurn(append([]*Section{nil, damaged, closed}, sections...)...)
+	for i, s := range sections {
+		for s.ready.Load() < s.size { // Asking for its bytes would start it.
+			runtime.Gosched()
+		}
+		got, err := s.Bytes()
+		if err != nil || !bytes.Equal(got, want) {
+			t.Errorf("section %d has %d bytes, with error %v", i, len(got), err)
+		}
+	}
+	_, err := damaged.Bytes()
+	wantError(t, err, "cannot inflate")
+	_, err = closed.Bytes()
+	wantError(t, err, "closed")
 }
 
 func TestSymbols(t *testing.T) {
