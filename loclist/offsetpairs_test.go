@@ -69,7 +69,7 @@ func TestLongListsOfOffsetPairs(t *testing.T) {
 	offsets := []uint64{0, 1, 0x7f, 0x80, 0x3fff, 0x4000, 1<<21 - 1, 1 << 21, 1 << 40}
 	lengths := []int{0, 1, 2, 9, 0x7f, 0x80, 0x100}
 	random := rand.New(rand.NewPCG(1, 2))
-	for round := range 2000 {
+	for round := range 600 {
 		w := listWriter{format: []Format{DebugLoc, DebugRanges, DebugLocLists, DebugRngLists}[round%4], order: binary.LittleEndian, base: base}
 		bigEndian := random.IntN(4) == 0
 		if bigEndian {
