@@ -94,7 +94,8 @@ func (e Entry) attr(attr dwarf.Attr) value {
 		case s.form == formExprloc && first < longestShortValue:
 			return value{v, s.form, first, pos + 1}
 		case s.form.isULEB():
-			if number, size := wire.ShortULEB(v.data[pos:]); size > 0 {
+			number, size := wire.ShortULEB(v.data[pos:])
+			if size > 0 {
 				return value{v, s.form, number, pos}
 			}
 		}
@@ -136,8 +137,10 @@ func (e Entry) skipTo(p place) uint64 {
 
 // skipValue returns the position after a value of variable size.
 func (e Entry) skipValue(f form, pos uint64) uint64 {
-	if data := e.view.data; pos+wire.LongestShortULEB <= uint64(len(data)) {
-		switch number, size := wire.ShortULEB(data[pos:]); {
+	data := e.view.data
+	if pos+wire.LongestShortULEB <= uint64(len(data)) {
+		number, size := wire.ShortULEB(data[pos:])
+		switch {
 		case size == 0:
 		case f == formExprloc && size == 1:
 			return pos + 1 + number
@@ -146,7 +149,7 @@ func (e Entry) skipValue(f form, pos uint64) uint64 {
 		}
 	}
 	var c wire.Cursor
-	c.Start(e.view.data, pos, e.view.bigEndian)
+	c.Start(data, pos, e.view.bigEndian)
 	f.read(&c, e.view.Unit)
 	if c.Err != nil {
 		e.fail("%w", c.Err)

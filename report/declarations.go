@@ -55,7 +55,7 @@ var hashSeed = maphash.MakeSeed()
 
 func (k *twinKey) hash() uint64 {
 	place := uint64(k.function.number)<<40 + uint64(k.line)<<16 + uint64(k.column)
-	return (maphash.String(hashSeed, k.name) + place) * goldenRatio
+	return (maphash.String(hashSeed, k.name) + place) * hashindex.GoldenRatio
 }
 
 func (t *declarations) forget() {
@@ -78,7 +78,7 @@ func (b *builder) declared(v *elfdw.Variable) *declaration {
 	}
 	t, abstract := &b.declarations, v.Abstract()
 	entry := entryPlace{abstract.Unit(), abstract.Offset()}
-	hash := entry.offset * goldenRatio
+	hash := entry.offset * hashindex.GoldenRatio
 	number, found := t.byEntry.Find(hash, func(number int) bool { return t.at(number).entry == entry })
 	if found {
 		return t.at(number)

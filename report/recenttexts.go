@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"unsafe"
+
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
 // recentText is what the encoder last wrote for a value. Neighbouring variables have much in common,
@@ -89,10 +91,7 @@ type commonValues struct {
 
 const hashBits, longestCommon = 9, 512
 
-// goldenRatio spreads near numbers that it multiplies over the top bits.
-const goldenRatio = 0x9e3779b97f4a7c15
-
-func hashPlace(n uint64) uint64 { return n * goldenRatio >> (64 - hashBits) }
+func hashPlace(n uint64) uint64 { return n * hashindex.GoldenRatio >> (64 - hashBits) }
 
 func (e *encoder) commonCoverage(c *Coverage) {
 	recent := &e.common.coverages[hashPlace(c.ScopeBytes+c.CoveredBytes<<16+c.ByKind.Register<<32+c.ByKind.Value<<48)]

@@ -3,6 +3,9 @@
 // garbage collector to follow.
 package hashindex
 
+// GoldenRatio makes a hash of a number: multiplying by it spreads near numbers over the top bits.
+const GoldenRatio = 0x9e3779b97f4a7c15
+
 // Index is a hash table of positions in a list. The zero value is empty.
 type Index struct {
 	slots []slot // probed linearly, and at most half full

@@ -1,6 +1,10 @@
 package sym
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/dwloc/dwloc/internal/hashindex"
+)
 
 // commonLeaves is how many small constants and registers are made once, since most values need no others.
 const commonLeaves = 96
@@ -34,7 +38,7 @@ func constant(k uint64, address bool) *Expr {
 	case k < commonLeaves:
 		return common.words[k]
 	}
-	recent := &recentWords[k*goldenRatio>>(64-recentBits)]
+	recent := &recentWords[k*hashindex.GoldenRatio>>(64-recentBits)]
 	word := recent.Load()
 	if word == nil || word.K != k {
 		word = seal(&Expr{Op: Const, Width: WordBits, K: k})

@@ -9,6 +9,8 @@ import (
 	"hash/fnv"
 	"math/big"
 	"math/bits"
+
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
 // WordBits is the width of every Expr whose type is no wider.
@@ -150,11 +152,8 @@ func (e *Expr) constOperand(op Op) (uint64, bool) {
 	return 0, false
 }
 
-// goldenRatio spreads near numbers that it multiplies over the top bits.
-const goldenRatio = 0x9e3779b97f4a7c15
-
 func (id ID) mix(v uint64) ID {
-	a := (id[0] ^ v) * goldenRatio
+	a := (id[0] ^ v) * hashindex.GoldenRatio
 	b := (id[1] + bits.RotateLeft64(v, 29) + 1) * 0xd6e8feb86659fd93
 	a ^= a >> 31
 	b ^= b >> 29

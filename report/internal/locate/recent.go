@@ -1,5 +1,7 @@
 package locate
 
+import "github.com/dwloc/dwloc/internal/hashindex"
+
 // recentOutcomes stands in front of the evaluator's cache for short expressions, which are nearly
 // all. It saves building and hashing a string.
 type recentOutcomes [1 << recentBits]recentOutcome
@@ -24,6 +26,5 @@ func recentKeyOf(expression []byte, sizeBits uint64) recentKey {
 
 // placeOf returns the one place that a key may have, which may hold another.
 func (r *recentOutcomes) placeOf(key recentKey) *recentOutcome {
-	const goldenRatio = 0x9e3779b97f4a7c15 // spreads near keys over the top bits
-	return &r[(key.lengthAndBytes+key.sizeBits<<32)*goldenRatio>>(64-recentBits)]
+	return &r[(key.lengthAndBytes+key.sizeBits<<32)*hashindex.GoldenRatio>>(64-recentBits)]
 }

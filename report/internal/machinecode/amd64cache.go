@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/dwloc/dwloc/arch"
+	"github.com/dwloc/dwloc/internal/hashindex"
 )
 
 // amd64Cache keeps short instructions by their bytes, since unoptimised code repeats a few thousand
@@ -22,8 +23,7 @@ type amd64Cache struct {
 const amd64CacheBits = 13
 
 func amd64CacheSlot(bytes uint64) uint64 {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	return bytes * goldenRatio >> (64 - amd64CacheBits)
+	return bytes * hashindex.GoldenRatio >> (64 - amd64CacheBits)
 }
 
 func firstBytes(code []byte, count uint8) uint64 {
