@@ -148,7 +148,8 @@ func (p *lineProgram) readParameters(c *wire.Cursor, u *Unit) {
 // readPlainEntries reads a list as it was before DWARF 5, where the first entry has the number 1.
 func readPlainEntries(c *wire.Cursor, header *view, files bool) []fileEntry {
 	r := header.reader
-	entries := append(r.files[:0], fileEntry{})
+	entries := r.files[:0]
+	entries = append(entries, fileEntry{})
 	for {
 		_, length, start := formString.read(c, header.Unit)
 		if length == 0 {

@@ -110,7 +110,12 @@ func (r *Reader) viewOf(u *Unit) *view {
 func (r *Reader) newAbbrevTable(u *Unit) *abbrevTable {
 	data, err := u.store.abbrev.prefix(u.store.abbrev.size())
 	const usualCount = 48
-	return &abbrevTable{numbered: make([]*abbrev, 0, usualCount), unit: u, pool: &r.abbrevs, cursor: wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err}}
+	return &abbrevTable{
+		numbered: make([]*abbrev, 0, usualCount),
+		unit:     u,
+		pool:     &r.abbrevs,
+		cursor:   wire.Cursor{Data: data, Pos: u.abbrevOffset, Err: err},
+	}
 }
 
 func (r *Reader) newView(u *Unit) *view {

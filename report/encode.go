@@ -155,7 +155,8 @@ func (e *encoder) yamlRanges(ranges []Range) {
 		}
 		out := r.PC[0].appendTo(append(e.out, "\n      - pc: ["...))
 		out = r.PC[1].appendTo(append(out, ", "...))
-		e.out = append(out, "]\n        "...)
+		out = append(out, "]\n        "...)
+		e.out = out
 		e.commonMap(r.Map)
 	}
 	e.indent, e.fresh = outer, false

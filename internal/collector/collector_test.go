@@ -39,7 +39,8 @@ func TestCheckpointsCollectOnceForEachRoomAndOnlyAfterStart(t *testing.T) {
 		t.Errorf("%d collections for %d times the room", collections, rooms)
 	}
 
-	for churn(1<<20) == 0 { // so that all the room is still there
+	for collected := false; !collected; { // so that all the room is still there
+		collected = churn(1<<20) > 0
 	}
 	AllowMore()
 	collections = churn(firstGoal)
