@@ -42,16 +42,19 @@ func (v *Variable) Name() string {
 }
 
 // Type returns the variable's type, or nil if it has none.
-func (v *Variable) Type() *Type {
-	if v.declared == nil {
-		return v.Entry.Type()
+func (v Variable) Type() *Type { return v.typeAs(v.declared) } // A value has this method, as it has Entry's.
+
+// typeAs is Type for an entry that has its type from a declaration, unless that is nil.
+func (e Entry) typeAs(d *declared) *Type {
+	if d == nil {
+		return e.Type()
 	}
-	if v.declared.typ != nil && !v.view.failIfClosed() {
-		return v.declared.typ
+	if d.typ != nil && !e.view.failIfClosed() {
+		return d.typ
 	}
-	typ := v.Entry.Type()
-	if v.view.reader.err == nil { // Each variable with a damaged type must meet the fault.
-		v.declared.typ = typ
+	typ := e.Type()
+	if e.view.reader.err == nil { // Each variable with a damaged type must meet the fault.
+		d.typ = typ
 	}
 	return typ
 }
