@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io"
+	"path/filepath"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -40,4 +41,12 @@ func newCompressor(method string, w io.Writer) (io.WriteCloser, error) {
 	}
 	// Without concurrency, nothing writes to w after a failure has been returned.
 	return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+}
+
+// warnOfPlainOutput speaks up if a file's name promises a compression that nothing asked for.
+func (a *app) warnOfPlainOutput(path string) {
+	methods := map[string]string{".gz": "gzip", ".zst": "zstd"}
+	if method := methods[filepath.Ext(path)]; method != "" {
+		a.warn("%s is not compressed, despite its name; add --compress %s", path, method)
+	}
 }

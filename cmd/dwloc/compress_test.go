@@ -2,6 +2,7 @@ package main
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/dwloc/dwloc/internal/testsupport/testenv"
@@ -26,6 +27,23 @@ func TestCompressedReportsAreReadBack(t *testing.T) {
 				putFile(t, path, contentOf(t, path)[:len(contentOf(t, path))-3])
 				dwloc("stats", path).expect(t, exitCannotRun, path)
 			})
+		}
+	}
+}
+
+func TestANameAloneDoesNotCompress(t *testing.T) {
+	for name, method := range map[string]string{"saved.yaml.gz": "gzip", "saved.yaml.zst": "zstd"} {
+		path := filepath.Join(t.TempDir(), name)
+		dwloc("report", demoBuild(""), "-o", path).expect(t, exitDone, "is not compressed", "--compress "+method)
+		if !strings.HasPrefix(contentOf(t, path), "schema:") {
+			t.Errorf("%s is not plain YAML", name)
+		}
+		for _, asked := range []string{method, "none"} {
+			result := dwloc("report", demoBuild(""), "--compress", asked, "-o", path)
+			result.expect(t, exitDone)
+			if result.stderr != "" {
+				t.Errorf("--compress %s warns: %s", asked, result.stderr)
+			}
 		}
 	}
 }

@@ -28,7 +28,7 @@ an archive. "dwloc BINARY" is short for this command.`,
   dwloc report vmlinux --at-entry --function '^tcp_sendmsg$' --format text
   dwloc report a.out --lines --format jsonl --compress zstd -o baseline.jsonl.zst`,
 		Args: arguments("BINARY"),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			r, err := a.open(args[0], &in)
 			if err != nil {
 				return err
@@ -45,6 +45,9 @@ an archive. "dwloc BINARY" is short for this command.`,
 			}))
 			if err != nil {
 				return err
+			}
+			if !cmd.Flags().Changed("compress") {
+				a.warnOfPlainOutput(out.path)
 			}
 			a.warnOfClones(in.options.PC, r.PCSymbols())
 			summary := r.Summary()
